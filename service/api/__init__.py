@@ -1,0 +1,1 @@
+"""HTTP: routes, problem responses, keys and metrics."""

@@ -1,0 +1,41 @@
+"""The sizes past which work is refused. Each is a setting, and is shown at /v1/limits."""
+
+from dataclasses import dataclass, field
+
+from service.engine.errors import LimitExceeded
+
+
+def _limit(default: int, description: str) -> int:
+    return field(default=default, metadata={"description": description})
+
+
+@dataclass(frozen=True)
+class Limits:
+    """A limit named `max_things` is set by the variable OVERHAUL_MAX_THINGS."""
+
+    max_components: int = _limit(10_000, "Components in one system.")
+    max_nesting_depth: int = _limit(50, "Levels of blocks within blocks, or of lifetimes within lifetimes.")
+    max_diagram_nodes: int = _limit(30_000_000, "Nodes in a structure's decision diagram.")
+    max_table_rows: int = _limit(250_000, "Rows of a survival signature, or sets and paths in one listing.")
+
+    max_time_points: int = _limit(10_000, "Times, or quantiles, in one request.")
+    max_chain_states: int = _limit(1_100_000, "Working states in a Markov chain on component states.")
+    max_exact_operations: int = _limit(
+        200_000_000_000, "Estimated arithmetic operations for an exact answer; past it, `auto` simulates."
+    )
+    max_simulated_lives: int = _limit(2_000_000_000, "Samples times components in one simulation.")
+    max_sweep_cells: int = _limit(10_000, "Cells in one sweep.")
+
+    max_records: int = _limit(2_000_000, "Failure records in one fit.")
+    max_assets: int = _limit(250_000, "Assets in one fleet.")
+    max_unpacked_bytes: int = _limit(500_000_000, "Size of a workbook once unpacked.")
+
+    def check(self, name: str, amount: float, what: str, cure: str, pointer: str) -> None:
+        """Refuse if `amount` is past the named limit. `what` is a plural noun, `cure` a sentence."""
+        limit = getattr(self, name)
+        if amount > limit:
+            shown = f"{int(amount):,}" if amount < 1e18 else "too many"
+            raise LimitExceeded(
+                f"This needs {shown} {what}, past the limit {name} of {limit:,} (OVERHAUL_{name.upper()}). {cure}",
+                pointer,
+            )

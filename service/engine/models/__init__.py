@@ -1,0 +1,1 @@
+"""A structure joined to a law of component failures."""

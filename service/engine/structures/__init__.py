@@ -1,0 +1,1 @@
+"""Which sets of working components keep a system up."""

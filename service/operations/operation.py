@@ -1,0 +1,34 @@
+"""What the API and the workers need to know of a computing route."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import BaseModel
+
+from service.schemas.base import Response, Schema
+
+
+@dataclass(frozen=True)
+class FileInput:
+    """How a route takes a CSV or xlsx file in place of JSON."""
+
+    # Its fields are the route's query parameters, and arrive as text.
+    options: type[BaseModel]
+    # From the file's bytes, whose kind it detects itself, and the options.
+    run: Callable[[bytes, Any], Response]
+
+
+@dataclass(frozen=True)
+class Operation:
+    """`POST /v1/{name}`. The docstring of `run` is the route's description in Swagger UI."""
+
+    name: str
+    # A verb phrase in snake case: the method's name in a generated client.
+    operation_id: str
+    summary: str
+    tag: str
+    request: type[Schema]
+    response: type[Response]
+    run: Callable[[Any], Response]
+    file_input: FileInput | None = None

@@ -1,0 +1,7 @@
+"""Every computing route, in the order that Swagger UI shows them."""
+
+from service.operations.operation import Operation
+
+_ALL: list[Operation] = []
+
+OPERATIONS = {operation.name: operation for operation in _ALL}

@@ -1,0 +1,1 @@
+"""Redis cache, job queue, embedded server and supervisor."""

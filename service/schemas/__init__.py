@@ -1,0 +1,1 @@
+"""Requests and responses. A request's parts build the engine's objects."""

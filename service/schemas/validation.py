@@ -1,0 +1,114 @@
+"""Check decoded JSON against a schema, and word what is wrong for the caller."""
+
+from collections.abc import Iterator
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from service.engine.errors import Fault, Refusal, pointer_to, suggestion
+
+Model = TypeVar("Model", bound=BaseModel)
+
+MOST_FAULTS = 50
+
+
+def parse(schema: type[Model], data: Any) -> Model:
+    """The validated request, or a refusal whose pointers lead into `data` as it was sent."""
+    try:
+        return schema.model_validate(data)
+    except ValidationError as invalid:
+        errors = invalid.errors(include_url=False)[:MOST_FAULTS]
+    # A misspelt field also makes one go missing; the misspelling is the cause, so it leads.
+    errors.sort(key=lambda error: error["type"] != "extra_forbidden")
+    by_pointer: dict[str, Fault] = {}
+    for error in errors:
+        fault = _fault(schema, data, error)
+        by_pointer.setdefault(fault.pointer, fault)
+    first, *others = by_pointer.values()
+    raise Refusal(first.message, first.pointer, others)
+
+
+def _fault(schema: type[BaseModel], data: Any, error: ErrorDetails) -> Fault:
+    path, owners = _locate(schema, data, error)
+    pointer, context = pointer_to(*path), error.get("ctx", {})
+    match error["type"]:
+        case "extra_forbidden":
+            known = [field.alias or name for owner in owners for name, field in owner.model_fields.items()]
+            return Fault(
+                pointer, f"Unknown field '{str(path[-1])[:100]}'. {suggestion(str(path[-1]), known)}"
+            )
+        case "missing":
+            return Fault(
+                pointer, f"Add the field '{path[-1]}'. {_description(owners, str(path[-1]))}".strip()
+            )
+        case "field":
+            return Fault(pointer + context["pointer"], context["message"])
+        case "union_tag_not_found":
+            return Fault(pointer + "/type", "Add the field 'type', to say which kind this is.")
+        case "union_tag_invalid":
+            tag, tags = str(context["tag"])[:100], context["expected_tags"]
+            nearest = suggestion(tag, tags.replace("'", "").split(", "))
+            return Fault(pointer + "/type", f"Unknown type '{tag}': use one of {tags}. {nearest}")
+        case "model_type" | "model_attributes_type" | "dict_type":
+            return Fault(pointer, "Send a JSON object here.")
+        case "greater_than_equal" if 0 < context["ge"] < 1e-20:
+            return Fault(pointer, f"Send a number above 0 (at least {context['ge']:g}).")
+        case "less_than_equal" if context["le"] > 1e20:
+            return Fault(pointer, f"Send a number no larger than {context['le']:g}.")
+        case "recursion_loop":
+            return Fault(pointer, "This is nested past the limit max_nesting_depth. Flatten it.")
+    return Fault(pointer, error["msg"].removeprefix("Value error, ").rstrip(".") + ".")
+
+
+def _locate(
+    schema: type[BaseModel], data: Any, error: ErrorDetails
+) -> tuple[list[str | int], list[type[BaseModel]]]:
+    """Follow an error's location through the data, dropping union tags.
+
+    Also gives the schemas that may describe the object which holds the last key.
+    """
+    path: list[str | int] = []
+    candidates, owners, tag_seen = [schema], [schema], False
+    for position, step in enumerate(error["loc"], start=1):
+        names_field = position == len(error["loc"]) and error["type"] in ("missing", "extra_forbidden")
+        if isinstance(data, dict) and not tag_seen and not names_field and _is_tag(step, data):
+            candidates = [model for model in candidates if _has_tag(model, str(step))] or candidates
+            tag_seen = True
+        elif names_field or _holds(data, step):
+            path.append(step)
+            owners, tag_seen = candidates, False
+            data = None if names_field else data[step]
+            fields = [model.model_fields[step] for model in candidates if step in model.model_fields]
+            if fields:
+                candidates = [model for field in fields for model in _models_in(field.annotation)]
+    return path, owners
+
+
+def _is_tag(step: str | int, data: dict[str, Any]) -> bool:
+    return isinstance(tag := data.get("type"), str) and tag.lower() == step
+
+
+def _has_tag(model: type[BaseModel], tag: str) -> bool:
+    return "type" in model.model_fields and tag in get_args(model.model_fields["type"].annotation)
+
+
+def _holds(data: Any, step: str | int) -> bool:
+    if isinstance(data, dict):
+        return step in data
+    return isinstance(data, list) and isinstance(step, int)
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _models_in(argument)
+
+
+def _description(owners: list[type[BaseModel]], name: str) -> str:
+    for owner in owners:
+        for field_name, field in owner.model_fields.items():
+            if name == (field.alias or field_name):
+                return " ".join((field.description or "").split())
+    return ""
