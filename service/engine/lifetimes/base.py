@@ -1,40 +1,83 @@
-"""What every lifetime law offers."""
+"""What every lifetime law offers. The life of a whole system is one too."""
 
 from abc import ABC, abstractmethod
+from typing import NamedTuple
 
 import numpy as np
 
-from service.engine.arrays import Floats
+from service.engine.arrays import Floats, Integers, product, quiet
+from service.engine.numerics.edges import DAWN, HORIZON, Landmarks, edges_from
+from service.engine.numerics.roots import solve_rising
 
-# The latest time that any search or integral reaches.
-HORIZON = 1e300
 # Cumulative hazards whose times show where a law changes, from far in one tail to far in the other.
-LANDMARK_LEVELS = np.array(
-    [1e-13, 1e-10, 1e-7, 1e-5, 1e-3, 0.02, 0.2, 1.0, 3.0, 9.0, 22.0, 50.0, 150.0, 700.0]
-)
+LANDMARK_LEVELS = np.array([1e-13, 1e-10, 1e-7, 1e-5, 1e-3, 0.02, 0.2, 1.0, 3.0, 9.0, 22.0, 60.0])
+
+
+class LifePoints(NamedTuple):
+    """A law at some times."""
+
+    reliability: Floats
+    unreliability: Floats
+    density: Floats
+    hazard: Floats
 
 
 class Lifetime(ABC):
     """A law told by its cumulative hazard H, so that S = exp(−H) and F = −expm1(−H) both keep their digits.
 
-    Laws are immutable and compare by value.
+    Methods take a time as `origin + times`, apart, so that a step just past a location is not rounded
+    away. The laws of components are immutable and compare by value.
     """
+
+    # The absolute error of S, for a law that is not computed to a relative accuracy.
+    noise: float = 0.0
 
     @abstractmethod
     def at(self, times: Floats, origin: Floats | float = 0.0) -> tuple[Floats, Floats]:
-        """H and the hazard at `origin + times`, given apart so that a step just past a location is not lost."""
+        """H and the hazard."""
 
     @abstractmethod
+    def landmarks(self) -> Landmarks:
+        """Where the law changes."""
+
+    def cumulative_hazard(self, times: Floats, origin: Floats | float = 0.0) -> Floats:
+        """H alone, which may be cheaper."""
+        return self.at(times, origin)[0]
+
+    def survival(self, times: Floats, origin: Floats | float = 0.0) -> Floats:
+        """S, which may be cheaper still, since it is allowed to underflow."""
+        return np.exp(-self.cumulative_hazard(times, origin))
+
+    @quiet
+    def life(self, times: Floats, origin: Floats | float = 0.0) -> LifePoints:
+        """S, F, the density and the hazard."""
+        cumulative, hazard = self.at(times, origin)
+        survival = np.exp(-cumulative)
+        return LifePoints(survival, -np.expm1(-cumulative), product(survival, hazard), hazard)
+
+    @quiet
     def time_at(self, cumulative_hazard: Floats) -> Floats:
         """The first time at which H reaches each level; infinite if it never does."""
+        levels = cumulative_hazard.ravel()
+        grid = np.unique(np.concatenate([edges_from(self.landmarks()).times, [DAWN, HORIZON]]))
+        reached = np.maximum.accumulate(self.cumulative_hazard(grid))
+        above = np.searchsorted(reached, levels)
+        times = np.where(above < 2, 0.0, np.inf)
+        inside = np.flatnonzero((above >= 2) & (above < grid.size))
+        upper, wanted = above[inside], levels[inside]
 
-    @abstractmethod
-    def landmarks(self) -> list[tuple[float, Floats]]:
-        """For each smooth piece of the law, its origin and the rising offsets from it where it changes."""
+        def excess(log_times: Floats, which: Integers) -> Floats:
+            return np.log(np.maximum(self.cumulative_hazard(np.exp(log_times)), 0.0) / wanted[which])
 
-    def sample(self, generator: np.random.Generator, shape: tuple[int, ...]) -> Floats:
-        """Independent lives."""
-        return self.time_at(generator.standard_exponential(shape))
+        if inside.size:
+            bracket = np.log(grid[upper - 1]), np.log(grid[upper])
+            values = np.log(reached[upper - 1] / wanted), np.log(reached[upper] / wanted)
+            times[inside] = np.exp(solve_rising(excess, bracket, values, tolerance=1e-13))
+        return times.reshape(cumulative_hazard.shape)
+
+    def known_moments(self) -> tuple[float, float] | None:
+        """The mean and the standard deviation, where a formula gives them better than integrating S does."""
+        return None
 
     @property
     def constant_rate(self) -> float | None:

@@ -1,0 +1,116 @@
+"""Laws made of other laws, and the law of a part that does not age."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from service.engine.arrays import Floats, product, quiet
+from service.engine.lifetimes.base import Lifetime
+from service.engine.numerics.edges import Landmarks
+
+
+@dataclass(frozen=True)
+class Fixed(Lifetime):
+    """Works for ever with probability `reliability`, else is failed from the start."""
+
+    reliability: float
+
+    @quiet
+    def at(self, times: Floats, origin: Floats | float = 0.0) -> tuple[Floats, Floats]:
+        hazard = np.zeros(times.shape)
+        return hazard - np.log(self.reliability), hazard
+
+    @quiet
+    def time_at(self, cumulative_hazard: Floats) -> Floats:
+        return np.where(cumulative_hazard <= -np.log(self.reliability), 0.0, np.inf)
+
+    def landmarks(self) -> Landmarks:
+        return []
+
+    @property
+    def has_density(self) -> bool:
+        return False
+
+
+@dataclass(frozen=True)
+class Composite(Lifetime):
+    """A law that changes wherever one of its parts does."""
+
+    parts: tuple[Lifetime, ...]
+
+    def landmarks(self) -> Landmarks:
+        return [piece for part in self.parts for piece in part.landmarks()]
+
+    def _parts_at(self, times: Floats, origin: Floats | float) -> tuple[Floats, Floats]:
+        """Each part's H and hazard, along the last axis."""
+        cumulative, hazard = zip(*(part.at(times, origin) for part in self.parts), strict=True)
+        return np.stack(cumulative, axis=-1), np.stack(hazard, axis=-1)
+
+    @property
+    def has_density(self) -> bool:
+        return all(part.has_density for part in self.parts)
+
+
+@dataclass(frozen=True)
+class Mixture(Composite):
+    """One of the parts, chosen with these probabilities."""
+
+    weights: tuple[float, ...]
+
+    @quiet
+    def at(self, times: Floats, origin: Floats | float = 0.0) -> tuple[Floats, Floats]:
+        cumulative, hazard = self._parts_at(times, origin)
+        weights = np.array(self.weights)
+        least = cumulative.min(axis=-1, keepdims=True)
+        shares = weights * np.exp(np.where(cumulative == least, 0.0, least - cumulative))
+        total, failed = shares.sum(axis=-1), -np.expm1(-cumulative) @ weights
+        mixed = np.where(failed < 0.5, -np.log1p(-failed), least[..., 0] - np.log(total))
+        return mixed, product(shares, hazard).sum(axis=-1) / total
+
+    @property
+    def constant_rate(self) -> float | None:
+        rates = {part.constant_rate for part in self.parts}
+        return rates.pop() if len(rates) == 1 else None
+
+
+@dataclass(frozen=True)
+class Competing(Composite):
+    """The earliest of independent failure modes."""
+
+    @quiet
+    def at(self, times: Floats, origin: Floats | float = 0.0) -> tuple[Floats, Floats]:
+        cumulative, hazard = self._parts_at(times, origin)
+        return cumulative.sum(axis=-1), hazard.sum(axis=-1)
+
+    @property
+    def constant_rate(self) -> float | None:
+        rates = [part.constant_rate for part in self.parts]
+        return None if None in rates else sum(filter(None, rates))
+
+
+@dataclass(frozen=True)
+class Hastened(Lifetime):
+    """A law whose hazard is multiplied by `factor`."""
+
+    law: Lifetime
+    factor: float
+
+    @quiet
+    def at(self, times: Floats, origin: Floats | float = 0.0) -> tuple[Floats, Floats]:
+        cumulative, hazard = self.law.at(times, origin)
+        return self.factor * cumulative, self.factor * hazard
+
+    def time_at(self, cumulative_hazard: Floats) -> Floats:
+        return self.law.time_at(cumulative_hazard / self.factor)
+
+    def landmarks(self) -> Landmarks:
+        return self.law.landmarks()
+
+    @property
+    def constant_rate(self) -> float | None:
+        rate = self.law.constant_rate
+        return None if rate is None else rate * self.factor
+
+    @property
+    def has_density(self) -> bool:
+        return self.law.has_density
