@@ -1,0 +1,94 @@
+"""Put the application together."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from functools import cache
+
+from fastapi import FastAPI
+from fastapi_offline import FastAPIOffline
+from starlette.exceptions import HTTPException
+from starlette.middleware.cors import CORSMiddleware
+from starlette.requests import Request
+from starlette.responses import Response
+
+from service.api import openapi, responses
+from service.api.backend import Backend
+from service.api.computing import ComputingRoute
+from service.api.jobs import JobRoutes
+from service.api.metrics import Metrics
+from service.api.middleware import Gate, Observer
+from service.api.status import StatusRoutes
+from service.engine.errors import suggestion
+from service.operations.registry import OPERATIONS
+from service.runtime.errors import UnknownRoute, WrongMethod
+from service.settings import Settings
+
+_EXPOSED = [
+    "Location",
+    "Cache-Status",
+    "Retry-After",
+    "Preference-Applied",
+    "Content-Disposition",
+    "X-Request-ID",
+]
+# Swagger UI would otherwise send the specification's address to an outside validator.
+_SWAGGER = {"validatorUrl": None, "displayRequestDuration": True, "defaultModelsExpandDepth": 0}
+
+
+def create_app(settings: Settings) -> FastAPI:
+    """The API. It needs neither Redis nor a worker to start."""
+    backend, metrics = Backend(settings), Metrics()
+
+    @asynccontextmanager
+    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        yield
+        await backend.close()
+
+    app = FastAPIOffline(
+        title="Overhaul",
+        redoc_url=None,
+        root_path=settings.root_path,
+        redirect_slashes=False,
+        swagger_ui_parameters=_SWAGGER,
+        lifespan=lifespan,
+        exception_handlers={HTTPException: _not_routed},
+    )
+    app.state.backend = backend
+    app.openapi = cache(openapi.document)  # type: ignore[method-assign]
+    _add_routes(app, backend, metrics)
+    # The last one added is the outermost.
+    app.add_middleware(Gate, settings=settings)
+    if settings.cors_origins:
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=[origin.rstrip("/") for origin in settings.cors_origins],
+            allow_methods=["GET", "POST", "DELETE"],
+            allow_headers=["*"],
+            expose_headers=_EXPOSED,
+        )
+    app.add_middleware(Observer, settings=settings, metrics=metrics)
+    return app
+
+
+def _add_routes(app: FastAPI, backend: Backend, metrics: Metrics) -> None:
+    for name, operation in OPERATIONS.items():
+        app.add_route(f"/v1/{name}", ComputingRoute(operation, backend).handle, ["POST"])
+    jobs, status = JobRoutes(backend), StatusRoutes(backend, metrics)
+    app.add_route("/v1/jobs/{id}", jobs.job, ["GET", "DELETE"])
+    app.add_route("/v1/jobs/{id}/result", jobs.result, ["GET"])
+    app.add_route("/v1/limits", status.limits, ["GET"])
+    app.add_route("/health", status.health, ["GET"])
+    app.add_route("/ready", status.ready, ["GET"])
+    app.add_route("/metrics", status.metrics, ["GET"])
+    app.add_route("/", status.home, ["GET"])
+
+
+async def _not_routed(request: Request, error: HTTPException) -> Response:
+    path = request.scope["path"].removeprefix(request.app.root_path)[:100]
+    if error.status_code != 405:
+        known = ["/docs", *request.app.openapi()["paths"]]
+        return responses.refused(UnknownRoute(f"There is no route '{path}'. {suggestion(path, known)}"))
+    allowed = ", ".join(sorted((error.headers or {}).get("Allow", "GET").split(", ")))
+    response = responses.refused(WrongMethod(f"'{path}' takes {allowed}. /docs has examples."))
+    response.headers["Allow"] = allowed
+    return response

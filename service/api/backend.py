@@ -1,0 +1,112 @@
+"""What the routes stand on: the cache, the helpers and the jobs, none of which may block the event loop."""
+
+import asyncio
+import math
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import TypeVar
+
+from starlette.concurrency import run_in_threadpool
+from starlette.requests import Request
+from starlette.responses import Response
+
+from service.api import responses
+from service.runtime import tasks
+from service.runtime.cache import Cache
+from service.runtime.connection import connect
+from service.runtime.errors import JobCancelled, Unavailable
+from service.runtime.jobs import Jobs, reachable
+from service.runtime.pool import Pool
+from service.runtime.records import Record
+from service.runtime.tasks import Outcome, Task
+from service.settings import Settings
+
+Result = TypeVar("Result")
+
+# Checking this much JSON takes a few milliseconds; anything larger goes to a helper.
+INLINE_BYTES = 64_000
+HELPERS = 2
+QUICK_SECONDS, TRANSFER_SECONDS = 1.5, 30
+# Once the server is stopping, a request waits this much longer for its job and then gets a 202.
+LAST_WAIT_SECONDS = 3
+
+
+class Backend:
+    """One for each API process."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self._cache = Cache(settings)
+        self._quick = Jobs(settings, connect(settings, QUICK_SECONDS))
+        self._patient = Jobs(settings, connect(settings, TRANSFER_SECONDS))
+        # Separate pools, so that a chart waits behind no large body, nor the reverse.
+        self.readers = Pool(settings, HELPERS)
+        self._painters = Pool(settings, HELPERS)
+        self._last_moment = math.inf
+
+    def wind_down(self) -> None:
+        """Cut short the waits of the requests in flight."""
+        self._last_moment = min(self._last_moment, time.monotonic() + LAST_WAIT_SECONDS)
+
+    async def close(self) -> None:
+        """End the helpers."""
+        await self.readers.close()
+        await self._painters.close()
+
+    async def attempt(self, task: Task, budget_seconds: float, fingerprinted: bool, is_file: bool) -> Outcome:
+        """Try a task within a budget: here if it is small JSON, else in a helper."""
+        # However small a file is, it may unpack to a great deal.
+        if is_file or len(task.body) > INLINE_BYTES:
+            return await self.readers.attempt(task, budget_seconds, fingerprinted)
+        return tasks.attempt(task, self.settings, self._cache, budget_seconds, fingerprinted)
+
+    async def jobs(self, action: Callable[[Jobs], Result], bulky: bool = False) -> Result:
+        """Do something with the jobs, in a thread. Raises `Unavailable` soon if Redis is down or hangs."""
+
+        def act() -> Result:
+            with reachable():
+                return action(self._patient if bulky else self._quick)
+
+        return await run_in_threadpool(act)
+
+    async def wait(self, request: Request, record: Record, seconds: float) -> Record:
+        """The job once it has ended, the time is up or the caller has gone."""
+        started = time.monotonic()
+        while not record.ended and not await request.is_disconnected():
+            now = time.monotonic()
+            left = min(started + seconds, self._last_moment) - now
+            if left <= 0:
+                break
+            await asyncio.sleep(min(0.004 + (now - started) / 20, 0.1, left))
+            try:
+                record = await self.jobs(partial(Jobs.find, job_id=record.id, owner=record.owner))
+            except Unavailable:
+                # The job is on disk, and Redis may be back before the wait is over.
+                await asyncio.sleep(min(0.5, left))
+        return record
+
+    async def outcome(self, record: Record) -> Outcome | None:
+        """The answer or problem of a job, if it has one."""
+        if record.status not in ("succeeded", "failed"):
+            return None
+        return await self.jobs(lambda jobs: jobs.answer(record), bulky=True)
+
+    async def result(self, request: Request, record: Record, form: str) -> Response:
+        """What the job's request would have been answered with; 202 while it has not ended."""
+        if record.status == "cancelled":
+            raise JobCancelled("The job was cancelled, so it has no result. Send the request again.")
+        outcome = await self.outcome(record)
+        if outcome is None:
+            return responses.job(request, record, None, 202)
+        return await self.present(outcome, record.route, form)
+
+    async def present(self, outcome: Outcome, route: str, form: str) -> Response:
+        """An outcome in the form that was asked for."""
+        if form != "json" and outcome.status == 200:
+            if form == "csv" and len(outcome.body) <= INLINE_BYTES:
+                rendered = tasks.render(route, form, outcome.body)
+            else:
+                rendered = await self._painters.render(route, form, outcome.body)
+            outcome = rendered._replace(cache_status=outcome.cache_status)
+        return responses.answered(outcome, route, form)

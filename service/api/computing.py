@@ -1,0 +1,105 @@
+"""The one handler of every computing route: answer at once if the work is small, else through a job."""
+
+from contextlib import suppress
+
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import Response
+
+from service.api import headers, responses
+from service.api.backend import Backend
+from service.engine.errors import Unreadable
+from service.operations.operation import Operation
+from service.runtime import bodies
+from service.runtime.errors import BodyTooLarge, Unavailable, UnknownMediaType, limit_named
+from service.runtime.jobs import Jobs
+from service.runtime.records import Record
+from service.runtime.tasks import DEFERRED, Task
+from service.settings import Settings
+
+
+class ComputingRoute:
+    """`POST /v1/{name}` for one operation."""
+
+    def __init__(self, operation: Operation, backend: Backend) -> None:
+        self._name, self._backend, self._settings = operation.name, backend, backend.settings
+        self._takes_files = operation.file_input is not None
+        fields = operation.file_input.options.model_fields if operation.file_input else {}
+        self._options = [field.alias or name for name, field in fields.items()]
+
+    async def handle(self, request: Request) -> Response:
+        """Answer one request."""
+        backend, settings = self._backend, self._settings
+        body = await _read(request, settings)
+        form, idempotency = headers.form(request, self._name), headers.idempotency(request)
+        preference = headers.preference(request, settings, settings.wait_seconds)
+        content_type = request.headers.get("content-type", "")
+        task = Task(self._name, body, content_type, headers.options(request, self._options))
+
+        # With no budget at all the request is only checked, so that nothing invalid is queued.
+        wants_job = preference.respond_async or bool(idempotency)
+        is_file = self._takes_files and not bodies.is_json(content_type)
+        first = await backend.attempt(
+            task, 0 if wants_job else settings.inline_seconds, bool(idempotency), is_file
+        )
+        if first.status >= 400 or (first.status == 200 and not wants_job):
+            return await backend.present(first, self._name, form)
+
+        try:
+            # A quick call first, because sending a large body needs a long timeout.
+            await backend.jobs(Jobs.ping)
+            record = await backend.jobs(
+                lambda jobs: jobs.submit(task, request.state.owner, idempotency, first), bulky=True
+            )
+        except Unavailable:
+            if preference.respond_async:
+                raise
+            return await self._without_redis(task, form)
+        record = await backend.wait(request, record, preference.wait_seconds)
+        if preference.respond_async and not (record.ended and preference.wait_seconds):
+            response = responses.job(request, record, await backend.outcome(record), 202)
+            response.headers["Preference-Applied"] = "respond-async"
+            return response
+        response = await backend.result(request, record, form)
+        if wants_job:
+            response.headers["Location"] = responses.location(request, record)
+        elif record.ended or await request.is_disconnected():
+            await self._discard(record)
+        return response
+
+    async def _without_redis(self, task: Task, form: str) -> Response:
+        outcome = await self._backend.readers.attempt(task, self._settings.fallback_seconds)
+        if outcome.status == DEFERRED:
+            raise Unavailable(
+                "This is too heavy to answer without a job, and Redis, which holds the jobs, "
+                "is not answering. Try again shortly."
+            )
+        return await self._backend.present(outcome, self._name, form)
+
+    async def _discard(self, record: Record) -> None:
+        """Free the worker and the memory of a job whose id nobody will ever learn."""
+        with suppress(Unavailable):
+            if not record.ended:
+                await self._backend.jobs(lambda jobs: jobs.cancel(record.id, record.owner))
+            await self._backend.jobs(lambda jobs: jobs.forget(record.id))
+
+
+async def _read(request: Request, settings: Settings) -> bytes:
+    if request.headers.get("content-encoding", "identity").lower() != "identity":
+        raise UnknownMediaType("A compressed body is not read. Send it without Content-Encoding.")
+    declared = request.headers.get("content-length", "")
+    if declared.isdecimal() and float(declared) > settings.max_body_bytes:
+        raise _too_large(settings)
+    chunks, size = [], 0
+    try:
+        async for chunk in request.stream():
+            size += len(chunk)
+            if size > settings.max_body_bytes:
+                raise _too_large(settings)
+            chunks.append(chunk)
+    except ClientDisconnect:
+        raise Unreadable("The connection closed before the body was whole.") from None
+    return b"".join(chunks)
+
+
+def _too_large(settings: Settings) -> BodyTooLarge:
+    return BodyTooLarge(f"The body is past {limit_named(settings, 'max_body_bytes')}. Send it in parts.")

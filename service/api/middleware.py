@@ -1,0 +1,96 @@
+"""What happens around every request: its id, its log line, its metrics, its key and its problem."""
+
+import hashlib
+import hmac
+import re
+import secrets
+import time
+
+from starlette.datastructures import Headers
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from service.api import responses
+from service.api.metrics import Metrics
+from service.engine.errors import Refusal
+from service.runtime.errors import Defect, Unauthorized
+from service.runtime.logs import event, log
+from service.settings import Settings
+
+_REQUEST_ID = re.compile(r"[\w.:-]{1,128}", re.ASCII)
+
+
+class Observer:
+    """Gives a request its id and its path prefix, then logs and counts it. No header or body is logged."""
+
+    def __init__(self, app: ASGIApp, settings: Settings, metrics: Metrics) -> None:
+        self._app, self._prefix, self._metrics = app, settings.root_path, metrics
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            await self._app(scope, receive, send)
+            return
+        started, status, cache_status = time.perf_counter(), 0, b""
+        sent_id = Headers(scope=scope).get("x-request-id", "")
+        request_id = sent_id if _REQUEST_ID.fullmatch(sent_id) else secrets.token_hex(8)
+        scope.setdefault("state", {})["request_id"] = request_id
+        # A proxy may strip the prefix or pass it on; routing expects it.
+        if self._prefix and not f"{scope['path']}/".startswith(f"{self._prefix}/"):
+            scope["path"] = self._prefix + scope["path"]
+
+        async def send_marked(message: Message) -> None:
+            nonlocal status, cache_status
+            if message["type"] == "http.response.start":
+                status, cache_status = message["status"], dict(message["headers"]).get(b"cache-status", b"")
+                marks = [(b"x-request-id", request_id.encode()), (b"x-content-type-options", b"nosniff")]
+                message["headers"] = [*message["headers"], *marks]
+            await send(message)
+
+        try:
+            await self._app(scope, receive, send_marked)
+        finally:
+            seconds, method = time.perf_counter() - started, scope["method"]
+            route = getattr(scope.get("route"), "path", "other")
+            self._metrics.observe(route, method, status, seconds, cache_status)
+            event(
+                "request",
+                request_id=request_id,
+                method=method,
+                path=scope["path"][:200],
+                status=status,
+                milliseconds=round(seconds * 1000, 2),
+            )
+
+
+class Gate:
+    """Asks for an API key under /v1, and turns whatever a route raises into a problem."""
+
+    def __init__(self, app: ASGIApp, settings: Settings) -> None:
+        self._app, self._guarded = app, f"{settings.root_path}/v1/"
+        self._digests = [_digest(key) for key in settings.api_keys]
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            await self._app(scope, receive, send)
+            return
+        try:
+            guarded = self._digests and scope["path"].startswith(self._guarded)
+            scope["state"]["owner"] = self._owner(scope) if guarded else ""
+            await self._app(scope, receive, send)
+        except Refusal as refusal:
+            await responses.refused(refusal)(scope, receive, send)
+        except Exception:
+            log.exception("A request failed", extra={"fields": {"request_id": scope["state"]["request_id"]}})
+            await responses.refused(Defect())(scope, receive, send)
+
+    def _owner(self, scope: Scope) -> str:
+        scheme, _, key = Headers(scope=scope).get("authorization", "").partition(" ")
+        sent = _digest(key.strip())
+        # Digests have one length and each is compared, so the time taken tells nothing of any key.
+        matches = sum(hmac.compare_digest(sent, digest) for digest in self._digests)
+        if scheme.lower() != "bearer" or not matches:
+            raise Unauthorized("Send a valid API key, in the header `Authorization: Bearer KEY`.")
+        return sent
+
+
+def _digest(key: str) -> str:
+    return hashlib.sha256(key.encode()).hexdigest()

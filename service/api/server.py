@@ -1,0 +1,71 @@
+"""Serve the API on a socket, with the workers and the embedded server beside it."""
+
+import errno
+import gc
+import ipaddress
+import signal
+import socket
+from types import FrameType
+
+import uvicorn
+
+from service.api.app import create_app
+from service.runtime import embedded
+from service.runtime.logs import log
+from service.runtime.supervisor import supervising
+from service.settings import Settings
+
+# Requests in flight get this long to finish after SIGTERM.
+GRACE_SECONDS = 20
+
+
+class _Server(uvicorn.Server):
+    def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+        """Stop gently, or at once on a second Ctrl-C. Unlike uvicorn's own, this raises no signal again."""
+        self.force_exit = self.should_exit and sig == signal.SIGINT
+        self.should_exit = True
+        self.config.app.state.backend.wind_down()  # type: ignore[union-attr]
+
+
+def serve(settings: Settings) -> None:
+    """Run until SIGTERM or Ctrl-C, and leave no process behind."""
+    with _listen(settings) as listener, supervising(settings):
+        config = uvicorn.Config(
+            create_app(settings),
+            log_config=None,
+            access_log=False,
+            server_header=False,
+            proxy_headers=False,
+            ws="none",
+            timeout_graceful_shutdown=GRACE_SECONDS,
+        )
+        server = _Server(config)
+        # These outlast uvicorn's own, so that a second signal cannot cut the cleaning up short.
+        for stop in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(stop, server.handle_exit)
+        _announce(settings, listener)
+        # The collector then passes over everything that was imported, which keeps its pauses short.
+        gc.freeze()
+        server.run([listener])
+
+
+def _listen(settings: Settings) -> socket.socket:
+    try:
+        family = socket.AF_INET6 if ":" in settings.host else socket.AF_INET
+        return socket.create_server((settings.host, settings.port), family=family, backlog=2048)
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            reason = f"Port {settings.port} is already in use. Choose another with --port or OVERHAUL_PORT."
+        else:
+            reason = f"Cannot listen on {settings.host}:{settings.port}: {error.strerror}."
+        raise embedded.StartupError(reason) from None
+
+
+def _announce(settings: Settings, listener: socket.socket) -> None:
+    host, port = listener.getsockname()[:2]
+    if not settings.api_keys and not ipaddress.ip_address(host).is_loopback:
+        log.warning(
+            "Serving beyond loopback with no API keys: anyone in reach may use it. Set OVERHAUL_API_KEYS."
+        )
+    url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+    print(f"Overhaul is serving at {url} (try it at {url}/docs). Ctrl-C stops it.", flush=True)

@@ -1,0 +1,47 @@
+"""The routes that tell of the service itself."""
+
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
+from starlette.requests import Request
+from starlette.responses import RedirectResponse, Response
+
+from service import __version__
+from service.api import responses
+from service.api.backend import Backend
+from service.api.metrics import Metrics
+from service.runtime.errors import NoWorkers, Unavailable
+from service.runtime.jobs import Jobs
+from service.schemas.service import Health, Readiness
+
+
+class StatusRoutes:
+    """/, /health, /ready, /metrics and /v1/limits."""
+
+    def __init__(self, backend: Backend, metrics: Metrics) -> None:
+        self._backend, self._metrics = backend, metrics
+
+    async def home(self, request: Request) -> Response:
+        """Lead to Swagger UI."""
+        return RedirectResponse(f"{request.scope.get('root_path', '')}/docs")
+
+    async def health(self, request: Request) -> Response:
+        """The process is alive."""
+        return responses.shown(Health(status="ok", version=__version__))
+
+    async def ready(self, request: Request) -> Response:
+        """Redis answers and a worker is there."""
+        workers, queued, running, _ = await self._backend.jobs(Jobs.census)
+        if not workers:
+            raise NoWorkers("Redis answers, but no worker is running yet. Wait, or start `overhaul worker`.")
+        return responses.shown(Readiness(status="ready", workers=workers, queued=queued, running=running))
+
+    async def metrics(self, request: Request) -> Response:
+        """Prometheus metrics, also while Redis is down."""
+        try:
+            census = await self._backend.jobs(Jobs.census)
+        except Unavailable:
+            census = None
+        return Response(self._metrics.exposition(census), media_type=CONTENT_TYPE_PLAIN_0_0_4)
+
+    async def limits(self, request: Request) -> Response:
+        """The limits in force."""
+        return responses.shown(self._backend.settings.shown_limits())

@@ -1,0 +1,21 @@
+"""Connections to Redis that give up quickly, so that a server that hangs holds nobody up."""
+
+from redis import Redis
+from redis.backoff import NoBackoff
+from redis.exceptions import ConnectionError as ConnectionLost
+from redis.retry import Retry
+
+from service.runtime import embedded
+from service.settings import Settings
+
+
+def connect(settings: Settings, timeout: float) -> Redis:
+    """A client for the configured server, or else the embedded one. It connects when first used."""
+    return Redis.from_url(
+        settings.redis_url or embedded.url(settings.data_dir),
+        socket_timeout=timeout,
+        socket_connect_timeout=min(timeout, 2),
+        # One more try replaces a connection that a restart of the server has closed.
+        retry=Retry(NoBackoff(), 1, supported_errors=(ConnectionLost,)),
+        protocol=2,
+    )

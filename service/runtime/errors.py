@@ -1,0 +1,109 @@
+"""Refusals that come from the service, not from the mathematics."""
+
+from service.engine.errors import LimitExceeded, Refusal
+from service.settings import Settings, variable
+
+
+class Unauthorized(Refusal):
+    """No API key, or a wrong one."""
+
+    code = "unauthorized"
+    status = 401
+
+
+class UnknownRoute(Refusal):
+    """A path that the service does not have."""
+
+    code = "unknown_route"
+    status = 404
+
+
+class UnknownJob(Refusal):
+    """A job that never was, has expired, or belongs to another key."""
+
+    code = "unknown_job"
+    status = 404
+
+
+class WrongMethod(Refusal):
+    """A path that takes other methods."""
+
+    code = "method_not_allowed"
+    status = 405
+
+
+class JobCancelled(Refusal):
+    """The result of a job that was cancelled."""
+
+    code = "job_cancelled"
+    status = 409
+
+
+class BodyTooLarge(Refusal):
+    """A body past max_body_bytes."""
+
+    code = "body_too_large"
+    status = 413
+
+
+class UnknownMediaType(Refusal):
+    """A body of a kind that the route does not read."""
+
+    code = "unsupported_media_type"
+    status = 415
+
+
+class KeyReused(Refusal):
+    """An Idempotency-Key that came with another request before."""
+
+    code = "idempotency_key_reused"
+
+
+class QueueFull(Refusal):
+    """No room for another job just now."""
+
+    code = "queue_full"
+    status = 429
+
+
+class Defect(Refusal):
+    """A fault of the service itself."""
+
+    code = "internal_error"
+    status = 500
+
+    def __init__(self) -> None:
+        super().__init__("The service failed on this request, and has logged why. Please report it.")
+
+
+class Unavailable(Refusal):
+    """Redis is down or hangs."""
+
+    code = "redis_unavailable"
+    status = 503
+
+
+class NoWorkers(Refusal):
+    """No worker is there to take jobs."""
+
+    code = "no_workers"
+    status = 503
+
+
+class WorkerLost(Refusal):
+    """The process that had the work in hand died."""
+
+    code = "worker_lost"
+    status = 503
+
+
+def limit_named(settings: Settings, name: str) -> str:
+    """A limit as a message names it: with its value and its variable."""
+    return f"the limit {name} of {getattr(settings, name):,.12g} ({variable(name)})"
+
+
+def overrun(settings: Settings, name: str) -> LimitExceeded:
+    """The refusal of work that was stopped at its limit of time or memory."""
+    return LimitExceeded(
+        f"The work was stopped at {limit_named(settings, name)}. Ask for less, or raise the limit."
+    )

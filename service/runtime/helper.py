@@ -1,0 +1,49 @@
+"""A helper process: it reads large bodies and draws charts, so that the API's event loop never does.
+
+Each message either way is two lengths, a JSON head and a body of bytes.
+"""
+
+import json
+import os
+import signal
+import struct
+import sys
+from functools import partial
+from typing import Any
+
+from service.runtime import processes
+from service.runtime.cache import Cache
+from service.runtime.tasks import Outcome, Task, attempt, guarded, render
+from service.settings import Settings
+
+LENGTHS = struct.Struct("!QQ")
+
+
+def framed(head: dict[str, Any], body: bytes) -> list[bytes]:
+    """The pieces of one message."""
+    text = json.dumps(head).encode()
+    return [LENGTHS.pack(len(text), len(body)) + text, body]
+
+
+def main(settings: Settings) -> None:
+    """Answer messages from standard input until it closes."""
+    processes.give_way()
+    # A signal to the server's whole group must not cut short a request that the server means to finish.
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, signal.SIG_IGN)
+    requests, replies = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
+    # Whatever a library prints must not land among the replies.
+    os.dup2(2, 1)
+    cache = Cache(settings)
+    while lengths := requests.read(LENGTHS.size):
+        head_length, body_length = LENGTHS.unpack(lengths)
+        outcome = _serve(settings, cache, json.loads(requests.read(head_length)), requests.read(body_length))
+        replies.writelines(framed(outcome._asdict() | {"body": None}, outcome.body))
+        replies.flush()
+
+
+def _serve(settings: Settings, cache: Cache, head: dict[str, Any], body: bytes) -> Outcome:
+    if "form" in head:
+        return guarded(settings, partial(render, head["route"], head["form"], body))
+    task = Task(head["route"], body, head["content_type"], head["options"])
+    return attempt(task, settings, cache, head["budget_seconds"], head["fingerprinted"])

@@ -1,0 +1,35 @@
+"""What workers and helpers share: their surroundings, their priority, and the limits on a piece of work."""
+
+import os
+import time
+
+import psutil
+
+from service.engine.errors import LimitExceeded
+from service.runtime.errors import overrun
+from service.settings import PREFIX, Settings
+
+# How often running work is checked against its limits.
+WATCH_SECONDS = 0.1
+
+
+def environment(settings: Settings) -> dict[str, str]:
+    """The variables of a child process."""
+    inherited = {name: value for name, value in os.environ.items() if not name.upper().startswith(PREFIX)}
+    return inherited | settings.for_child()
+
+
+def give_way() -> None:
+    """Let the API have a processor whenever it wants one."""
+    os.nice(10)
+
+
+def passed_limit(settings: Settings, pid: int, started: float) -> LimitExceeded | None:
+    """The refusal due to a process that took up its work at the monotonic time `started`, if any."""
+    if time.monotonic() - started > settings.max_job_seconds:
+        return overrun(settings, "max_job_seconds")
+    try:
+        resident = psutil.Process(pid).memory_info().rss
+    except psutil.Error:
+        return None
+    return overrun(settings, "max_job_memory_bytes") if resident > settings.max_job_memory_bytes else None

@@ -1,0 +1,94 @@
+"""Keep the embedded server and the workers running, and stop them in order."""
+
+import subprocess
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, field
+
+from service.runtime import child, embedded, processes
+from service.runtime.logs import log
+from service.settings import Settings
+
+# A process that keeps dying is started no more often than this.
+RESTART_SECONDS = 1.0
+STOP_SECONDS = 2.5
+
+
+@dataclass
+class _Ward:
+    name: str
+    command: list[str]
+    environment: dict[str, str]
+    process: subprocess.Popen[bytes] = field(init=False)
+    started: float = field(init=False)
+
+    def start(self) -> None:
+        # In a group of its own it does not hear Ctrl-C, and so is stopped in its turn.
+        self.process = subprocess.Popen(
+            self.command, env=self.environment, stdin=subprocess.DEVNULL, process_group=0
+        )
+        self.started = time.monotonic()
+
+    def revive(self) -> None:
+        if self.process.poll() is None or time.monotonic() - self.started < RESTART_SECONDS:
+            return
+        log.warning("The %s ended with status %d; starting it again", self.name, self.process.returncode)
+        try:
+            self.start()
+        except OSError as error:
+            log.error("The %s could not be started: %s", self.name, error)
+            self.started = time.monotonic()
+
+
+@contextmanager
+def supervising(settings: Settings) -> Iterator[None]:
+    """Run the block with the workers up, and the embedded server if there is no other."""
+    environment = processes.environment(settings)
+    servers: list[_Ward] = []
+    workers = [_Ward("worker", child.command("worker"), environment) for _ in range(settings.workers)]
+    with ExitStack() as stack:
+        if settings.redis_url is None:
+            stack.enter_context(embedded.claimed(settings.data_dir))
+            command = child.command("program", *embedded.command(settings.data_dir))
+            servers.append(_Ward("embedded server", command, environment))
+            servers[0].start()
+            stack.callback(_stop, servers)
+            _await_server(servers[0], settings)
+        for worker in workers:
+            worker.start()
+        stack.callback(_stop, workers)
+        reviving = threading.Lock()
+        threading.Thread(target=_watch, args=(servers + workers, reviving), daemon=True).start()
+        # Never released: the thread parks rather than ends, because its children would die with it.
+        stack.callback(reviving.acquire)
+        yield
+
+
+def _watch(wards: list[_Ward], reviving: threading.Lock) -> None:
+    while True:
+        time.sleep(0.2)
+        with reviving:
+            for ward in wards:
+                ward.revive()
+
+
+def _await_server(server: _Ward, settings: Settings) -> None:
+    while not embedded.listening(settings.data_dir):
+        if server.process.poll() is not None:
+            raise embedded.StartupError(
+                f"The embedded server did not start: see {settings.data_dir / embedded.LOG_NAME}."
+            )
+        time.sleep(0.01)
+
+
+def _stop(wards: list[_Ward]) -> None:
+    for ward in wards:
+        ward.process.terminate()
+    deadline = time.monotonic() + STOP_SECONDS
+    for ward in wards:
+        with suppress(subprocess.TimeoutExpired):
+            ward.process.wait(max(deadline - time.monotonic(), 0))
+        ward.process.kill()
+        ward.process.wait()

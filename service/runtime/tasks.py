@@ -1,0 +1,123 @@
+"""From a request's bytes to its answer's bytes. The API, its helpers and the workers all come here."""
+
+import hashlib
+import json
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, NamedTuple
+
+from service.engine import work
+from service.engine.errors import Refusal, pointer_to
+from service.operations.registry import OPERATIONS
+from service.runtime import bodies
+from service.runtime.errors import Defect, UnknownRoute, overrun
+from service.runtime.logs import log
+from service.schemas.base import Response
+from service.schemas.problem import Problem
+from service.schemas.validation import parse
+from service.settings import Settings
+
+# The status of an attempt that was too heavy for its budget.
+DEFERRED = 202
+HIT, MISS = "hit", "fwd=miss"
+
+
+@dataclass(frozen=True)
+class Task:
+    """A request to a computing route, as it was sent."""
+
+    route: str
+    body: bytes
+    content_type: str = "application/json"
+    # The query parameters that say how to read a file.
+    options: dict[str, str] = field(default_factory=dict)
+
+
+class Outcome(NamedTuple):
+    """What came of an attempt: an answer, a problem, or `DEFERRED` and no body."""
+
+    status: int
+    body: bytes = b""
+    cache_status: str = ""
+    # Equal for requests that say the same thing; made only when asked for.
+    fingerprint: str = ""
+
+    @classmethod
+    def of(cls, refusal: Refusal) -> "Outcome":
+        """The outcome that tells the caller of a refusal."""
+        return cls(refusal.status, Problem.of(refusal).model_dump_json().encode())
+
+
+def guarded(settings: Settings, action: Callable[[], Outcome]) -> Outcome:
+    """The action's outcome, or the problem for whatever it raised."""
+    try:
+        return action()
+    except Refusal as refusal:
+        return Outcome.of(refusal)
+    except MemoryError:
+        return Outcome.of(overrun(settings, "max_job_memory_bytes"))
+    except Exception:
+        log.exception("A computation failed")
+        return Outcome.of(Defect())
+
+
+def attempt(
+    task: Task,
+    settings: Settings,
+    store: work.Store,
+    budget_seconds: float = math.inf,
+    fingerprinted: bool = False,
+    on_progress: Callable[[float], None] | None = None,
+) -> Outcome:
+    """Check the request, and answer it if the budget allows. The budget starts once it is checked."""
+
+    def action() -> Outcome:
+        with work.running(work.Work(settings.limits)):
+            run, content = _prepare(task)
+        fingerprint = _fingerprint(task, content) if fingerprinted else ""
+        del content
+        with work.running(work.Work(settings.limits, budget_seconds, store, on_progress)) as done:
+            try:
+                status, body = 200, run().model_dump_json(by_alias=True).encode()
+            except work.OverBudget:
+                status, body = DEFERRED, b""
+        return Outcome(
+            status, body, MISS if done.cache_misses else HIT if done.cache_hits else "", fingerprint
+        )
+
+    return guarded(settings, action)
+
+
+def render(route: str, form: str, result: bytes) -> Outcome:
+    """An answer as a table or a chart."""
+    from service import forms
+
+    return Outcome(200, forms.render(route, form, json.loads(result)))
+
+
+def _prepare(task: Task) -> tuple[Callable[[], Response], Any]:
+    """The call that answers a task, and the task's content: decoded JSON, or a file's bytes."""
+    operation = OPERATIONS.get(task.route)
+    if operation is None:
+        raise UnknownRoute(f"This worker's release has no route /v1/{task.route}. Upgrade the workers.")
+    files = operation.file_input
+    content, is_file = bodies.unwrap(task.body, task.content_type, takes_files=files is not None)
+    if files is not None and is_file:
+        return partial(files.run, content, parse(files.options, task.options)), content
+    for name in task.options:
+        raise Refusal(
+            f"The query parameter '{name}' is for files. With JSON, say everything in the body.",
+            pointer_to(name),
+        )
+    data = bodies.decode(content)
+    return partial(operation.run, parse(operation.request, data)), data
+
+
+def _fingerprint(task: Task, content: Any) -> str:
+    if isinstance(content, bytes):
+        content = hashlib.sha256(content).hexdigest()
+    return hashlib.sha256(
+        json.dumps([task.route, task.options, content], sort_keys=True).encode()
+    ).hexdigest()

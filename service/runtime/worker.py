@@ -1,0 +1,192 @@
+"""A job worker. RQ hands it tickets and forks a child for each; the parent watches the child from outside."""
+
+import ctypes
+import gc
+import mmap
+import os
+import select
+import signal
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from types import FrameType
+from typing import Any, TypeVar
+
+from redis.exceptions import RedisError
+from rq import Queue, Worker, worker_registration
+from rq.job import Job as Ticket
+from rq.serializers import JSONSerializer
+
+from service.runtime import child, processes
+from service.runtime.cache import Cache
+from service.runtime.connection import connect
+from service.runtime.jobs import LEASE_SECONDS, Jobs
+from service.runtime.logs import event, log
+from service.runtime.records import Record
+from service.runtime.tasks import Outcome, attempt
+from service.settings import Settings
+
+Result = TypeVar("Result")
+
+# How often progress is published, and a cancellation noticed.
+RENEW_SECONDS = 0.25
+# How often an idle worker looks for lost jobs.
+RECOVER_SECONDS = 2
+RETRY_SECONDS = 0.5
+# Long enough to move the largest request or answer.
+TRANSFER_SECONDS = 30
+
+
+@dataclass
+class _Run:
+    """The job in hand. The forked child inherits it, and shares `progress` with its parent."""
+
+    settings: Settings
+    record: Record
+    progress: ctypes.c_double
+
+
+_run: _Run | None = None
+
+
+def perform(job_id: str) -> None:
+    """Compute the job in hand and store what came of it. RQ calls this in the forked child."""
+    assert _run is not None and _run.record.id == job_id
+    settings, record, progress = _run.settings, _run.record, _run.progress
+    jobs, started = Jobs(settings, connect(settings, TRANSFER_SECONDS)), time.monotonic()
+    task = _patiently(lambda: jobs.task(record))
+    cache = Cache(settings, timeout=2)
+    outcome = attempt(task, settings, cache, on_progress=lambda done: setattr(progress, "value", done))
+    _patiently(lambda: jobs.finish(record, outcome, progress.value))
+    seconds = round(time.monotonic() - started, 3)
+    event("job ended", job=job_id, route=record.route, status=outcome.status, seconds=seconds)
+
+
+def _patiently(action: Callable[[], Result]) -> Result:
+    """Repeat the action until Redis is back."""
+    while True:
+        with suppress(RedisError):
+            return action()
+        time.sleep(RETRY_SECONDS)
+
+
+class JobWorker(Worker):
+    """Takes tickets until it is told to stop, or until Redis fails it."""
+
+    max_connection_wait_time = 1.0
+    stopping = False
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._jobs = Jobs(settings, connect(settings, timeout=2))
+        super().__init__(
+            [self._jobs.queue.name],
+            connection=connect(settings, timeout=2),
+            serializer=JSONSerializer,
+            maintenance_interval=60,
+        )
+        self._recovered = 0.0
+
+    @property
+    def dequeue_timeout(self) -> int:
+        return RECOVER_SECONDS
+
+    def subscribe(self) -> None:
+        """Listen for no commands: the record says when to stop, and a record cannot be missed."""
+
+    def heartbeat(self, timeout: int | None = None, pipeline: Any = None) -> None:
+        """Count as alive for one lease, even to a Redis that has forgotten this worker."""
+        pipe = self.connection.pipeline() if pipeline is None else pipeline
+        super().heartbeat(LEASE_SECONDS, pipe)
+        worker_registration.register(self, pipe)
+        if pipeline is None:
+            pipe.execute()
+            self._recover()
+
+    def _recover(self) -> None:
+        if time.monotonic() - self._recovered >= RECOVER_SECONDS:
+            self._jobs.recover()
+            self._recovered = time.monotonic()
+
+    def request_stop(self, signum: int, frame: FrameType | None) -> None:
+        """Stop at once; a job in hand goes back to the queue first."""
+        JobWorker.stopping = self._stop_requested = True
+        if _run is None:
+            raise SystemExit
+
+    def execute_job(self, job: Ticket, queue: Queue) -> None:
+        global _run
+        record = self._jobs.claim(job.args[0], job.id)
+        if record is not None:
+            _run = _Run(self._settings, record, ctypes.c_double.from_buffer(mmap.mmap(-1, 8)))
+            try:
+                self._oversee(job, queue, _run)
+            finally:
+                _run = None
+        queue.intermediate_queue.remove(job.id)
+        job.delete(remove_from_queue=False)
+
+    def main_work_horse(self, job: Ticket, queue: Queue) -> None:
+        """Run the ticket without RQ's own accounts of it, which the record replaces."""
+        try:
+            child.die_with(self.pid or 0)
+            self.setup_work_horse_signals()  # type: ignore[no-untyped-call]
+            perform(*job.args)
+        except BaseException:
+            log.exception("A job's process failed")
+            os._exit(1)
+        os._exit(0)
+
+    def _oversee(self, ticket: Ticket, queue: Queue, run: _Run) -> None:
+        # The child holds the pipe's writing end, so its exit wakes the parent at once.
+        exited, alive = os.pipe()
+        try:
+            self.fork_work_horse(ticket, queue)
+        finally:
+            os.close(alive)
+        try:
+            verdict = self._watch(run, exited)
+        finally:
+            os.close(exited)
+            os.kill(self.horse_pid, signal.SIGKILL)
+            self.wait_for_horse()
+        if verdict is not None:
+            event("job stopped at a limit", job=run.record.id, route=run.record.route)
+            _patiently(lambda: self._jobs.finish(run.record, verdict, run.progress.value))
+        else:
+            # This does nothing to a job that has ended.
+            self._jobs.release(run.record, lost=not self.stopping)
+
+    def _watch(self, run: _Run, exited: int) -> Outcome | None:
+        """Wait until the child exits or must be stopped. Gives the problem if it passed a limit."""
+        started = renewed = time.monotonic()
+        while not select.select([exited], [], [], processes.WATCH_SECONDS)[0] and not self.stopping:
+            if refusal := processes.passed_limit(self._settings, self.horse_pid, started):
+                return Outcome.of(refusal)
+            if time.monotonic() - renewed >= RENEW_SECONDS:
+                renewed = time.monotonic()
+                with suppress(RedisError):
+                    if not self._jobs.renew(run.record, run.progress.value):
+                        break
+                    self.heartbeat()
+        return None
+
+
+def main(settings: Settings) -> None:
+    """Work until SIGTERM or Ctrl-C, outlasting any failure of Redis."""
+    processes.give_way()
+    # A forked child then leaves the pages of the preloaded engine shared.
+    gc.freeze()
+    waiting = False
+    while not JobWorker.stopping:
+        try:
+            worker = JobWorker(settings)
+            waiting = False
+            event("worker started", pid=os.getpid())
+            worker.work(logging_level="WARNING")
+        except RedisError as error:
+            if not waiting and not JobWorker.stopping:
+                log.warning("The worker is waiting for Redis: %s", error)
+            waiting = True
+        time.sleep(0 if JobWorker.stopping else RETRY_SECONDS)
