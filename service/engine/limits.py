@@ -16,6 +16,9 @@ class Limits:
     max_components: int = _limit(10_000, "Components in one system.")
     max_nesting_depth: int = _limit(50, "Levels of blocks within blocks, or of lifetimes within lifetimes.")
     max_diagram_nodes: int = _limit(30_000_000, "Nodes in a structure's decision diagram.")
+    max_layer_bytes: int = _limit(1_000_000_000, "Counts held for one layer of a diagram, for a signature.")
+    max_path_components: int = _limit(1_500, "Components in a system whose failure paths are counted.")
+    max_arrangements: int = _limit(4_000_000, "Arrangements compared to prove one best; past it, a search.")
     max_table_rows: int = _limit(250_000, "Rows of a survival signature, or sets and paths in one listing.")
 
     max_time_points: int = _limit(10_000, "Times, or quantiles, in one request.")
@@ -23,6 +26,7 @@ class Limits:
     max_exact_operations: int = _limit(
         200_000_000_000, "Estimated arithmetic operations for an exact answer; past it, `auto` simulates."
     )
+    max_integral_values: int = _limit(100_000_000, "Values stored for one integral over time.")
     max_simulated_lives: int = _limit(2_000_000_000, "Samples times components in one simulation.")
     max_sweep_cells: int = _limit(10_000, "Cells in one sweep.")
 
