@@ -1,9 +1,14 @@
 """What every structure offers to the models, the simulator and the routes."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from functools import cached_property
+from hashlib import sha256
 
+from service.engine import work
 from service.engine.arrays import Booleans
+from service.engine.errors import LimitExceeded
+from service.engine.structures.counting import diagram_counts
 from service.engine.structures.diagram import Diagram
 
 
@@ -17,16 +22,26 @@ class Structure(ABC):
     transitive: bool = False
     # False when only the signature is known: `works` and `diagram` then refuse.
     has_layout: bool = True
+    # Each component can stand in for any that comes after it in the diagram, as a heavier one can.
+    ranked: bool = False
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self.names = tuple(names)
+        self._compiled: Diagram | LimitExceeded | None = None
 
     @property
     def size(self) -> int:
         """The number of components."""
         return len(self.names)
 
-    @property
-    @abstractmethod
+    @cached_property
     def key(self) -> str:
         """A hash of the canonical structure, blind to names."""
+        return sha256(repr((type(self).__name__, self.size, self.canonical())).encode()).hexdigest()[:40]
+
+    @abstractmethod
+    def canonical(self) -> object:
+        """Plain values that, with the class and the size, fix the structure function."""
 
     @abstractmethod
     def works(self, up: Booleans) -> Booleans:
@@ -36,7 +51,31 @@ class Structure(ABC):
     def compile(self) -> Diagram:
         """Build the decision diagram, within the node limit."""
 
-    @cached_property
+    @property
     def diagram(self) -> Diagram:
-        """The decision diagram, built on first use."""
-        return self.compile()
+        """The decision diagram, built on first use. A refusal is remembered too."""
+        if self._compiled is None:
+            try:
+                self._compiled = self.compile()
+            except LimitExceeded as refusal:
+                # A copy, since the traceback holds the unfinished layers.
+                self._compiled = LimitExceeded(refusal.faults[0].message, refusal.faults[0].pointer)
+        if isinstance(self._compiled, LimitExceeded):
+            raise LimitExceeded(self._compiled.faults[0].message, self._compiled.faults[0].pointer)
+        return self._compiled
+
+    def working_counts(self) -> list[int]:
+        """The number of working states with j components failed, j = 0..n."""
+        with work.stage(0.0, 0.5):
+            diagram = self.diagram
+        with work.stage(0.5, 1.0):
+            return diagram_counts(diagram)
+
+    def plainly_irrelevant(self) -> list[int] | None:
+        """The irrelevant components, if they can be told with no diagram."""
+        return [] if self.transitive else None
+
+    def irrelevant(self) -> list[int]:
+        """The components that cannot affect the system."""
+        plain = self.plainly_irrelevant()
+        return self.diagram.irrelevant() if plain is None else plain

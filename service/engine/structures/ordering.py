@@ -1,0 +1,102 @@
+"""Orders in which to visit a graph so that few vertices lie between the visited part and the rest."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from heapq import heappop, heappush
+from math import inf
+
+from service.engine import work
+
+Graph = Sequence[Sequence[int]]
+
+# Each vertex in the boundary multiplies the states by about this.
+STATES_PER_VERTEX = 3
+# So few states in a layer cost less than looking for a better order.
+NEGLIGIBLE_STATES = 100
+
+
+def breadth_first(graph: Graph, starts: Iterable[int]) -> dict[int, int]:
+    """The distance of every vertex that can be reached, nearest first."""
+    distance = dict.fromkeys(starts, 0)
+    queue = list(distance)
+    for vertex in queue:
+        for neighbour in graph[vertex]:
+            if neighbour not in distance:
+                distance[neighbour] = distance[vertex] + 1
+                queue.append(neighbour)
+    return distance
+
+
+def far_end(graph: Graph, start: int) -> int:
+    """A vertex as far as any from `start`."""
+    return next(reversed(breadth_first(graph, [start])))
+
+
+def greedy_order(graph: Graph, start: int, newest_first: bool = False) -> list[int]:
+    """Visit next the vertex that adds least to the boundary: the unvisited neighbours of visited vertices.
+
+    A vertex beside the boundary may be taken too, so a hub waits in the boundary until its spokes are done.
+    """
+    work.spend(work.PYTHON_STEP * sum(map(len, graph)))
+    # A vertex's growth is the number of untouched vertices among it and its neighbours.
+    growth = [len(neighbours) + 1 for neighbours in graph]
+    touched, visited = [False] * len(graph), [False] * len(graph)
+    order: list[int] = []
+    queue: list[tuple[int, bool, int, int]] = []
+    # When each vertex joined the boundary, or else came beside it.
+    since: dict[int, int] = {}
+    clock, tick = 0, -1 if newest_first else 1
+    for seed in (start, *range(len(graph))):
+        queue.append((0, False, 0, seed))
+        while queue:
+            vertex = heappop(queue)[-1]
+            if visited[vertex]:
+                continue
+            visited[vertex] = True
+            order.append(vertex)
+            for fresh in (vertex, *graph[vertex]):
+                if touched[fresh]:
+                    continue
+                touched[fresh] = True
+                since[fresh] = clock = clock + tick
+                for near in (fresh, *graph[fresh]):
+                    if not visited[near]:
+                        growth[near] -= 1
+
+                        heappush(
+                            queue, (growth[near], not touched[near], since.setdefault(near, clock), near)
+                        )
+    return order
+
+
+def boundary_sizes(graph: Graph, order: Sequence[int]) -> list[int]:
+    """The size of the boundary after each visit."""
+    touched: set[int] = set()
+    sizes = []
+    for visited, vertex in enumerate(order, start=1):
+        touched.add(vertex)
+        touched.update(graph[vertex])
+        sizes.append(len(touched) - visited)
+    return sizes
+
+
+def narrow_order(graph: Graph, start: int) -> list[int]:
+    """The best of a few orders. The search ends as soon as one is narrow enough not to matter."""
+    best, least = [], inf
+    for order in candidate_orders(graph, start):
+        sizes = boundary_sizes(graph, order)
+        cost = sum(STATES_PER_VERTEX**size for size in sizes)
+        if cost < least:
+            best, least = order, cost
+        if least < NEGLIGIBLE_STATES * len(graph):
+            break
+    return best
+
+
+def candidate_orders(graph: Graph, start: int) -> Iterator[list[int]]:
+    """Orders from `start` and from the two ends of the graph."""
+    yield greedy_order(graph, start)
+    end = far_end(graph, start)
+    for seed in dict.fromkeys([end, far_end(graph, end)]):
+        yield greedy_order(graph, seed)
+        yield greedy_order(graph, seed, newest_first=True)
+        yield list(dict.fromkeys([*breadth_first(graph, [seed]), *range(len(graph))]))

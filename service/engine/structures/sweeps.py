@@ -1,0 +1,97 @@
+"""The moves that every pass over a diagram is made of. Arrays have one row for each node of a layer."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+# The kernel behind `csc_array @ dense`. Making a sparse array for each layer would cost more than using it.
+from scipy.sparse._sparsetools import csc_matvecs  # type: ignore[import-not-found, unused-ignore]
+
+from service.engine import work
+from service.engine.arrays import Numbers
+from service.engine.structures.layers import ROOT, Indices, Layer
+
+# Numbers in one layer's array that still fit the processor's cache, and the most that one may hold.
+CACHED_NUMBERS, LAYER_NUMBERS = 32_768, 4_000_000
+# Numbers kept from a forward pass for the way back.
+KEPT_NUMBERS = 24_000_000
+# Shorter rows than this waste most of NumPy's time on starting loops.
+SHORTEST_ROW = 32
+
+
+@lru_cache(maxsize=32)
+def _unit_columns(bits: int, dtype: np.dtype[Any]) -> tuple[Indices, Numbers]:
+    return np.arange(2**bits + 1, dtype=np.int32), np.ones(2**bits, dtype)
+
+
+def scatter(layer: Layer, branches: Numbers) -> Numbers:
+    """Add up at each child what reaches it. `branches` is (up or down) × nodes × anything."""
+    count = layer.children.size
+    # The kernel checks no bounds; this reshape fails unless there is a row for each branch.
+    rows = branches.reshape(*layer.children.shape, -1)
+    total = np.zeros((layer.below, *branches.shape[2:]), branches.dtype)
+    starts, ones = _unit_columns(max(count.bit_length(), 12), branches.dtype)
+    csc_matvecs(
+        layer.below, count, rows.shape[2], starts, layer.children.ravel(), ones, rows.ravel(), total.ravel()
+    )
+    return total
+
+
+def descend(layer: Layer, mass: Numbers, chances: Numbers) -> Numbers:
+    """The chance of reaching each child. `chances` is (up or down) × 1 × columns."""
+    return scatter(layer, mass * chances)
+
+
+def blend(branches: Numbers, chances: Numbers) -> Numbers:
+    """Each node's value from those of its two children, which are overwritten."""
+    branches *= chances
+    value: Numbers = branches[0]
+    value += branches[1]
+    return value
+
+
+def at_root(shape: tuple[int, ...], dtype: np.dtype[Any] | type = float) -> Numbers:
+    """The mass of the top layer."""
+    mass = np.zeros((ROOT + 1, *shape), dtype)
+    mass[ROOT] = 1
+    return mass
+
+
+def column_chunks(columns: int, layer_numbers: int, kept_numbers: int = 0) -> Iterator[slice]:
+    """Split columns, each of which takes so many numbers in the widest layer and so many kept in all."""
+    size = min(max(CACHED_NUMBERS // layer_numbers, SHORTEST_ROW), LAYER_NUMBERS // layer_numbers)
+    if kept_numbers:
+        size = min(size, max(KEPT_NUMBERS // kept_numbers, SHORTEST_ROW // 2))
+    chunks = -(-columns // max(size, 1))
+    for chunk in range(chunks):
+        yield slice(columns * chunk // chunks, columns * (chunk + 1) // chunks)
+        work.report((chunk + 1) / chunks)
+
+
+def replay(
+    first: Numbers, advance: Callable[[int, Numbers], Numbers], sizes: Sequence[int]
+) -> Iterator[Numbers]:
+    """The arrays first, advance(0, first), ..., one more than `sizes`, from the last to the first.
+
+    Where they are too many to keep, only some are kept, and the stretches between are computed again.
+    """
+    stretch = max(KEPT_NUMBERS, int((sum(sizes) * max(sizes)) ** 0.5))
+    starts, held = [0], 0
+    for position, size in enumerate(sizes):
+        held += size
+        if held > stretch:
+            starts.append(position)
+            held = size
+    kept = [(0, first)]
+    array, checkpoints = first, set(starts)
+    for position in range(len(sizes)):
+        array = advance(position, array)
+        if position + 1 >= starts[-1] or position + 1 in checkpoints:
+            kept.append((position + 1, array))
+    for wanted in reversed(range(len(sizes) + 1)):
+        while kept[-1][0] < wanted:
+            position, array = kept[-1]
+            kept.append((position + 1, advance(position, array)))
+        yield kept.pop()[1]

@@ -1,0 +1,45 @@
+"""The kinds of structure that a request may describe."""
+
+from typing import Annotated
+
+from service.engine.structures.base import Structure
+from service.engine.structures.threshold import KOutOfN
+from service.schemas.base import ANY_CASE_TYPE, BY_TYPE
+from service.schemas.structures.counted import (
+    ConsecutiveStructure,
+    ConstrainedStructure,
+    KOutOfNStructure,
+    ParallelStructure,
+    SeriesStructure,
+    SignatureStructure,
+    TwoCriteriaStructure,
+    WeightedStructure,
+)
+from service.schemas.structures.named import (
+    BlocksStructure,
+    CutSetsStructure,
+    NetworkStructure,
+    PathSetsStructure,
+)
+
+StructureSchema = Annotated[
+    SeriesStructure
+    | ParallelStructure
+    | KOutOfNStructure
+    | ConsecutiveStructure
+    | TwoCriteriaStructure
+    | ConstrainedStructure
+    | WeightedStructure
+    | SignatureStructure
+    | PathSetsStructure
+    | CutSetsStructure
+    | BlocksStructure
+    | NetworkStructure,
+    BY_TYPE,
+    ANY_CASE_TYPE,
+]
+
+
+def single_unit() -> Structure:
+    """The structure of a system that has none: one component, named "1"."""
+    return KOutOfN(["1"], 1)
