@@ -1,0 +1,162 @@
+"""Find a table's header among titles and notes, and the column that plays each role."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from service.engine import work
+from service.engine.errors import Refusal, suggestion
+from service.files.cells import Cell, Grid, Row, folded, is_blank, quoted, text_of
+
+# How many rows, empty ones apart, may lie above the header.
+SEARCHED_ROWS = 50
+MOST_LISTED = 20
+
+TIME_UNITS = {
+    spelling: unit
+    for unit, spellings in {
+        "s": "s sec secs seconds",
+        "min": "min mins minutes",
+        "h": "h hr hrs hour hours",
+        "days": "d day days",
+        "weeks": "wk wks week weeks",
+        "months": "mo month months",
+        "years": "y yr yrs year years",
+        "km": "km kilometres kilometers",
+        "miles": "mi miles",
+        "cycles": "cycle cycles",
+    }.items()
+    for spelling in spellings.split()
+}
+_BRACKETED = re.compile(r"[(\[][^()\[\]]*[)\]]")
+_CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID)")
+_WORD = re.compile(r"[^\W_]+")
+_LONGEST_HEADER = 200
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What a kind of table may have. A role's own name outranks the other headers listed for it."""
+
+    headers: Mapping[str, Sequence[str]]
+    # The table needs all the roles of one of these sets; the first that it has is taken.
+    needs: Sequence[Sequence[str]]
+    # The limit on its rows, and the word for them.
+    limit: str
+    noun: str
+
+
+@dataclass(frozen=True)
+class Header:
+    """A row that may be the header, with the positions that could play each role."""
+
+    grid: Grid
+    number: int
+    cells: Row
+    matches: dict[str, list[int]]
+
+    @property
+    def names(self) -> list[str]:
+        """The headers that are not empty."""
+        return [name for name in map(text_of, self.cells) if name]
+
+    def has(self, roles: Sequence[str]) -> bool:
+        """Whether there is a column for each of the roles."""
+        return all(role in self.matches for role in roles)
+
+    def position(self, role: str) -> int:
+        """The one column for a role."""
+        first, *others = self.matches[role]
+        if others:
+            found = " and ".join(quoted(self.cells[position]) for position in (first, others[0]))
+            raise Refusal(
+                f"The columns {found} could both be `{role}`. Name the right one in the query, as"
+                f" `{role}=HEADER`; if their headers are the same, rename one."
+            )
+        return first
+
+
+def words_of(cell: Cell) -> list[str]:
+    """The words of a header, however it is cased and punctuated."""
+    return _WORD.findall(folded(_CAMEL_HUMP.sub(" ", text_of(cell)[:_LONGEST_HEADER])))
+
+
+def unit_in(header: str) -> str | None:
+    """The unit of time that a header such as "Age (h)" or "hours" names."""
+    words = words_of(header)
+    return next((TIME_UNITS[word] for word in words[-1:] + words[:1] if word in TIME_UNITS), None)
+
+
+def find_header(grids: Sequence[Grid], layout: Layout, named: Mapping[str, str]) -> Header:
+    """The row that names most roles. `named` maps roles to the headers that the caller chose."""
+
+    def is_whole(header: Header) -> bool:
+        return header.has(list(named)) and any(header.has(roles) for roles in layout.needs)
+
+    def merit(header: Header) -> tuple[bool, int, int]:
+        return is_whole(header), len(header.matches), len(header.names)
+
+    trials = (max(_trials(grid, layout, named), key=merit, default=None) for grid in grids)
+    found = sorted((header for header in trials if header), key=merit, reverse=True)
+    if not found:
+        raise Refusal("The file is empty. Send a header row, and the data below it.")
+    if not is_whole(found[0]):
+        raise Refusal(_what_is_missing(found[0], layout, named))
+    sheets = [quoted(header.grid.sheet) for header in found if header.grid.sheet and is_whole(header)]
+    if len(sheets) > 1:
+        raise Refusal(
+            f"The sheets {', '.join(sheets[:MOST_LISTED])} each hold such a table."
+            " Choose one in the query, as `sheet=NAME`."
+        )
+    return found[0]
+
+
+def _trials(grid: Grid, layout: Layout, named: Mapping[str, str]) -> Iterator[Header]:
+    roles = {
+        header.replace(" ", ""): role
+        for role, headers in layout.headers.items()
+        for header in (role, *headers)
+        if role not in named
+    }
+    filled = ((number, row) for number, row in enumerate(islice(grid.rows(0), 1000), 1) if not is_blank(row))
+    for number, row in islice(filled, SEARCHED_ROWS):
+        work.spend(len(row) * work.PYTHON_STEP)
+        yield Header(grid, number, row, _matches(row, roles, named))
+
+
+def _matches(row: Row, roles: Mapping[str, str], named: Mapping[str, str]) -> dict[str, list[int]]:
+    chosen = {folded(header): role for role, header in named.items()}
+    exact: dict[str, list[int]] = {}
+    others: dict[str, list[int]] = {}
+    for position, cell in enumerate(row):
+        if cell == "":
+            continue
+        if role := chosen.get(folded(cell)):
+            exact.setdefault(role, []).append(position)
+        elif key := next((key for key in _keys(cell) if key in roles), None):
+            (exact if key == roles[key] else others).setdefault(roles[key], []).append(position)
+    return others | exact
+
+
+def _keys(cell: Cell) -> Iterator[str]:
+    """A header without its remarks in brackets, and then without a unit at its end."""
+    words = words_of(_BRACKETED.sub(" ", text_of(cell)[:_LONGEST_HEADER]))
+    yield "".join(words)
+    if words and words[-1] in TIME_UNITS:
+        yield "".join(words[:-1]).removesuffix("in")
+
+
+def _what_is_missing(header: Header, layout: Layout, named: Mapping[str, str]) -> str:
+    for role, name in named.items():
+        if role not in header.matches:
+            nearest = suggestion(name, [known[:100] for known in header.names[:1000]])
+            return f"The option `{role}` is {quoted(name)}, but no other column has that header. {nearest}"
+    nearest_need = max(layout.needs, key=lambda roles: sum(role in header.matches for role in roles))
+    role = next(role for role in nearest_need if role not in header.matches)
+    needs = "; or ".join(", ".join(f"`{role}`" for role in roles) for roles in layout.needs)
+    return (
+        f"No column was found for `{role}`. The table needs a header row with: {needs}. Row {header.number}"
+        f" has {', '.join(map(quoted, header.names[:MOST_LISTED]))}. Rename a column, or name it in the"
+        f" query, as `{role}=HEADER`. If these headers look garbled, set `encoding`."
+    )

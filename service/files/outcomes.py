@@ -1,0 +1,51 @@
+"""Whether a unit failed, from the words and marks of a status column."""
+
+from functools import partial
+
+from service.files.cells import Cell, folded, has_no_value, quoted
+from service.files.table import BadCell, Table
+
+# These answer the column's question, so in a `censored` column they mean the opposite.
+_YES = {"1", "1.0", "1,0", "1.00", "true", "t", "yes", "y", "wahr", "ja", "vrai", "oui", "verdadero", "sí"}
+_NO = {"0", "0.0", "0,0", "0.00", "false", "no", "n", "falsch", "nein", "faux", "non", "falso"}
+# These mean the same in any column.
+_FAILED = frozenset({"failed", "failure", "fail", "broken", "breakdown", "dead", "uncensored"})
+_SURVIVED = frozenset(
+    {"s", "c", "suspended", "suspension", "censored", "right censored", "not failed", "no failure"}
+    | {"running", "still running", "in service", "working", "operating", "active", "alive", "survived", "ok"}
+)
+
+
+def read_outcomes(table: Table, role: str, failed_values: str | None) -> list[bool | None]:
+    """True for a failure, and None for an empty cell. `role` is `failed` or `censored`."""
+    if failed_values is not None:
+        chosen = set(map(_word, failed_values.split(",")))
+        return table.convert(role, lambda cell: _word(cell) in chosen, None)
+    yes_is_failure = role == "failed"
+    # Beside T, an F is "false"; otherwise it is "failed".
+    f_is_false = "t" in map(_word, set(table.cells[role]))
+    meanings = (
+        dict.fromkeys(_YES, yes_is_failure)
+        | dict.fromkeys(_NO, not yes_is_failure)
+        | dict.fromkeys(_FAILED, True)
+        | dict.fromkeys(_SURVIVED, False)
+        | {"f": not (f_is_false and yes_is_failure)}
+    )
+    return table.convert(role, partial(_read, meanings), None)
+
+
+def _word(cell: Cell) -> str:
+    word = " ".join(folded(cell).replace("_", " ").replace("-", " ").split()).rstrip(".")
+    # A minus sign is part of a code: −1 often marks a unit that failed before it was watched.
+    return "-" + word if folded(cell).startswith("-") else word
+
+
+def _read(meanings: dict[str, bool], cell: Cell) -> bool | None:
+    if (word := _word(cell)) in meanings:
+        return meanings[word]
+    if has_no_value(cell):
+        return None
+    raise BadCell(
+        f"{quoted(cell)} does not say whether the unit failed. Use 1/0, true/false, yes/no, F/S or"
+        " failed/suspended; or list the values that mean a failure in the query, as `failed_values=A,B`."
+    )

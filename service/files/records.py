@@ -1,0 +1,163 @@
+"""Failure records from a file of ages, or of dates."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from service.engine.arrays import Booleans, Floats
+from service.engine.errors import Refusal
+from service.engine.fitting.records import Records
+from service.engine.notices import Notice
+from service.files.cells import quoted
+from service.files.dates import read_date_option, read_dates
+from service.files.header import MOST_LISTED, TIME_UNITS, Header, Layout
+from service.files.numbers import read_numbers
+from service.files.outcomes import read_outcomes
+from service.files.table import Table, read_table
+from service.schemas.base import LARGEST
+from service.schemas.fit import MOST_UNITS, FitFileOptions
+
+LAYOUT = Layout(
+    headers={
+        "time": (
+            *("age", "hours", "lifetime", "life", "duration", "time to failure", "ttf", "failure time"),
+            *("operating hours", "running hours", "run hours", "run time", "operating time", "service hours"),
+            *("time in service", "cycles", "days", "km", "miles", "mileage"),
+        ),
+        "installed": (
+            *("install date", "installation date", "date installed", "installed on", "installed date"),
+            *("installed at", "commissioned", "in service date", "start", "started", "start date"),
+        ),
+        "ended": (
+            *("end", "end date", "date ended", "ended on", "ended at", "removed", "removal date"),
+            *("date removed", "removed on", "failure date", "date failed", "failed on", "failed at"),
+        ),
+        "failed": ("event", "status", "failure", "is failed", "has failed", "state", "outcome"),
+        "censored": ("is censored", "right censored", "suspended", "suspension"),
+        "entry": ("entry age", "entry time", "age at entry"),
+        "count": ("quantity", "qty", "number of units"),
+    },
+    needs=(("time",), ("installed", "ended")),
+    limit="max_records",
+    noun="records",
+)
+_PER_DAY = {
+    "s": 86_400,
+    "min": 1440,
+    "h": 24,
+    "days": 1,
+    "weeks": 1 / 7,
+    "months": 12 / 365.25,
+    "years": 1 / 365.25,
+}
+
+
+class RecordsFile(NamedTuple):
+    """What a file of failure records gave."""
+
+    records: Records
+    table: Table
+    time_unit: str | None
+
+
+def read_records(body: bytes, options: FitFileOptions) -> RecordsFile:
+    """Every data row becomes a record, or the file is refused by row and column."""
+    table = read_table(body, options, LAYOUT, partial(_choose, options))
+    roles: dict[str, float | None] = {"time": None} if "time" in table.cells else {}
+    numbers = read_numbers(table, roles | {"entry": 0.0, "count": 1.0}, options.decimal)
+    if "time" in table.cells:
+        time, unit = numbers["time"], options.time_unit or table.unit_of("time", "entry")
+        failed = _failures(table, options, running=None)
+    else:
+        unit = options.time_unit or table.unit_of("entry") or "days"
+        days, running = _days_in_service(table, options)
+        time, failed = days * _units_per_day(unit), _failures(table, options, running)
+    records = Records(time, failed, numbers["entry"], numbers["count"])
+    _check(table, records)
+    table.refuse_problems()
+    return RecordsFile(records, table, unit)
+
+
+def _choose(options: FitFileOptions, header: Header) -> list[str]:
+    """Ages outrank dates, unless the query speaks of dates alone."""
+    asks_for_dates = (options.installed or options.ended) and not options.time
+    by_dates = header.has(["installed", "ended"]) and (asks_for_dates or not header.has(["time"]))
+    roles = ["installed", "ended"] if by_dates else ["time"]
+    outcomes = [role for role in ("failed", "censored") if getattr(options, role)] or ["failed", "censored"]
+    return roles + [role for role in (*outcomes, "entry", "count") if role in header.matches]
+
+
+def _days_in_service(table: Table, options: FitFileOptions) -> tuple[Floats, Booleans]:
+    """Each unit's age in days, and whether it still runs."""
+    dates = read_dates(table, ("installed", "ended"), options.date_order)
+    installed, ended = dates["installed"], dates["ended"]
+    _complain(table, np.isnan(installed), "installed", "The cell is empty. Enter a date, or delete the row.")
+    _complain(table, ended < installed, "ended", "It is before the installation. Correct one of the dates.")
+    running = np.isnan(ended)
+    if options.as_of is not None:
+        as_of = read_date_option("as_of", options.as_of, table, options.date_order)
+        _complain(table, running & (installed > as_of), "installed", "It is after `as_of`. Correct either.")
+        if running.any() and (late := np.flatnonzero(ended >= as_of + 1)).size:
+            message = f"{table.place(late[0], 'ended')} is later than `as_of`, which may be too early."
+            table.notices.append(Notice("ended_after_as_of", message))
+        return np.where(running, as_of, ended) - installed, running
+    table.refuse_problems()
+    if running.any():
+        raise Refusal(
+            f"{table.place(int(running.argmax()), 'ended')} is empty, so the unit still runs. Give the date"
+            " of the export in the query, as `as_of=2024-03-31`."
+        )
+    return ended - installed, running
+
+
+def _units_per_day(unit: str) -> float:
+    try:
+        return _PER_DAY[TIME_UNITS[unit.casefold()]]
+    except KeyError:
+        known = ", ".join(_PER_DAY)
+        raise Refusal(f"Dates give no ages in {quoted(unit)}. Set `time_unit` to one of {known}.") from None
+
+
+def _failures(table: Table, options: FitFileOptions, running: Booleans | None) -> Booleans:
+    """By the status columns; without one, every life that ended is a failure."""
+    ended = np.ones(len(table.numbers), dtype=bool) if running is None else ~running
+    roles = [role for role in ("failed", "censored") if role in table.cells]
+    if not roles:
+        _warn_of_no_status(table, "row" if running is None else "row with an end date")
+        return ended
+    failed = None
+    for role in roles:
+        outcomes = np.array(read_outcomes(table, role, options.failed_values), dtype=float)
+        message = "The cell is empty. Say whether the unit failed, or set `failed_values` in the query."
+        _complain(table, np.isnan(outcomes) & ended, role, message)
+        _complain(table, (outcomes == 1) & ~ended, role, "The unit failed, but has no end date. Enter it.")
+        if failed is not None:
+            message = f"It contradicts {quoted(table.name('failed'))}. Choose one column, as `{role}=HEADER`."
+            _complain(table, failed != (outcomes == 1), role, message)
+        failed = outcomes == 1
+    return np.asarray(failed)
+
+
+def _warn_of_no_status(table: Table, rows: str) -> None:
+    unused = ", ".join(map(quoted, table.reading().unused_columns[:MOST_LISTED]))
+    cure = f" If one of {unused} does, name it in the query, as `failed=HEADER`." if unused else ""
+    message = f"No column says which units failed, so every {rows} was taken as a failure.{cure}"
+    table.notices.append(Notice("no_status_column", message))
+
+
+def _check(table: Table, records: Records) -> None:
+    time_role = "time" if "time" in table.cells else "ended"
+    for role, ages in ((time_role, records.time), ("entry", records.entry)):
+        _complain(table, ages < 0, role, "An age cannot be negative. Correct it.")
+        _complain(table, ages > LARGEST, role, f"An age is at most {LARGEST:g}. Correct it.")
+    count = records.count
+    is_count = (count >= 1) & (count <= MOST_UNITS) & (count == np.round(count))
+    _complain(table, ~is_count, "count", f"A count is a whole number from 1 to {MOST_UNITS:,}. Correct it.")
+    for index, field, message in records.contradictions():
+        table.complain(index, time_role if field == "time" else field, message)
+
+
+def _complain(table: Table, bad: Booleans, role: str, message: str) -> None:
+    for index in np.flatnonzero(bad).tolist():
+        table.complain(index, role, message)

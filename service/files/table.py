@@ -1,0 +1,214 @@
+"""A file's table: the cells of the columns that are needed, and what is wrong with any of them."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import TypeVar
+
+from openpyxl.utils.datetime import WINDOWS_EPOCH
+
+from service.engine import work
+from service.engine.errors import Fault, Refusal
+from service.engine.notices import Notice
+from service.files.cells import Cell, Row, folded, has_no_value, is_blank, quoted, text_of
+from service.files.decoding import Decoded, decode
+from service.files.delimited import text_grids
+from service.files.header import MOST_LISTED, TIME_UNITS, Header, Layout, find_header, unit_in, words_of
+from service.files.workbook import is_workbook, sheet_grids
+from service.schemas.files import FileOptions, FileReading
+from service.schemas.validation import MOST_FAULTS
+
+Value = TypeVar("Value")
+
+OPERATIONS_PER_BYTE = 150
+_TOTALS = re.compile(r"(grand |sub ?)?(totals?|totale|sum|summe|gesamt|average|mean):?")
+_REMARK = re.compile(r"[(\[]\D*[)\]]|[$€£¥%]|eur|usd|gbp|date|text|[dmy]+([-/.][dmy]+){2}")
+# What an unquoted comma leaves of 1,234.5 in a comma-separated row.
+_SPLIT_NUMBER = re.compile(r"(^|,)\d{1,3},\d{3}(\.\d+)?,")
+
+
+class BadCell(Exception):
+    """A cell that cannot be read. The message says why, and how to mend it."""
+
+
+@dataclass
+class Table:
+    """The data rows, by role. A row's index counts data rows; its number is the one a spreadsheet shows."""
+
+    header: Header
+    positions: dict[str, int]
+    decoded: Decoded | None
+    epoch: datetime
+    numbers: list[int] = field(default_factory=list)
+    cells: dict[str, list[Cell]] = field(default_factory=dict)
+    # The first problem in each bad row, by index.
+    problems: dict[int, str] = field(default_factory=dict)
+    notices: list[Notice] = field(default_factory=list)
+
+    def name(self, role: str) -> str:
+        """The header of a role's column."""
+        return text_of(self.header.cells[self.positions[role]])
+
+    def unit_of(self, *roles: str) -> str | None:
+        """The one unit of time that the headers of these roles name, if any does."""
+        names = [self.name(role) for role in roles if role in self.positions]
+        units = set(map(unit_in, names)) - {None}
+        if len(units) > 1:
+            raise Refusal(
+                f"The columns {' and '.join(map(quoted, names))} are in different units. Convert one of them;"
+                " if the unit is in fact the same, name it in the query, as `time_unit=h`."
+            )
+        return next(iter(units), None)
+
+    def place(self, index: int, role: str | None = None) -> str:
+        """Where a row or a cell is, in words."""
+        column = f", column {quoted(self.name(role))}" if role in self.positions and role else ""
+        return f"Row {self.numbers[index]}{column}"
+
+    def complain(self, index: int, role: str | None, message: str) -> None:
+        """Note a problem, unless the row has one already."""
+        if index not in self.problems:
+            self.problems[index] = f"{self.place(index, role)}: {message}"
+
+    def convert(self, role: str, read: Callable[[Cell], Value], instead: Value) -> list[Value]:
+        """Read each distinct cell of a column once. A bad one is noted, and stands as `instead`."""
+        cells = self.cells[role]
+        values = dict.fromkeys(cells, instead)
+        bad: dict[Cell, str] = {}
+        for cell in values:
+            try:
+                values[cell] = read(cell)
+            except BadCell as error:
+                bad[cell] = str(error)
+        if bad:
+            for index, cell in enumerate(cells):
+                if cell in bad:
+                    self.complain(index, role, bad[cell])
+        return [values[cell] for cell in cells]
+
+    def refuse_problems(self) -> None:
+        """Refuse the file if any row is bad."""
+        if self.problems:
+            first, *others = (self.problems[index] for index in sorted(self.problems)[:MOST_FAULTS])
+            raise Refusal(first, "", [Fault("", message) for message in others])
+
+    @property
+    def columns(self) -> dict[str, str]:
+        """The header taken for each role."""
+        return {role: self.name(role) for role in self.positions}
+
+    def reading(self) -> FileReading:
+        """How the file was read, for the answer."""
+        names = (name for at, name in enumerate(self.header.cells) if at not in self.positions.values())
+        return FileReading(
+            sheet=self.header.grid.sheet,
+            encoding=self.decoded.encoding if self.decoded else None,
+            separator=self.header.grid.separator,
+            header_row=self.header.number,
+            rows=len(self.numbers),
+            unused_columns=[name for name in map(text_of, names) if name],
+        )
+
+
+def read_table(
+    body: bytes, options: FileOptions, layout: Layout, choose: Callable[[Header], list[str]]
+) -> Table:
+    """Open a CSV file or a workbook, and gather the columns of the roles that `choose` picks."""
+    notices: list[Notice] = []
+    if is_workbook(body):
+        decoded, (grids, epoch) = None, sheet_grids(body, options.sheet)
+    else:
+        work.spend(len(body) * OPERATIONS_PER_BYTE)
+        decoded, epoch = decode(body, options.encoding), WINDOWS_EPOCH
+        grids = text_grids(decoded.text, notices)
+    named: Mapping[str, str] = options.model_dump(include=set(layout.headers), exclude_none=True)
+    header = find_header(grids, layout, named)
+    table = Table(header, {role: header.position(role) for role in choose(header)}, decoded, epoch)
+    _gather(table, layout)
+    if not table.numbers:
+        raise Refusal(f"There are no {layout.noun} below the header in row {header.number}. Add some.")
+    table.notices += notices
+    return table
+
+
+def _gather(table: Table, layout: Layout) -> None:
+    header, limits = table.header, work.limits()
+    width = len(header.cells)
+    columns = [(table.cells.setdefault(role, []), position) for role, position in table.positions.items()]
+    first_length = 0
+    for number, row in _data_rows(table):
+        table.numbers.append(number)
+        first_length = first_length or len(row)
+        if len(row) > width:
+            row = _cut_to_width(table, row, is_usual=len(row) == first_length)
+        for cells, position in columns:
+            cells.append(row[position] if position < len(row) else "")
+        if len(table.numbers) > getattr(limits, layout.limit):
+            break
+    limits.check(layout.limit, len(table.numbers), f"or more {layout.noun}", "Send fewer rows.", "")
+
+
+def _cut_to_width(table: Table, row: Row, is_usual: bool) -> Row:
+    """Surplus cells mean that the others may have slipped out of their columns."""
+    header, width = table.header, len(table.header.cells)
+    separator = header.grid.separator or ""
+    joined = separator.join(map(str, row))
+    if width == 1 and not re.search(r",\s|,$", joined):
+        # With one column there is nothing to separate, so a comma is part of the number.
+        return [joined]
+    if not is_blank(row[width:]) or (not is_usual and separator == "," and _SPLIT_NUMBER.search(joined)):
+        message = f"It has {len(row)} cells, but the header has {width}."
+        table.complain(len(table.numbers) - 1, None, f"{message} Quote any value that holds {separator!r}.")
+    return row
+
+
+def _data_rows(table: Table) -> Iterator[tuple[int, Row]]:
+    """The rows below the header, but for those that are no data, which a warning lists."""
+    header, first = table.header, next(iter(table.positions.values()))
+    width = max(position for position, cell in enumerate(header.cells, start=1) if cell != "")
+    skipped: list[str] = []
+    # A row is a total only if no data follows it, so it is held back until that is known.
+    totals: list[tuple[int, Row]] = []
+    started = False
+    for number, row in enumerate(header.grid.rows(width), start=1):
+        if number == header.number or is_blank(row):
+            continue
+        if number < header.number:
+            if first < len(row) and len(row) > 1 and text_of(row[first]).replace(".", "").isdigit():
+                skipped.append(f"{number} (above the header)")
+        elif first < len(row) and row[first] == header.cells[first] and _repeats(row, table):
+            skipped.append(f"{number} (the header again)")
+        elif not started and _is_units(row, table):
+            skipped.append(f"{number} (units)")
+        elif started and _is_total(row):
+            totals.append((number, row))
+        else:
+            started = True
+            if totals:
+                yield from totals
+                totals.clear()
+            yield number, row
+    skipped += [f"{number} (totals)" for number, _ in totals]
+    if skipped:
+        more = f", and {len(skipped) - MOST_LISTED:,} more" if len(skipped) > MOST_LISTED else ""
+        listed = ", ".join(skipped[:MOST_LISTED])
+        table.notices.append(Notice("rows_skipped", f"These rows were not read as data: {listed}{more}."))
+
+
+def _repeats(row: Row, table: Table) -> bool:
+    return all(at < len(row) and row[at] == table.header.cells[at] for at in table.positions.values())
+
+
+def _is_units(row: Row, table: Table) -> bool:
+    cells = [row[at] for at in table.positions.values() if at < len(row)]
+    is_unit = [" ".join(words_of(cell)) in TIME_UNITS or _REMARK.fullmatch(folded(cell)) for cell in cells]
+    says_nothing_else = all(unit or has_no_value(cell) for unit, cell in zip(is_unit, cells, strict=True))
+    return says_nothing_else and (any(is_unit) or all(map(has_no_value, row)))
+
+
+def _is_total(row: Row) -> bool:
+    for cell in row:
+        if cell != "":
+            return isinstance(cell, str) and _TOTALS.fullmatch(cell.strip().lower()) is not None
+    return False

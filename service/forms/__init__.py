@@ -1,0 +1,19 @@
+"""An answer as a table for a spreadsheet, or as a chart for a dashboard."""
+
+from typing import Any
+
+from service.forms.tables import TABLES, write_csv
+
+# The forms that each route offers besides JSON.
+FORMS: dict[str, tuple[str, ...]] = dict.fromkeys(TABLES, ("csv", "svg"))
+
+
+def render(route: str, form: str, result: dict[str, Any]) -> bytes:
+    """One of a route's forms, from its JSON result alone."""
+    if form == "csv":
+        return write_csv(TABLES[route](result))
+    # Loading matplotlib takes half a second, so only a process that draws does it.
+    from service.forms.charts import CHARTS
+    from service.forms.drawing import draw_svg
+
+    return draw_svg(CHARTS[route], result)

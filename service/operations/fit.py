@@ -1,0 +1,153 @@
+"""/v1/fit: lifetime laws from failure records."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from pydantic import TypeAdapter, ValidationError
+
+from service.engine import work
+from service.engine.errors import Fault, Refusal, pointer_to
+from service.engine.fitting.candidates import Candidate, FamilyName, cautions, fit_families, ranked
+from service.engine.fitting.kaplan_meier import KaplanMeier, kaplan_meier
+from service.engine.fitting.records import Records
+from service.engine.notices import Notice
+from service.files.records import read_records
+from service.operations.operation import FileInput, Operation
+from service.schemas.base import warnings_from
+from service.schemas.fit import (
+    ALL_FAMILIES,
+    FitCandidate,
+    FitFileOptions,
+    FitRequest,
+    FitResponse,
+    KaplanMeierCurve,
+    RecordCounts,
+)
+from service.schemas.lifetimes import LifetimeSchema
+from service.schemas.validation import MOST_FAULTS
+
+MOST_CURVE_POINTS = 2000
+
+_LIFETIMES: TypeAdapter[LifetimeSchema] = TypeAdapter(LifetimeSchema)
+
+
+def fit(request: FitRequest) -> FitResponse:
+    """Fit lifetime laws to failure records by maximum likelihood, and rank them by AIC.
+
+    Units that have not failed, and units first observed at a later age, both count. `best.lifetime` pastes
+    into a system. In place of JSON, send a CSV or xlsx file with the columns `time` and `failed`, or with the
+    dates `installed` and `ended`.
+    """
+    cure = "Merge equal records, with `count`."
+    work.limits().check("max_records", len(request.records), "records", cure, "/records")
+    records = request.build()
+    faults = [
+        Fault(pointer_to("records", index, field), message)
+        for index, field, message in islice(records.contradictions(), MOST_FAULTS)
+    ]
+    if faults:
+        raise Refusal(faults[0].message, faults[0].pointer, faults[1:])
+    _need_a_failure(records, "/records")
+    return _fit(records, request.families, [], time_unit=request.time_unit)
+
+
+def fit_file(body: bytes, options: FitFileOptions) -> FitResponse:
+    """The same, from a CSV or xlsx file."""
+    with work.stage(0.0, 0.5):
+        records, table, time_unit = read_records(body, options)
+    _need_a_failure(records, "")
+    source = {"time_unit": time_unit, "columns": table.columns, "file": table.reading()}
+    with work.stage(0.5, 1.0):
+        return _fit(records, options.families or ALL_FAMILIES, table.notices, **source)
+
+
+def _need_a_failure(records: Records, pointer: str) -> None:
+    if not records.failures:
+        raise Refusal("No record is a failure, so no law can be fitted. Include at least one.", pointer)
+
+
+def _fit(
+    records: Records, families: Sequence[FamilyName], notices: list[Notice], **source: Any
+) -> FitResponse:
+    watched = records.watched()
+    candidates = [_within_range(candidate) for candidate in fit_families(watched, families)]
+    ranks = {candidate.family: rank for rank, candidate in enumerate(ranked(candidates), start=1)}
+    answers = [_answer(candidate, ranks.get(candidate.family)) for candidate in candidates]
+    curve, end = kaplan_meier(watched), float(watched.time.max())
+    total, failures = records.total, records.failures
+    return FitResponse(
+        best=next((answer for answer in answers if answer.rank == 1), None),
+        candidates=answers,
+        records=RecordCounts(total=total, failures=failures, censored=total - failures),
+        kaplan_meier=_curve(curve, end),
+        warnings=warnings_from([*notices, *cautions(candidates, records), *_curve_cautions(curve, end)]),
+        **source,
+    )
+
+
+def _lifetime(candidate: Candidate) -> dict[str, Any]:
+    return {"type": candidate.family} | {name: each.value for name, each in candidate.estimates.items()}
+
+
+def _within_range(candidate: Candidate) -> Candidate:
+    """A law that a system would refuse is no fit."""
+    if candidate.status == "converged":
+        try:
+            _LIFETIMES.validate_python(_lifetime(candidate))
+        except ValidationError:
+            return Candidate(candidate.family, "out_of_range")
+    return candidate
+
+
+def _answer(candidate: Candidate, rank: int | None) -> FitCandidate:
+    if rank is None:
+        return FitCandidate(family=candidate.family, status=candidate.status)
+    return FitCandidate(
+        family=candidate.family,
+        status=candidate.status,
+        lifetime=_lifetime(candidate),
+        log_likelihood=candidate.log_likelihood,
+        aic=candidate.aic,
+        rank=rank,
+        intervals={name: {"low": each.low, "high": each.high} for name, each in candidate.estimates.items()},
+    )
+
+
+def _curve(curve: KaplanMeier, end: float) -> KaplanMeierCurve:
+    size = len(curve.times)
+    shown = np.linspace(0, size - 1, min(size, MOST_CURVE_POINTS)).round().astype(int)
+    return KaplanMeierCurve(
+        start=curve.start,
+        end=end,
+        times=curve.times[shown].tolist(),
+        reliability=curve.reliability[shown].tolist(),
+        low=curve.low[shown].tolist(),
+        high=curve.high[shown].tolist(),
+        at_risk=curve.at_risk[shown].astype(int).tolist(),
+        failures=curve.failures[shown].astype(int).tolist(),
+        thinned=len(shown) < size,
+    )
+
+
+def _curve_cautions(curve: KaplanMeier, end: float) -> Iterator[Notice]:
+    emptied = curve.times[curve.at_risk == curve.failures]
+    if emptied.size and emptied[0] < end:
+        yield Notice(
+            "kaplan_meier_gap",
+            f"Every unit under observation at age {emptied[0]:g} failed, so the Kaplan–Meier curve stays at 0"
+            " although other units entered later. The fits are not affected.",
+        )
+
+
+FIT = Operation(
+    name="fit",
+    operation_id="fit_lifetime",
+    summary="Fit a lifetime to failure records",
+    tag="Data",
+    request=FitRequest,
+    response=FitResponse,
+    run=fit,
+    file_input=FileInput(FitFileOptions, fit_file),
+)

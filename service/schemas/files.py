@@ -1,0 +1,52 @@
+"""What the routes that take a file share: the options for reading it, and the account of how it was read."""
+
+from typing import Annotated, Literal
+
+from pydantic import ConfigDict, Field
+
+from service.schemas.base import ANY_CASE, LONGEST_NAME, Answer, Response, Schema
+
+Text = Annotated[str, Field(min_length=1, max_length=LONGEST_NAME)]
+
+
+class FileOptions(Schema):
+    """Query parameters for a CSV or xlsx file. None is needed unless the file is ambiguous."""
+
+    model_config = ConfigDict(strict=False)
+
+    decimal: Annotated[Literal["point", "comma"], ANY_CASE] | None = None
+    """Its decimal mark. `point` reads 1,234.5 and `comma` reads 1.234,5."""
+    encoding: Annotated[str, Field(pattern=r"^[A-Za-z0-9_-]{1,30}$")] | None = None
+    """The code page of a text that is not Unicode, such as cp1251. By default cp1252."""
+    sheet: Text | None = None
+    """The workbook's sheet to read, if several hold a table."""
+    time_unit: Annotated[str, Field(min_length=1, max_length=40)] | None = None
+    """The unit of its ages. Dates give `days`, or else `h`, `weeks`, `months` or `years`."""
+
+
+class FileReading(Answer):
+    """How a file was read."""
+
+    sheet: str | None
+    """The sheet that held the table; null for a CSV file."""
+    encoding: str | None
+    """The text's encoding; null for a workbook."""
+    separator: str | None
+    """What separates the cells; null for a workbook."""
+    header_row: int
+    """The number of the header's row. The rows above it were taken for a title."""
+    rows: int
+    """The number of data rows."""
+    unused_columns: list[str]
+    """The headers of the columns that were not read."""
+
+
+class FileResponse(Response):
+    """The response of a route that may take a file."""
+
+    time_unit: str | None = None
+    """The unit of every time in the answer, if it is known."""
+    columns: dict[str, str] | None = None
+    """For a file: the header of the column that was taken for each role."""
+    file: FileReading | None = None
+    """For a file: how it was read."""
