@@ -19,6 +19,7 @@ class Limits:
     max_layer_bytes: int = _limit(1_000_000_000, "Counts held for one layer of a diagram, for a signature.")
     max_path_components: int = _limit(1_500, "Components in a system whose failure paths are counted.")
     max_arrangements: int = _limit(4_000_000, "Arrangements compared to prove one best; past it, a search.")
+    max_listed_names: int = _limit(5_000_000, "Names in one listing of sets or paths; it stops short there.")
     max_table_rows: int = _limit(250_000, "Rows of a survival signature, or sets and paths in one listing.")
 
     max_time_points: int = _limit(10_000, "Times, or quantiles, in one request.")
