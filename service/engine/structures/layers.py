@@ -66,11 +66,11 @@ def check_nodes(nodes: float) -> None:
     )
 
 
-def check_operations(operations: float, what: str) -> None:
+def check_operations(operations: float, what: str, already: float = 0.0) -> None:
     """Refuse an exact computation that would take too long, and announce one that would not."""
     work.limits().check(
         "max_exact_operations",
-        operations,
+        already + operations,
         f"operations for {what}",
         "Use a smaller structure, or method 'simulation' where the route has it.",
         POINTER,

@@ -39,6 +39,26 @@ class Signature:
         terms = [int(term, 16) for term in self.exact.split()]
         return list(map(Fraction, terms[::2], terms[1::2])) or None
 
+    @property
+    def mass(self) -> Floats:
+        """The s_j, correctly rounded where the fractions are kept."""
+        fractions = self.fractions
+        return np.array(fractions, float) if fractions else np.exp(self.log_mass)
+
+    @property
+    def survival(self) -> Floats:
+        """The S̄_j, correctly rounded where the fractions are kept."""
+        if fractions := self.fractions:
+            return np.array([1 - passed for passed in accumulate(fractions, initial=Fraction(0))], float)
+        return np.exp(self.log_survival)
+
+    @property
+    def expected_failures(self) -> float:
+        """The mean number of failed components when the system fails."""
+        if fractions := self.fractions:
+            return float(sum(j * chance for j, chance in enumerate(fractions, start=1)))
+        return math.fsum(self.survival)
+
 
 def signature_of(structure: Structure) -> Signature:
     """The structure's signature, from the cache if it is there."""

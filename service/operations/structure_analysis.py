@@ -1,0 +1,127 @@
+"""/v1/signature, /v1/survival-signature and /v1/minimal-sets: what follows from a structure alone."""
+
+from itertools import count, islice, product
+
+from service.engine import work
+from service.engine.lifetimes.base import Lifetime
+from service.engine.structures.base import Structure
+from service.engine.structures.minimal_sets import minimal_sets
+from service.engine.structures.relevance import irrelevant_notices
+from service.engine.structures.signature import signature_of
+from service.engine.structures.survival import survival_signature
+from service.operations.listing import check_limit, cut_short, named
+from service.operations.operation import Operation
+from service.schemas.base import warnings_from
+from service.schemas.structure_analysis import (
+    ComponentGroup,
+    MinimalSetsRequest,
+    MinimalSetsResponse,
+    SignatureRequest,
+    SignatureResponse,
+    SurvivalSignatureRequest,
+    SurvivalSignatureResponse,
+    SurvivalSignatureRow,
+)
+from service.schemas.system import SystemSchema
+
+
+def signature(request: SignatureRequest) -> SignatureResponse:
+    """Find the chance that the j-th component failure is the one that stops the system.
+
+    It depends on the structure alone, and is all that matters of it when the components are alike.
+    """
+    structure = request.system.build_structure()
+    found = signature_of(structure)
+    fractions = found.fractions
+    return SignatureResponse(
+        n=structure.size,
+        components=list(structure.names),
+        signature=found.mass.tolist(),
+        fractions=fractions and list(map(str, fractions)),
+        survival=found.survival.tolist(),
+        expected_failures=found.expected_failures,
+        warnings=warnings_from(irrelevant_notices(structure)),
+    )
+
+
+def survival(request: SurvivalSignatureRequest) -> SurvivalSignatureResponse:
+    """Find the chance that the system works, given how many components of each type work.
+
+    A component's type is its `group`. Those with none are grouped by equal lifetime.
+    """
+    structure = request.system.build_structure()
+    group_of = _group_names(request.system, structure)
+    members: dict[str, list[str]] = {group: [] for group in sorted(set(group_of))}
+    for component, group in zip(structure.names, group_of, strict=True):
+        members[group].append(component)
+    numbers = {group: number for number, group in enumerate(members)}
+    table = survival_signature(structure, [numbers[group] for group in group_of])
+    work.spend(4 * work.PYTHON_STEP * table.size)
+    rows = zip(product(*map(range, table.shape)), table.ravel().tolist(), strict=True)
+    return SurvivalSignatureResponse(
+        groups=[ComponentGroup(name=group, components=names) for group, names in members.items()],
+        table=[SurvivalSignatureRow(working=list(working), probability=chance) for working, chance in rows],
+        warnings=warnings_from(irrelevant_notices(structure)),
+    )
+
+
+def _group_names(system: SystemSchema, structure: Structure) -> list[str]:
+    """Each component's group. Made-up names sort in order of first appearance, and avoid those sent."""
+    default = system.lifetime.build() if system.lifetime else None
+    kinds: dict[str, str | Lifetime | None] = dict.fromkeys(structure.names, default)
+    for name, part in system.components.items():
+        kinds[name] = part.group or (part.lifetime.build() if part.lifetime else default)
+    distinct = dict.fromkeys(kinds.values())
+    spare = (
+        name for number in count(1) if (name := f"type {number:0{len(str(len(distinct)))}}") not in distinct
+    )
+    names = {kind: kind if isinstance(kind, str) else next(spare) for kind in distinct}
+    return [names[kind] for kind in kinds.values()]
+
+
+def list_minimal_sets(request: MinimalSetsRequest) -> MinimalSetsResponse:
+    """Count the minimal cut sets or path sets, and list the smallest.
+
+    The smallest cut sets are the system's weakest points. The count is exact however large it is.
+    """
+    structure = request.system.build_structure()
+    check_limit(request.limit, "sets")
+    total, sets = minimal_sets(structure, cuts=request.kind == "cut")
+    listed = list(named(structure, islice(sets, request.limit)))
+    return MinimalSetsResponse(
+        count=total,
+        sets=listed,
+        truncated=len(listed) < total,
+        warnings=warnings_from(
+            [*irrelevant_notices(structure), *cut_short(len(listed), request.limit, total)]
+        ),
+    )
+
+
+SIGNATURE = Operation(
+    name="signature",
+    operation_id="compute_signature",
+    summary="Find a structure's signature",
+    tag="Structure",
+    request=SignatureRequest,
+    response=SignatureResponse,
+    run=signature,
+)
+SURVIVAL_SIGNATURE = Operation(
+    name="survival-signature",
+    operation_id="compute_survival_signature",
+    summary="Find the survival signature, for several types of component",
+    tag="Structure",
+    request=SurvivalSignatureRequest,
+    response=SurvivalSignatureResponse,
+    run=survival,
+)
+MINIMAL_SETS = Operation(
+    name="minimal-sets",
+    operation_id="list_minimal_sets",
+    summary="Count and list minimal cut sets or path sets",
+    tag="Structure",
+    request=MinimalSetsRequest,
+    response=MinimalSetsResponse,
+    run=list_minimal_sets,
+)
