@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from typing import NamedTuple
 
 from service.engine import work
 from service.engine.errors import Refusal, suggestion
@@ -37,14 +38,22 @@ _LONGEST_HEADER = 200
 
 @dataclass(frozen=True)
 class Layout:
-    """What a kind of table may have. A role's own name outranks the other headers listed for it."""
+    """What a kind of table may have."""
 
+    # For each role, ranks of headers separated by commas. Its own name outranks them all.
     headers: Mapping[str, Sequence[str]]
     # The table needs all the roles of one of these sets; the first that it has is taken.
     needs: Sequence[Sequence[str]]
     # The limit on its rows, and the word for them.
     limit: str
     noun: str
+
+
+class Match(NamedTuple):
+    """The columns that suit a role best. Rank 0 is the role's own name, and -1 the caller's choice."""
+
+    rank: int
+    positions: list[int]
 
 
 @dataclass(frozen=True)
@@ -54,7 +63,7 @@ class Header:
     grid: Grid
     number: int
     cells: Row
-    matches: dict[str, list[int]]
+    matches: dict[str, Match]
 
     @property
     def names(self) -> list[str]:
@@ -67,7 +76,7 @@ class Header:
 
     def position(self, role: str) -> int:
         """The one column for a role."""
-        first, *others = self.matches[role]
+        first, *others = self.matches[role].positions
         if others:
             found = " and ".join(quoted(self.cells[position]) for position in (first, others[0]))
             raise Refusal(
@@ -114,9 +123,10 @@ def find_header(grids: Sequence[Grid], layout: Layout, named: Mapping[str, str])
 
 def _trials(grid: Grid, layout: Layout, named: Mapping[str, str]) -> Iterator[Header]:
     roles = {
-        header.replace(" ", ""): role
-        for role, headers in layout.headers.items()
-        for header in (role, *headers)
+        header.replace(" ", ""): (role, rank)
+        for role, ranks in layout.headers.items()
+        for rank, headers in enumerate((role, *ranks))
+        for header in headers.split(",")
         if role not in named
     }
     filled = ((number, row) for number, row in enumerate(islice(grid.rows(0), 1000), 1) if not is_blank(row))
@@ -125,18 +135,19 @@ def _trials(grid: Grid, layout: Layout, named: Mapping[str, str]) -> Iterator[He
         yield Header(grid, number, row, _matches(row, roles, named))
 
 
-def _matches(row: Row, roles: Mapping[str, str], named: Mapping[str, str]) -> dict[str, list[int]]:
-    chosen = {folded(header): role for role, header in named.items()}
-    exact: dict[str, list[int]] = {}
-    others: dict[str, list[int]] = {}
+def _matches(row: Row, roles: Mapping[str, tuple[str, int]], named: Mapping[str, str]) -> dict[str, Match]:
+    chosen = {folded(header): (role, -1) for role, header in named.items()}
+    matches: dict[str, Match] = {}
     for position, cell in enumerate(row):
-        if cell == "":
-            continue
-        if role := chosen.get(folded(cell)):
-            exact.setdefault(role, []).append(position)
-        elif key := next((key for key in _keys(cell) if key in roles), None):
-            (exact if key == roles[key] else others).setdefault(roles[key], []).append(position)
-    return others | exact
+        if cell != "" and (
+            found := chosen.get(folded(cell)) or next(filter(None, map(roles.get, _keys(cell))), None)
+        ):
+            role, rank = found
+            if role not in matches or rank < matches[role].rank:
+                matches[role] = Match(rank, [])
+            if rank == matches[role].rank:
+                matches[role].positions.append(position)
+    return matches
 
 
 def _keys(cell: Cell) -> Iterator[str]:

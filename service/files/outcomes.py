@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from service.engine.notices import Notice
 from service.files.cells import Cell, folded, has_no_value, quoted
 from service.files.table import BadCell, Table
 
@@ -20,6 +21,11 @@ def read_outcomes(table: Table, role: str, failed_values: str | None) -> list[bo
     """True for a failure, and None for an empty cell. `role` is `failed` or `censored`."""
     if failed_values is not None:
         chosen = set(map(_word, failed_values.split(",")))
+        for absent in sorted(chosen - set(map(_word, set(table.cells[role])))):
+            message = (
+                f"No row has the status {quoted(absent)} that `failed_values` lists. Check its spelling."
+            )
+            table.notices.append(Notice("status_not_found", message))
         return table.convert(role, lambda cell: _word(cell) in chosen, None)
     yes_is_failure = role == "failed"
     # Beside T, an F is "false"; otherwise it is "failed".

@@ -18,27 +18,30 @@ from service.files.table import Table, read_table
 from service.schemas.base import LARGEST
 from service.schemas.fit import MOST_UNITS, FitFileOptions
 
+DATES = ("installed", "ended")
 LAYOUT = Layout(
     headers={
         "time": (
-            *("age", "hours", "lifetime", "life", "duration", "time to failure", "ttf", "failure time"),
-            *("operating hours", "running hours", "run hours", "run time", "operating time", "service hours"),
-            *("time in service", "cycles", "days", "km", "miles", "mileage"),
+            "age, hours, lifetime, time to failure, ttf, failure time, time in service",
+            "life, operating hours, running hours, run hours, service hours, operating time, run time",
+            "duration, cycles, days, km, miles, mileage",
         ),
         "installed": (
-            *("install date", "installation date", "date installed", "installed on", "installed date"),
-            *("installed at", "commissioned", "in service date", "start", "started", "start date"),
+            "install date, installation date, installed date, date installed, installed on, installed at",
+            "commissioned, in service date",
+            "start, started, start date",
         ),
         "ended": (
-            *("end", "end date", "date ended", "ended on", "ended at", "removed", "removal date"),
-            *("date removed", "removed on", "failure date", "date failed", "failed on", "failed at"),
+            "end, end date, date ended, ended on, ended at",
+            "removed, removal date, date removed, removed on",
+            "failure date, date failed, failed on, failed at",
         ),
-        "failed": ("event", "status", "failure", "is failed", "has failed", "state", "outcome"),
-        "censored": ("is censored", "right censored", "suspended", "suspension"),
-        "entry": ("entry age", "entry time", "age at entry"),
-        "count": ("quantity", "qty", "number of units"),
+        "failed": ("event, status, is failed, has failed", "failure, outcome"),
+        "censored": ("is censored, right censored", "suspended, suspension"),
+        "entry": ("entry age, entry time, age at entry",),
+        "count": ("quantity, qty, number of units",),
     },
-    needs=(("time",), ("installed", "ended")),
+    needs=(("time",), DATES),
     limit="max_records",
     noun="records",
 )
@@ -69,6 +72,9 @@ def read_records(body: bytes, options: FitFileOptions) -> RecordsFile:
     if "time" in table.cells:
         time, unit = numbers["time"], options.time_unit or table.unit_of("time", "entry")
         failed = _failures(table, options, running=None)
+        if table.header.has(DATES) and not options.time:
+            message = f"Ages were read from {quoted(table.name('time'))}. To use the dates, set `as_of`."
+            table.notices.append(Notice("dates_not_used", message))
     else:
         unit = options.time_unit or table.unit_of("entry") or "days"
         days, running = _days_in_service(table, options)
@@ -80,17 +86,21 @@ def read_records(body: bytes, options: FitFileOptions) -> RecordsFile:
 
 
 def _choose(options: FitFileOptions, header: Header) -> list[str]:
-    """Ages outrank dates, unless the query speaks of dates alone."""
-    asks_for_dates = (options.installed or options.ended) and not options.time
-    by_dates = header.has(["installed", "ended"]) and (asks_for_dates or not header.has(["time"]))
-    roles = ["installed", "ended"] if by_dates else ["time"]
-    outcomes = [role for role in ("failed", "censored") if getattr(options, role)] or ["failed", "censored"]
-    return roles + [role for role in (*outcomes, "entry", "count") if role in header.matches]
+    ranks = {role: match.rank for role, match in header.matches.items()}
+    # Beside dates, a vague header such as "duration" is more likely that of the repair.
+    prefers_dates = options.installed or options.ended or options.as_of or ranks.get("time", 2) >= 2
+    by_dates = header.has(DATES) and prefers_dates and not options.time
+    outcomes = {role: ranks[role] for role in ("failed", "censored") if role in ranks}
+    return [
+        *(DATES if by_dates else ["time"]),
+        *(role for role, rank in outcomes.items() if rank == min(outcomes.values())),
+        *(role for role in ("entry", "count") if role in ranks),
+    ]
 
 
 def _days_in_service(table: Table, options: FitFileOptions) -> tuple[Floats, Booleans]:
     """Each unit's age in days, and whether it still runs."""
-    dates = read_dates(table, ("installed", "ended"), options.date_order)
+    dates = read_dates(table, DATES, options.date_order)
     installed, ended = dates["installed"], dates["ended"]
     _complain(table, np.isnan(installed), "installed", "The cell is empty. Enter a date, or delete the row.")
     _complain(table, ended < installed, "ended", "It is before the installation. Correct one of the dates.")

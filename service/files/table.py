@@ -69,6 +69,8 @@ class Table:
     def complain(self, index: int, role: str | None, message: str) -> None:
         """Note a problem, unless the row has one already."""
         if index not in self.problems:
+            if self.decoded and self.decoded.guessed and not message.isascii():
+                message += " The file is not UTF-8: if this looks garbled, set `encoding` in the query."
             self.problems[index] = f"{self.place(index, role)}: {message}"
 
     def convert(self, role: str, read: Callable[[Cell], Value], instead: Value) -> list[Value]:
@@ -129,6 +131,7 @@ def read_table(
     if not table.numbers:
         raise Refusal(f"There are no {layout.noun} below the header in row {header.number}. Add some.")
     table.notices += notices
+    work.report(0.4)
     return table
 
 

@@ -94,6 +94,4 @@ def _damage_refused() -> Iterator[None]:
     except (Refusal, MemoryError):
         raise
     except Exception as error:
-        if type(error).__module__.startswith(("rq.", "service.")):
-            raise
         raise Unreadable(f"The workbook is damaged, or was cut short. {SAVE_AGAIN}") from error

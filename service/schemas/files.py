@@ -21,7 +21,7 @@ class FileOptions(Schema):
     sheet: Text | None = None
     """The workbook's sheet to read, if several hold a table."""
     time_unit: Annotated[str, Field(min_length=1, max_length=40)] | None = None
-    """The unit of its ages. Dates give `days`, or else `h`, `weeks`, `months` or `years`."""
+    """The unit of its ages. Dates give ages in `days`, or else `h`, `weeks`, `months` or `years`."""
 
 
 class FileReading(Answer):

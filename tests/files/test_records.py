@@ -72,6 +72,12 @@ SAVED = {
     "trailing separators": CLEAN.replace("\n", ",\n").replace("count,", "count"),
     "columns reversed": text([row[::-1] for row in ROWS]),
     "other headers": CLEAN.replace("time,failed,entry,count", " OperatingHours ,STATUS,Entry_Age (h),Qty"),
+    "extra columns with likely names": text(
+        [
+            ["hours", "event", "entry", "count", "duration", "outcome"],
+            *([*row[1:], 3, "fixed"] for row in ROWS[1:]),
+        ]
+    ),
     "a note of two lines": CLEAN.replace("P-1", '"P-1,\nnorth"'),
     "a row of units": text([ROWS[0], ["", "[h]", "-", "hours", ""], *ROWS[1:]]),
     "the header on each page": text([*ROWS[:2], ROWS[0], *ROWS[2:]]),
@@ -120,6 +126,7 @@ def test_status_words(header, failed, survived):
 def test_options_name_columns_and_statuses():
     body = "Наработка;Итог;time\n5;течь;08:00\n7;план;09:00\n".encode("cp1251")
     options = {"time": "наработка", "failed": "Итог", "failed_values": "Течь, излом", "encoding": "cp1251"}
+    assert "'излом'" in notices(body, **options)["status_not_found"]
     assert read(body, **options)[:2] == ([5, 7], [True, False])
 
 
@@ -172,6 +179,10 @@ def test_dates_in_a_workbook_as_dates_day_numbers_and_text():
     assert read(workbook(Data=rows), time_unit="h")[:2] == ([9.5 * 24, 48], [True, False])
 
 
+def test_dates_outrank_a_vague_header():
+    assert read("installed,ended,duration\n2020-01-01,2020-01-11,3\n")[0] == [10]
+
+
 def test_time_zones_are_honoured():
     body = "installed,ended\n2020-01-01T00:00+02:00,2020-01-02 01:00:00-05:00\n"
     assert read(body, time_unit="hours")[0] == pytest.approx([32])
@@ -217,13 +228,14 @@ def test_the_order_of_dates_is_an_option(order, life):
         ("installed,ended\n2024-01-01,2023-01-01\n", "before the installation"),
         ("installed,ended\n2024-01-01,\n", "as_of"),
         ("age,hours\n1,2\n", "'age' and 'hours' could both be `time`"),
+        ("time,status\n5,отказ\n".encode("cp1251"), "Row 2.*`encoding`"),
         ("time,time\n1,2\n", "rename one"),
         ("time (h),entry (days)\n5,2\n", "different units"),
         ("unit,Betriebsstunden\nP,5\n", "No column was found for `time`.*'Betriebsstunden'.*time=HEADER"),
         ("time,failed\n", "no records below the header"),
         (workbook(North=ROWS, South=ROWS), "'North', 'South'.*sheet=NAME"),
     ],
-    ids=lambda value: str(value)[-30:] if isinstance(value, str) else "workbook",
+    ids=lambda value: str(value)[-30:] if isinstance(value, str) else "bytes",
 )
 def test_a_refusal_names_the_place_and_the_cure(body, said):
     with pytest.raises(Refusal, match=said):
@@ -249,6 +261,7 @@ def test_a_sheet_is_chosen_by_name():
         (SAVED["totals"], "rows_skipped", "5 (totals)"),
         (SAVED["a row of units"], "rows_skipped", "2 (units)"),
         ("P-0,55,1,0,1\n" + CLEAN, "rows_skipped", "1 (above the header)"),
+        ("age,installed,ended\n5,2020-01-01,2021-01-01\n", "dates_not_used", "'age'"),
         ("time,Ausfall\n5,0\n", "no_status_column", "'Ausfall'"),
         ('time,failed\n"1,234",1\n', "assumed_decimal_point", "decimal=comma"),
         ('time,failed,note\n5,1,"\n6,1,\n7,1,"\n', "rows_within_quotes", "row 2"),
