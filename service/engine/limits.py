@@ -15,7 +15,7 @@ class Limits:
 
     max_components: int = _limit(10_000, "Components in one system.")
     max_nesting_depth: int = _limit(50, "Levels of blocks within blocks, or of lifetimes within lifetimes.")
-    max_diagram_nodes: int = _limit(30_000_000, "Nodes in a structure's decision diagram.")
+    max_diagram_nodes: int = _limit(20_000_000, "Nodes in a structure's decision diagram.")
     max_layer_bytes: int = _limit(1_000_000_000, "Counts held for one layer of a diagram, for a signature.")
     max_path_components: int = _limit(1_500, "Components in a system whose failure paths are counted.")
     max_arrangements: int = _limit(4_000_000, "Arrangements compared to prove one best; past it, a search.")
