@@ -28,7 +28,7 @@ _ENGINE_FIELDS: dict[str, Any] = {
 _EngineLimits: Any = create_model("EngineLimits", **_ENGINE_FIELDS)
 
 
-class ServiceLimits(_EngineLimits):  # type: ignore[misc]
+class ServiceLimits(_EngineLimits):
     """The limits in force. One named `max_things` is set by the variable OVERHAUL_MAX_THINGS."""
 
     model_config = ConfigDict(
@@ -55,6 +55,8 @@ class ServiceLimits(_EngineLimits):  # type: ignore[misc]
     """How long a request waits for its job before it is answered with 202."""
     inline_seconds: float = Field(0.05, ge=0)
     """Processor time that a request may use before it moves to a worker."""
+    helper_seconds: float = Field(0.5, ge=0)
+    """The same for a file or a large body, which a helper process reads."""
     fallback_seconds: float = Field(5, ge=0)
     """Processor time that a request may use while Redis is down."""
     result_ttl_seconds: int = Field(86_400, ge=1)

@@ -10,6 +10,7 @@ from starlette.exceptions import HTTPException
 from starlette.middleware.cors import CORSMiddleware
 from starlette.requests import Request
 from starlette.responses import Response
+from starlette.routing import Route
 
 from service.api import openapi, responses
 from service.api.backend import Backend
@@ -66,7 +67,8 @@ def create_app(settings: Settings) -> FastAPI:
             allow_headers=["*"],
             expose_headers=_EXPOSED,
         )
-    app.add_middleware(Observer, settings=settings, metrics=metrics)
+    routes = {route.path for route in app.routes if isinstance(route, Route)}
+    app.add_middleware(Observer, settings=settings, metrics=metrics, routes=routes)
     return app
 
 

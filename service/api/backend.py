@@ -26,6 +26,7 @@ Result = TypeVar("Result")
 
 # Checking this much JSON takes a few milliseconds; anything larger goes to a helper.
 INLINE_BYTES = 64_000
+LIGHT_BYTES = 1_000_000
 HELPERS = 2
 QUICK_SECONDS, TRANSFER_SECONDS = 1.5, 30
 # Once the server is stopping, a request waits this much longer for its job and then gets a 202.
@@ -40,9 +41,8 @@ class Backend:
         self._cache = Cache(settings)
         self._quick = Jobs(settings, connect(settings, QUICK_SECONDS))
         self._patient = Jobs(settings, connect(settings, TRANSFER_SECONDS))
-        # Separate pools, so that a chart waits behind no large body, nor the reverse.
-        self.readers = Pool(settings, HELPERS)
-        self._painters = Pool(settings, HELPERS)
+        # Two pools, so that a small file or chart never waits behind a bulky one.
+        self._light, self._heavy = Pool(settings, HELPERS), Pool(settings, HELPERS)
         self._last_moment = math.inf
 
     def wind_down(self) -> None:
@@ -51,15 +51,33 @@ class Backend:
 
     async def close(self) -> None:
         """End the helpers."""
-        await self.readers.close()
-        await self._painters.close()
+        await self._light.close()
+        await self._heavy.close()
 
-    async def attempt(self, task: Task, budget_seconds: float, fingerprinted: bool, is_file: bool) -> Outcome:
-        """Try a task within a budget: here if it is small JSON, else in a helper."""
+    def _pool(self, body: bytes) -> Pool:
+        return self._light if len(body) <= LIGHT_BYTES else self._heavy
+
+    async def attempt(self, task: Task, maybe_file: bool, for_job: bool, fingerprinted: bool) -> Outcome:
+        """Try a task within a small budget: here if it is small JSON, else in a helper.
+
+        One that is `for_job` gets no budget, and so is only checked. A file does, since reading it is work.
+        """
+        settings = self.settings
         # However small a file is, it may unpack to a great deal.
-        if is_file or len(task.body) > INLINE_BYTES:
-            return await self.readers.attempt(task, budget_seconds, fingerprinted)
-        return tasks.attempt(task, self.settings, self._cache, budget_seconds, fingerprinted)
+        if maybe_file or len(task.body) > INLINE_BYTES:
+            budget = 0 if for_job and not maybe_file else settings.helper_seconds
+            return await self._pool(task.body).attempt(task, budget, fingerprinted)
+        budget = 0 if for_job else settings.inline_seconds
+        return tasks.attempt(task, settings, self._cache, budget, fingerprinted)
+
+    async def without_redis(self, task: Task) -> Outcome:
+        """Answer what would have been a job, if that takes no more than the fallback budget."""
+        outcome = await self._heavy.attempt(task, self.settings.fallback_seconds)
+        if outcome.status == tasks.DEFERRED:
+            raise Unavailable(
+                "This needs a job, and Redis, which holds them, is not answering. Try again shortly."
+            )
+        return outcome
 
     async def jobs(self, action: Callable[[Jobs], Result], bulky: bool = False) -> Result:
         """Do something with the jobs, in a thread. Raises `Unavailable` soon if Redis is down or hangs."""
@@ -69,6 +87,11 @@ class Backend:
                 return action(self._patient if bulky else self._quick)
 
         return await run_in_threadpool(act)
+
+    async def submit(self, task: Task, owner: str, idempotency: str, checked: Outcome) -> Record:
+        """`Jobs.submit`. A quick call comes first, because sending a large body needs a long timeout."""
+        await self.jobs(Jobs.ping)
+        return await self.jobs(lambda jobs: jobs.submit(task, owner, idempotency, checked), bulky=True)
 
     async def wait(self, request: Request, record: Record, seconds: float) -> Record:
         """The job once it has ended, the time is up or the caller has gone."""
@@ -107,6 +130,6 @@ class Backend:
             if form == "csv" and len(outcome.body) <= INLINE_BYTES:
                 rendered = tasks.render(route, form, outcome.body)
             else:
-                rendered = await self._painters.render(route, form, outcome.body)
+                rendered = await self._pool(outcome.body).render(route, form, outcome.body)
             outcome = rendered._replace(cache_status=outcome.cache_status)
         return responses.answered(outcome, route, form)

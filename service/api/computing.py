@@ -11,9 +11,8 @@ from service.engine.errors import Unreadable
 from service.operations.operation import Operation
 from service.runtime import bodies
 from service.runtime.errors import BodyTooLarge, Unavailable, UnknownMediaType, limit_named
-from service.runtime.jobs import Jobs
 from service.runtime.records import Record
-from service.runtime.tasks import DEFERRED, Task
+from service.runtime.tasks import Task
 from service.settings import Settings
 
 
@@ -27,53 +26,42 @@ class ComputingRoute:
         self._options = [field.alias or name for name, field in fields.items()]
 
     async def handle(self, request: Request) -> Response:
-        """Answer one request."""
+        """Answer one request. Nothing is queued before it has been checked."""
         backend, settings = self._backend, self._settings
-        body = await _read(request, settings)
+        body, content_type = await _read(request, settings), request.headers.get("content-type", "")
+        task = Task(self._name, body, content_type, headers.options(request, self._options))
         form, idempotency = headers.form(request, self._name), headers.idempotency(request)
         preference = headers.preference(request, settings, settings.wait_seconds)
-        content_type = request.headers.get("content-type", "")
-        task = Task(self._name, body, content_type, headers.options(request, self._options))
-
-        # With no budget at all the request is only checked, so that nothing invalid is queued.
         wants_job = preference.respond_async or bool(idempotency)
-        is_file = self._takes_files and not bodies.is_json(content_type)
-        first = await backend.attempt(
-            task, 0 if wants_job else settings.inline_seconds, bool(idempotency), is_file
-        )
+        maybe_file = self._takes_files and not bodies.is_json(content_type)
+
+        first = await backend.attempt(task, maybe_file, wants_job, fingerprinted=bool(idempotency))
         if first.status >= 400 or (first.status == 200 and not wants_job):
             return await backend.present(first, self._name, form)
-
         try:
-            # A quick call first, because sending a large body needs a long timeout.
-            await backend.jobs(Jobs.ping)
-            record = await backend.jobs(
-                lambda jobs: jobs.submit(task, request.state.owner, idempotency, first), bulky=True
-            )
+            record = await backend.submit(task, request.state.owner, idempotency, first)
         except Unavailable:
             if preference.respond_async:
                 raise
-            return await self._without_redis(task, form)
+            return await backend.present(await backend.without_redis(task), self._name, form)
+        return await self._follow(request, record, preference, form)
+
+    async def _follow(
+        self, request: Request, record: Record, preference: headers.Preference, form: str
+    ) -> Response:
+        """The job's answer if it comes within the wait, else the job."""
+        backend = self._backend
         record = await backend.wait(request, record, preference.wait_seconds)
         if preference.respond_async and not (record.ended and preference.wait_seconds):
             response = responses.job(request, record, await backend.outcome(record), 202)
             response.headers["Preference-Applied"] = "respond-async"
             return response
         response = await backend.result(request, record, form)
-        if wants_job:
+        if preference.respond_async or record.idempotency:
             response.headers["Location"] = responses.location(request, record)
         elif record.ended or await request.is_disconnected():
             await self._discard(record)
         return response
-
-    async def _without_redis(self, task: Task, form: str) -> Response:
-        outcome = await self._backend.readers.attempt(task, self._settings.fallback_seconds)
-        if outcome.status == DEFERRED:
-            raise Unavailable(
-                "This is too heavy to answer without a job, and Redis, which holds the jobs, "
-                "is not answering. Try again shortly."
-            )
-        return await self._backend.present(outcome, self._name, form)
 
     async def _discard(self, record: Record) -> None:
         """Free the worker and the memory of a job whose id nobody will ever learn."""

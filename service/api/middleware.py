@@ -17,13 +17,14 @@ from service.runtime.logs import event, log
 from service.settings import Settings
 
 _REQUEST_ID = re.compile(r"[\w.:-]{1,128}", re.ASCII)
+_JOB_PATH = re.compile(r"^/v1/jobs/[^/]+")
 
 
 class Observer:
     """Gives a request its id and its path prefix, then logs and counts it. No header or body is logged."""
 
-    def __init__(self, app: ASGIApp, settings: Settings, metrics: Metrics) -> None:
-        self._app, self._prefix, self._metrics = app, settings.root_path, metrics
+    def __init__(self, app: ASGIApp, settings: Settings, metrics: Metrics, routes: set[str]) -> None:
+        self._app, self._prefix, self._metrics, self._routes = app, settings.root_path, metrics, routes
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -49,8 +50,7 @@ class Observer:
             await self._app(scope, receive, send_marked)
         finally:
             seconds, method = time.perf_counter() - started, scope["method"]
-            route = getattr(scope.get("route"), "path", "other")
-            self._metrics.observe(route, method, status, seconds, cache_status)
+            self._metrics.observe(self._route(scope["path"]), method, status, seconds, cache_status)
             event(
                 "request",
                 request_id=request_id,
@@ -59,6 +59,10 @@ class Observer:
                 status=status,
                 milliseconds=round(seconds * 1000, 2),
             )
+
+    def _route(self, path: str) -> str:
+        route = _JOB_PATH.sub("/v1/jobs/{id}", path.removeprefix(self._prefix))
+        return route if route in self._routes else "other"
 
 
 class Gate:

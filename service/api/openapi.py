@@ -74,7 +74,7 @@ def text() -> str:
 
 
 def _schemas() -> Json:
-    answers = [
+    answers: list[type[BaseModel]] = [
         Job,
         Problem,
         Health,
@@ -132,7 +132,7 @@ def _file_options(options: type[BaseModel]) -> list[Json]:
         choices = next((kind["enum"] for kind in field.get("anyOf", [field]) if "enum" in kind), None)
         # No default is shown, because Swagger UI would send it with a JSON body too.
         schema = _TEXT | {"enum": choices} if choices else _TEXT
-        parameters.append(_parameter(name, "query", f"For a file. {field['description']}", schema))
+        parameters.append(_parameter(name, "query", field["description"], schema))
     return parameters
 
 

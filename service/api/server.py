@@ -43,7 +43,7 @@ def serve(settings: Settings) -> None:
         # These outlast uvicorn's own, so that a second signal cannot cut the cleaning up short.
         for stop in (signal.SIGINT, signal.SIGTERM):
             signal.signal(stop, server.handle_exit)
-        _announce(settings, listener)
+        announce(settings, *listener.getsockname()[:2])
         # The collector then passes over everything that was imported, which keeps its pauses short.
         gc.freeze()
         server.run([listener])
@@ -61,8 +61,8 @@ def _listen(settings: Settings) -> socket.socket:
         raise embedded.StartupError(reason) from None
 
 
-def _announce(settings: Settings, listener: socket.socket) -> None:
-    host, port = listener.getsockname()[:2]
+def announce(settings: Settings, host: str, port: int) -> None:
+    """Say where the service is, and warn if that is open to strangers."""
     if not settings.api_keys and not ipaddress.ip_address(host).is_loopback:
         log.warning(
             "Serving beyond loopback with no API keys: anyone in reach may use it. Set OVERHAUL_API_KEYS."

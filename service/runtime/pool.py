@@ -84,7 +84,7 @@ class Pool:
 
 async def _exchange(helper: Process, head: dict[str, Any], body: bytes) -> Outcome:
     assert helper.stdin is not None and helper.stdout is not None
-    for piece in map(memoryview, framed(head, body)):
+    for piece in framed(head, body):
         for start in range(0, len(piece), _CHUNK):
             if helper.stdin.is_closing():
                 raise EOFError

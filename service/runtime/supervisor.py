@@ -52,7 +52,7 @@ def supervising(settings: Settings) -> Iterator[None]:
         if settings.redis_url is None:
             stack.enter_context(embedded.claimed(settings.data_dir))
             command = child.command("program", *embedded.command(settings.data_dir))
-            servers.append(_Ward("embedded server", command, environment))
+            servers.append(_Ward(f"embedded server (see {embedded.LOG_NAME})", command, environment))
             servers[0].start()
             stack.callback(_stop, servers)
             _await_server(servers[0], settings)

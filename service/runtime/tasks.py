@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple
 
+from service import forms
 from service.engine import work
 from service.engine.errors import Refusal, pointer_to
 from service.operations.registry import OPERATIONS
@@ -92,8 +93,6 @@ def attempt(
 
 def render(route: str, form: str, result: bytes) -> Outcome:
     """An answer as a table or a chart."""
-    from service import forms
-
     return Outcome(200, forms.render(route, form, json.loads(result)))
 
 

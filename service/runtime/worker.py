@@ -2,6 +2,7 @@
 
 import ctypes
 import gc
+import math
 import mmap
 import os
 import select
@@ -31,8 +32,7 @@ Result = TypeVar("Result")
 
 # How often progress is published, and a cancellation noticed.
 RENEW_SECONDS = 0.25
-# How often an idle worker looks for lost jobs.
-RECOVER_SECONDS = 2
+BEAT_SECONDS = 2
 RETRY_SECONDS = 0.5
 # Long enough to move the largest request or answer.
 TRANSFER_SECONDS = 30
@@ -86,28 +86,26 @@ class JobWorker(Worker):
             serializer=JSONSerializer,
             maintenance_interval=60,
         )
-        self._recovered = 0.0
+        self._last_beat = -math.inf
 
     @property
     def dequeue_timeout(self) -> int:
-        return RECOVER_SECONDS
+        return BEAT_SECONDS
 
     def subscribe(self) -> None:
         """Listen for no commands: the record says when to stop, and a record cannot be missed."""
 
     def heartbeat(self, timeout: int | None = None, pipeline: Any = None) -> None:
-        """Count as alive for one lease, even to a Redis that has forgotten this worker."""
-        pipe = self.connection.pipeline() if pipeline is None else pipeline
-        super().heartbeat(LEASE_SECONDS, pipe)
-        worker_registration.register(self, pipe)
-        if pipeline is None:
+        """Count as alive for one lease, even to a Redis that has forgotten us, and look for lost jobs."""
+        # RQ calls this around every job, and each write costs Redis a trip to the disk.
+        if time.monotonic() - self._last_beat < BEAT_SECONDS:
+            return
+        with self.connection.pipeline() as pipe:
+            super().heartbeat(LEASE_SECONDS, pipe)
+            worker_registration.register(self, pipe)
             pipe.execute()
-            self._recover()
-
-    def _recover(self) -> None:
-        if time.monotonic() - self._recovered >= RECOVER_SECONDS:
-            self._jobs.recover()
-            self._recovered = time.monotonic()
+        self._jobs.recover()
+        self._last_beat = time.monotonic()
 
     def request_stop(self, signum: int, frame: FrameType | None) -> None:
         """Stop at once; a job in hand goes back to the queue first."""
@@ -118,14 +116,14 @@ class JobWorker(Worker):
     def execute_job(self, job: Ticket, queue: Queue) -> None:
         global _run
         record = self._jobs.claim(job.args[0], job.id)
+        queue.intermediate_queue.remove(job.id)
+        job.delete(remove_from_queue=False)
         if record is not None:
             _run = _Run(self._settings, record, ctypes.c_double.from_buffer(mmap.mmap(-1, 8)))
             try:
                 self._oversee(job, queue, _run)
             finally:
                 _run = None
-        queue.intermediate_queue.remove(job.id)
-        job.delete(remove_from_queue=False)
 
     def main_work_horse(self, job: Ticket, queue: Queue) -> None:
         """Run the ticket without RQ's own accounts of it, which the record replaces."""

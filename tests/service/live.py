@@ -88,7 +88,7 @@ class Service:
         self.redis_server = RedisServer(folder).start() if store == "system" else None
         if self.redis_server:
             self.settings["redis_url"] = self.redis_server.url
-        self.redis = Redis.from_url(self.settings.get("redis_url") or embedded.url(self.data_dir))
+        self.redis = Redis.from_url(self.settings.get("redis_url") or embedded.url(self.settings["data_dir"]))
         self.http = httpx.Client(timeout=60, trust_env=False)
         self._started = []
 
@@ -130,6 +130,12 @@ class Service:
         """The server's own `worker` or `helper` processes."""
         return [
             process for process in self.process.children() if alive(process) and role in process.cmdline()
+        ]
+
+    def horse(self):
+        """The process that computes the one running job."""
+        return eventually(lambda: [each for worker in self.children("worker") for each in worker.children()])[
+            0
         ]
 
     def redis_process(self):
