@@ -90,7 +90,8 @@ def _compare_all(scorer: _Scorer, counts: Integers, distinct: int) -> Kinds:
     n = int(counts.sum())
     work.spend(distinct * (scorer.cost + 10 * n))
     # Grow the arrangements a position at a time, each with the candidates that it has left.
-    placed, left = np.empty((1, 0), np.int8), counts[None].astype(np.int16 if n > 127 else np.int8)
+    placed = np.empty((1, 0), np.int8)
+    left: Kinds = counts[None].astype(np.min_scalar_type(n))
     for _ in range(n):
         rows, kinds = left.nonzero()
         placed, left = np.column_stack([placed[rows], kinds.astype(np.int8)]), left[rows]

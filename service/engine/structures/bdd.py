@@ -48,6 +48,13 @@ class GaveUp(Exception):
     """This order of the components takes more steps than it was allowed."""
 
 
+class _Set(NamedTuple):
+    """Components all in series or all in parallel, not yet made into nodes."""
+
+    levels: tuple[int, ...]
+    series: bool
+
+
 class Bdd(NodeTable):
     """The diagram of the last of `gates`, with the components in `order`."""
 
@@ -55,47 +62,77 @@ class Bdd(NodeTable):
         super().__init__(len(order))
         self.order = order
         self._gates = gates
-        self._outputs = [FAILED] * len(order)
-        for level, component in enumerate(order):
-            self._outputs[component] = self.node(level, WORKS, FAILED)
+        self._level_of: list[int] = np.argsort(order).tolist()
+        self._outputs: list[int | _Set] = [self.node(level, WORKS, FAILED) for level in self._level_of]
         self._choices: dict[tuple[int, int, int], int] = {}
         self._allowance, self._joins = 0.0, 0
 
     def root(self, allowance: float) -> int:
         """Carry on building, and give up past so many steps in all. The steps taken are not lost."""
         self._allowance = allowance
-        for needed, inputs in self._gates[len(self._outputs) - len(self.order) :]:
-            work.spend(work.PYTHON_STEP * len(inputs))
+        for gate in self._gates[len(self._outputs) - len(self.order) :]:
+            work.spend(work.PYTHON_STEP * len(gate.inputs))
             self._joins = 0
-            nodes = [self._outputs[source] for source in inputs]
-            nodes.sort(key=self._leftmost_path if len(nodes) > 8 else self.level.__getitem__)
-            if needed in (1, len(nodes)):
-                self._outputs.append(self._join(nodes, all_needed=needed > 1))
-            else:
-                self._outputs.append(self._at_least(needed, nodes))
-        return self._outputs[-1]
+            self._outputs.append(self._output(gate))
+        return self._as_node(self._outputs[-1])
 
     def progress(self) -> tuple[int, int]:
         """How far the last turn came: the gates done, and the joins made within the next."""
         return len(self._outputs), self._joins
 
-    def _leftmost_path(self, node: int) -> list[int]:
-        """The first levels that a node asks about; sorted by them, like inputs are joined first."""
-        levels: list[int] = []
-        while node > WORKS and len(levels) < 32:
-            levels.append(self.level[node])
-            node = max(self.high[node], self.low[node])
-        return levels
+    def _output(self, gate: Gate) -> int | _Set:
+        needed, inputs = gate
+        outputs = [self._outputs[source] for source in inputs]
+        if 1 < needed < len(inputs):
+            return self._at_least(needed, sorted(map(self._as_node, outputs), key=self.level.__getitem__))
+        series = needed > 1
+        if max(inputs) < len(self.order):
+            return _Set(tuple(sorted({self._level_of[source] for source in inputs})), series)
+        sets, nodes = [], []
+        for output in outputs:
+            if isinstance(output, _Set) and output.series != series:
+                sets.append(output.levels)
+            else:
+                nodes.append(self._as_node(output))
+        if sets:
+            nodes.append(self._of_sets(sets, paths=not series))
+        return self._join(sorted(nodes, key=self.level.__getitem__), series)
 
-    def _join(self, nodes: list[int], all_needed: bool) -> int:
+    def _as_node(self, output: int | _Set) -> int:
+        return self._of_sets([output.levels], output.series) if isinstance(output, _Set) else output
+
+    def _of_sets(self, sets: list[tuple[int, ...]], paths: bool) -> int:
+        """Path sets or cut sets, joined along their shared beginnings so that shared endings are met again."""
+        nothing, whole = (FAILED, WORKS) if paths else (WORKS, FAILED)
+        # done[d] joins what follows the first d levels of `start`, in the sets that are finished.
+        start, done = list[int](), [nothing]
+        for levels in [*sorted(sets, reverse=True), ()]:
+            shared = 0
+            while shared < min(len(start), len(levels)) and start[shared] == levels[shared]:
+                shared += 1
+            while len(start) > shared:
+                level, with_it, without = start.pop(), done.pop(), done.pop()
+                either = self._join_two(with_it, without, series=not paths)
+                high, low = (either, without) if paths else (without, either)
+                done.append(high if high == low else self.node(level, high, low))
+            if levels:
+                work.spend(2 * work.PYTHON_STEP * len(levels))
+                start += levels[shared:]
+                done += [nothing] * (len(levels) - shared)
+                done[-1] = whole
+        return done[0]
+
+    def _join(self, nodes: list[int], series: bool) -> int:
         """Join neighbours in pairs, round after round, so that no large diagram is rebuilt often."""
         while len(nodes) > 1:
-            joined = [
-                self._choose(first, second, FAILED) if all_needed else self._choose(first, WORKS, second)
-                for first, second in zip(nodes[::2], nodes[1::2], strict=False)
-            ]
+            joined = [self._join_two(*pair, series) for pair in zip(nodes[::2], nodes[1::2], strict=False)]
             nodes = joined + nodes[2 * len(joined) :]
         return nodes[0]
+
+    def _join_two(self, first: int, second: int, series: bool) -> int:
+        if second < first:
+            first, second = second, first
+        return self._choose(first, second, FAILED) if series else self._choose(first, WORKS, second)
 
     def _at_least(self, needed: int, nodes: list[int]) -> int:
         check_nodes(needed * (len(nodes) - needed + 1) * NODES_PER_ENTRY)

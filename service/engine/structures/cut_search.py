@@ -124,7 +124,7 @@ class CutSearch:
             longer = unconstrained[:, self._longest + 1 :].max(axis=1, initial=-np.inf)
             # Longer cuts need no closer look while they are far less likely than the best of these.
             if longer.max() <= bounds.max():
-                return np.maximum(bounds, longer)
+                return bounds.clip(min=longer)
             self._longest = min(2 * self._longest, self._size)
 
     def _best_cuts(self, forced: Booleans, allowed: Booleans) -> Floats:

@@ -1,7 +1,8 @@
 """Structures made of gates: block diagrams, and lists of path sets or cut sets."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from itertools import islice
 
 import numpy as np
 
@@ -11,10 +12,12 @@ from service.engine.structures.base import Structure
 from service.engine.structures.bdd import NODES_PER_ENTRY, Bdd, Gate, GaveUp, Spread
 from service.engine.structures.diagram import Diagram
 from service.engine.structures.layers import build
-from service.engine.structures.ordering import candidate_orders
+from service.engine.structures.ordering import candidate_orders, correlated_orders
 
 # Steps that the first order may take for each input of a gate, before others are tried.
 STEPS_PER_INPUT = 12
+# With more gates than this for each component, as in a list of a network's paths, all is near all else.
+DENSE_GATES, MOST_DENSE_COMPONENTS = 3, 500
 
 
 class Formula(Structure):
@@ -55,30 +58,41 @@ class Formula(Structure):
 
         No estimate of an order's cost is as good as trying it. When memory runs short, the laggards go.
         """
-        runners = [Bdd(self.gates, range(self.size))]
-        allowance = STEPS_PER_INPUT * self._inputs if self._shared else np.inf
-        with suppress(GaveUp):
-            return runners[0], runners[0].root(allowance)
-        runners = [Bdd(self.gates, order) for order in dict.fromkeys(self._orders())] + runners
         room = work.limits().max_diagram_nodes / NODES_PER_ENTRY
+        allowance = min(STEPS_PER_INPUT * self._inputs, room / 32) if self._shared else np.inf
+        runners: list[Bdd] = []
+        entrants: Iterable[Bdd] = (Bdd(self.gates, order) for order in self._orders())
         while True:
-            for runner in runners:
+            for runner in entrants:
                 with suppress(GaveUp):
                     return runner, runner.root(allowance)
+                runners.append(runner)
             allowance *= 2
-            runners.sort(key=Bdd.progress, reverse=True)
-            del runners[max(int(room / allowance), 1) :]
+            # Half of the field goes at each turn once the turns are long.
+            kept = max(int(room / (2 * allowance)), 1)
+            entrants, runners = sorted(runners, key=Bdd.progress, reverse=True)[:kept], []
 
-    def _orders(self) -> Iterator[tuple[int, ...]]:
-        """Orders that keep together the components which share gates."""
-        graph: list[list[int]] = [[] for _ in range(self.size + len(self.gates))]
-        for gate, (_, inputs) in enumerate(self.gates, start=self.size):
-            # The top gate joins everything, so it says nothing of what lies near what.
-            for source in dict.fromkeys(inputs) if gate < len(graph) - 1 else ():
+    def _orders(self) -> Iterator[Sequence[int]]:
+        """The order of appearance, and others that keep related components together."""
+        dense = len(self.gates) > DENSE_GATES * self.size and self.size <= MOST_DENSE_COMPONENTS
+        if dense:
+            yield from correlated_orders(self._membership())
+        yield range(self.size)
+        graph: list[list[int]] = [[] for _ in range(self.size + len(self.gates) - 1)]
+        # The top gate joins everything, so it says nothing of what lies near what.
+        for gate, (_, inputs) in enumerate(self.gates[:-1], start=self.size):
+            for source in dict.fromkeys(inputs):
                 graph[gate].append(source)
                 graph[source].append(gate)
-        for order in candidate_orders(graph, 0):
-            yield tuple(vertex for vertex in order if vertex < self.size)
+        for order in islice(candidate_orders(graph, 0), 2 if dense else None):
+            yield [vertex for vertex in order if vertex < self.size]
+
+    def _membership(self) -> Booleans:
+        """Gates × components: whether the component feeds the gate."""
+        feeds = np.zeros((len(self.gates) - 1, self.size), bool)
+        for row, (_, inputs) in zip(feeds, self.gates, strict=False):
+            row[[source for source in inputs if source < self.size]] = True
+        return feeds
 
 
 def from_sets(names: Sequence[str], sets: Sequence[Sequence[int]], paths: bool) -> Formula:

@@ -1,7 +1,7 @@
 """Structures in a line or a ring, in which it matters how close together the failures are."""
 
 from collections.abc import Sequence
-from math import comb
+from math import perm
 
 import numpy as np
 
@@ -102,8 +102,10 @@ class Constrained(Structure):
     def working_counts(self) -> list[int]:
         counts = [1] + [0] * self.size
         for j in range(1, min(self.total, (self.size + self.gap) // (self.gap + 1) + 1)):
-            work.spend(work.PYTHON_STEP + 100 * j)
-            counts[j] = comb(self.size - (j - 1) * self.gap, j)
+            # C(n − (j − 1)·gap, j), from the one before.
+            work.spend(work.PYTHON_STEP + self.size / 4)
+            places = self.size - (j - 2) * self.gap
+            counts[j] = counts[j - 1] * perm(places - j + 1, self.gap + 1) // (perm(places, self.gap) * j)
         return counts
 
     def plainly_irrelevant(self) -> list[int]:

@@ -4,7 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from heapq import heappop, heappush
 from math import inf
 
+import numpy as np
+
 from service.engine import work
+from service.engine.arrays import Booleans
 
 Graph = Sequence[Sequence[int]]
 
@@ -12,6 +15,8 @@ Graph = Sequence[Sequence[int]]
 STATES_PER_VERTEX = 3
 # So few states in a layer cost less than looking for a better order.
 NEGLIGIBLE_STATES = 100
+# Correlations are taken over at most this many entries.
+MOST_SAMPLED = 10_000_000
 
 
 def breadth_first(graph: Graph, starts: Iterable[int]) -> dict[int, int]:
@@ -100,3 +105,28 @@ def candidate_orders(graph: Graph, start: int) -> Iterator[list[int]]:
         yield greedy_order(graph, seed)
         yield greedy_order(graph, seed, newest_first=True)
         yield list(dict.fromkeys([*breadth_first(graph, [seed]), *range(len(graph))]))
+
+
+def correlated_orders(membership: Booleans) -> Iterator[list[int]]:
+    """Orders of the columns that keep together those which go with, or stand in for, each other in the rows.
+
+    Each takes next the column that is most tied to those already placed, beside its ties to the rest.
+    """
+    rows, size = membership.shape
+    work.spend(rows * size * size / 8 + 20 * work.PYTHON_STEP * size)
+    sample = membership[:: 1 + rows * size // MOST_SAMPLED]
+    centred = sample - sample.mean(axis=0)
+    centred /= np.linalg.norm(centred, axis=0).clip(1e-9)
+    ties = (centred.T @ centred) ** 2
+    np.fill_diagonal(ties, 0.0)
+    strength = ties.sum(axis=1).clip(1e-9)
+    # The second eigenvector of the ties' Laplacian lays the columns out from one end to the other.
+    layout = np.linalg.eigh(np.diag(strength) - ties)[1][:, min(1, size - 1)].round(9).argsort(kind="stable")
+    for start in (layout[0], layout[-1]):
+        order, pull = [int(start)], np.zeros(size)
+        while len(order) < size:
+            pull += ties[order[-1]] / strength
+            pull[order[-1]] = -np.inf
+            order.append(int(pull.argmax()))
+        yield order
+    yield layout.tolist()
