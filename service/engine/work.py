@@ -11,9 +11,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Any, Protocol, TypeVar
 
 from service.engine.limits import Limits
+
+Made = TypeVar("Made")
 
 # One operation is about one element of a NumPy expression.
 SECONDS_PER_OPERATION = 2e-9
@@ -46,6 +48,7 @@ class Work:
     started: float = field(default_factory=time.thread_time)
     progress: float = 0.0
     span: tuple[float, float] = (0.0, 1.0)
+    remembered: dict[str, tuple[object, Any]] = field(default_factory=dict)
 
 
 _current: ContextVar[Work | None] = ContextVar("work", default=None)
@@ -69,6 +72,17 @@ def current() -> Work:
 def limits() -> Limits:
     """The limits in force."""
     return current().limits
+
+
+def remember(kind: str, key: object, make: Callable[[], Made]) -> Made:
+    """Reuse the last thing of this kind that the work made, if its key is the same, as across a
+    sweep's cells."""
+    remembered = current().remembered
+    if kind not in remembered or remembered[kind][0] != key:
+        remembered.pop(kind, None)
+        remembered[kind] = (key, make())
+    made: Made = remembered[kind][1]
+    return made
 
 
 def spend(operations: float = 0.0) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
 from service.engine.errors import Refusal, Unsupported, pointer_to, suggestion
 from service.engine.lifetimes.base import Lifetime
@@ -108,7 +108,7 @@ class RandomEnvironment(Schema):
 class SystemSchema(Schema):
     """A structure of components, and the law of their failures."""
 
-    model_config = {"title": "System"}
+    model_config = ConfigDict(title="System")
 
     structure: StructureSchema | None = None
     """Which working components keep the system up. Without it, the system is one component, named "1"."""
@@ -139,12 +139,12 @@ class SystemSchema(Schema):
                 "/system/environment",
             )
         dependence = self.dependence.build(structure.size) if self.dependence else None
-        system = System(
-            structure, lifetimes, dependence, self.environment and self.environment.build(lifetimes)
-        )
+        environment = self.environment.build(lifetimes) if self.environment else None
+        system = System(structure, lifetimes, dependence, environment)
         if not (structure.has_layout or system.alike):
             raise Unsupported(
-                "A signature holds only for alike components. Give them one lifetime, or describe the layout.",
+                "A signature holds only for alike components. Give them one lifetime, or describe "
+                "the layout.",
                 "/system/components",
             )
         return system
@@ -170,7 +170,7 @@ class SystemSchema(Schema):
 class GivenSchema(Schema):
     """What is known of a system that is working now. Every time then counts from now."""
 
-    model_config = {"title": "Given"}
+    model_config = ConfigDict(title="Given")
 
     age: NonNegative
     """The time since the system was last renewed."""
@@ -203,7 +203,8 @@ class GivenSchema(Schema):
         up[failed] = False
         if structure.has_layout and not structure.works(up)[0]:
             raise Refusal(
-                "With these components failed the system is already down, and `given` describes a working one. "
+                "With these components failed the system is already down, and `given` describes a "
+                "working one. "
                 "Renew it, or correct the list.",
                 "/given/failed",
             )

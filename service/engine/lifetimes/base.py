@@ -29,9 +29,6 @@ class Lifetime(ABC):
     away. The laws of components are immutable and compare by value.
     """
 
-    # The absolute error of S, for a law that is not computed to a relative accuracy.
-    noise: float = 0.0
-
     @abstractmethod
     def at(self, times: Floats, origin: Floats | float = 0.0) -> tuple[Floats, Floats]:
         """H and the hazard."""
@@ -75,6 +72,16 @@ class Lifetime(ABC):
             times[inside] = np.exp(solve_rising(excess, bracket, values, tolerance=1e-13))
         return times.reshape(cumulative_hazard.shape)
 
+    def draw(self, generator: np.random.Generator, count: int, ages: Floats | None = None) -> Floats:
+        """Independent lives, each known to pass its entry of `ages` if those are given."""
+        levels = generator.standard_exponential(count)
+        return self.time_at(levels if ages is None else levels + self.cumulative_hazard(ages))
+
+    @property
+    def noise(self) -> float:
+        """The absolute error of S, for a law that is not computed to a relative accuracy."""
+        return 0.0
+
     def known_moments(self) -> tuple[float, float] | None:
         """The mean and the standard deviation, where a formula gives them better than integrating S does."""
         return None
@@ -87,4 +94,9 @@ class Lifetime(ABC):
     @property
     def has_density(self) -> bool:
         """False if the component may be failed from the start or may never fail."""
+        return True
+
+    @property
+    def has_light_tail(self) -> bool:
+        """False if S may fall as slowly as a power of time, so that a moment may be infinite."""
         return True

@@ -50,6 +50,10 @@ class Composite(Lifetime):
     def has_density(self) -> bool:
         return all(part.has_density for part in self.parts)
 
+    @property
+    def has_light_tail(self) -> bool:
+        return all(part.has_light_tail for part in self.parts)
+
 
 @dataclass(frozen=True)
 class Mixture(Composite):
@@ -67,6 +71,15 @@ class Mixture(Composite):
         mixed = np.where(failed < 0.5, -np.log1p(-failed), least[..., 0] - np.log(total))
         return mixed, product(shares, hazard).sum(axis=-1) / total
 
+    def draw(self, generator: np.random.Generator, count: int, ages: Floats | None = None) -> Floats:
+        if ages is not None:
+            return super().draw(generator, count, ages)
+        chosen = generator.choice(len(self.parts), count, p=self.weights)
+        lives = np.empty(count)
+        for place, part in enumerate(self.parts):
+            lives[chosen == place] = part.draw(generator, int((chosen == place).sum()))
+        return lives
+
     @property
     def constant_rate(self) -> float | None:
         rates = {part.constant_rate for part in self.parts}
@@ -81,6 +94,10 @@ class Competing(Composite):
     def at(self, times: Floats, origin: Floats | float = 0.0) -> tuple[Floats, Floats]:
         cumulative, hazard = self._parts_at(times, origin)
         return cumulative.sum(axis=-1), hazard.sum(axis=-1)
+
+    def draw(self, generator: np.random.Generator, count: int, ages: Floats | None = None) -> Floats:
+        lives: Floats = np.min([part.draw(generator, count, ages) for part in self.parts], axis=0)
+        return lives
 
     @property
     def constant_rate(self) -> float | None:
@@ -114,3 +131,7 @@ class Hastened(Lifetime):
     @property
     def has_density(self) -> bool:
         return self.law.has_density
+
+    @property
+    def has_light_tail(self) -> bool:
+        return self.law.has_light_tail

@@ -163,6 +163,14 @@ class Gamma(ShapeScaleFamily):
         below: Floats = self.shape * self.scale * special.gammainc(self.shape + 1, scaled)
         return below + _tail_area(elapsed, special.gammaincc(self.shape, scaled))
 
+    def draw(self, generator: np.random.Generator, count: int, ages: Floats | None = None) -> Floats:
+        # Inverting the gamma function is slow, so it serves only the lives that fall short of their ages.
+        lives: Floats = self.location + generator.gamma(self.shape, self.scale, count)
+        if ages is not None:
+            short = lives <= ages
+            lives[short] = super().draw(generator, int(short.sum()), ages[short])
+        return lives
+
     @property
     def constant_rate(self) -> float | None:
         return 1 / self.scale if self.shape == 1 and not self.location else None
@@ -227,3 +235,7 @@ class Loglogistic(ShapeScaleFamily):
         unbounded = elapsed * special.hyp2f1(1, inverse, 1 + inverse, -np.exp(log_odds))
         area = np.where(inverse < 1, self.scale / np.sinc(inverse) * share, unbounded)
         return np.where((log_odds < -40) | ((elapsed == np.inf) & (inverse >= 1)), elapsed, area)
+
+    @property
+    def has_light_tail(self) -> bool:
+        return False

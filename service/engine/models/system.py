@@ -1,4 +1,4 @@
-"""A system as the engine takes it: a structure, its components' laws, and what ties their failures together."""
+"""A system as the engine takes it: a structure, its components' laws, and what ties them together."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -8,7 +8,11 @@ import numpy as np
 
 from service.engine.arrays import Floats
 from service.engine.lifetimes.base import Lifetime
+from service.engine.lifetimes.composite import Fixed
 from service.engine.structures.base import Structure
+
+# The law of a component that is known to be failed.
+FAILED = Fixed(0.0)
 
 
 @dataclass(frozen=True)
@@ -40,7 +44,7 @@ class LoadSharing:
         weights = np.ones(size)
         kept = self.weights[: size - 1]
         weights[1 : len(kept) + 1] = kept
-        return np.cumprod(weights)
+        return weights.cumprod()
 
 
 @dataclass(frozen=True)
@@ -69,23 +73,22 @@ class System:
     def theta(self) -> float:
         return self.dependence.theta if isinstance(self.dependence, Copula) else 0.0
 
-    @property
-    def stretches(self) -> Floats:
-        """See `LoadSharing.stretches`."""
-        sharing = self.dependence if isinstance(self.dependence, LoadSharing) else LoadSharing(())
-        return sharing.stretches(self.size)
-
     @cached_property
     def alike(self) -> bool:
         """Whether the components are exchangeable."""
         severe = self.environment.severe if self.environment else self.lifetimes
         return all(laws.count(laws[0]) == len(laws) for laws in (self.lifetimes, severe))
 
-    @cached_property
+    @property
     def rates(self) -> Floats | None:
         """Each component's failure rate, if the system is a Markov chain on its components' states."""
-        rates = [law.constant_rate for law in self.lifetimes]
-        return None if None in rates or self.environment or self.theta else np.array(rates)
+        return None if self.environment or self.theta else constant_rates(self.lifetimes)
+
+
+def constant_rates(laws: tuple[Lifetime, ...]) -> Floats | None:
+    """Each law's failure rate, if all are exponential. A component known to be failed needs none."""
+    rates = [1.0 if law is FAILED else law.constant_rate for law in laws]
+    return None if None in rates else np.array(rates)
 
 
 @dataclass(frozen=True)

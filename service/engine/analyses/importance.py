@@ -1,0 +1,99 @@
+"""Which components matter, for independent components."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from service.engine import work
+from service.engine.analyses.cautions import UNCONVERGED, cautions
+from service.engine.arrays import Floats, quiet
+from service.engine.errors import Unsupported
+from service.engine.models.choice import diagram_model
+from service.engine.models.situation import Situation
+from service.engine.models.unlike import UnlikeModel
+from service.engine.notices import Notice
+from service.engine.numerics.span import span_of
+from service.engine.numerics.table import tabulate
+
+
+class Importances(NamedTuple):
+    """Arrays over the components."""
+
+    birnbaum: Floats
+    criticality: Floats
+    improvement_potential: Floats
+    risk_achievement_worth: Floats
+    risk_reduction_worth: Floats
+    structural: Floats
+    barlow_proschan: Floats
+
+
+class ImportanceReport(NamedTuple):
+    measures: Importances
+    reliability: float
+    unreliability: float
+    notices: list[Notice]
+
+
+@quiet
+def importance_report(situation: Situation, time: float) -> ImportanceReport:
+    _check_independent(situation)
+    with work.stage(0.0, 0.3):
+        model = diagram_model(situation)
+    cumulative = situation.conditions().laws.at(np.array([time]))[0]
+    half = np.full(cumulative.shape, 0.5)
+    down = -np.expm1(-cumulative)
+    with work.stage(0.3, 0.35):
+        given = model.diagram.conditionals(
+            np.hstack([np.exp(-cumulative), half]), np.hstack([down, half]), full=True
+        )
+    birnbaum, risk = given.birnbaum[:, 0], float(given.unreliability[0])
+    notices = cautions(situation)
+    if not risk:
+        message = "The system cannot have failed by this time, so the measures relative to its risk are null."
+        notices.append(Notice("no_risk", message))
+    improvement = down[:, 0] * birnbaum
+    with work.stage(0.35, 1.0):
+        causes = _barlow_proschan(model, situation, notices)
+    worths = (given.fails_if_down[:, 0] / risk, risk / given.fails_if_up[:, 0])
+    measures = Importances(birnbaum, improvement / risk, improvement, *worths, given.birnbaum[:, 1], causes)
+    return ImportanceReport(measures, float(given.reliability[0]), risk, notices)
+
+
+def _check_independent(situation: Situation) -> None:
+    if situation.theta or situation.sharing:
+        raise Unsupported(
+            "Importance measures are defined for independent components, and this system has a `dependence`. "
+            "Remove it to rank the components as if independent.",
+            "/system/dependence",
+        )
+    if situation.onset:
+        raise Unsupported(
+            "Importance measures are defined for independent components, and a shared "
+            "`environment` ties them "
+            "together. Remove it, or use the scope per_component.",
+            "/system/environment",
+        )
+
+
+def _barlow_proschan(model: UnlikeModel, situation: Situation, notices: list[Notice]) -> Floats:
+    """The probability that each component's failure is the fatal one."""
+    if not model.has_density:
+        message = (
+            "Barlow–Proschan importance needs every component to age, so with a 'fixed' lifetime it is null."
+        )
+        notices.append(Notice("no_failure_times", message))
+        return np.full(model.size, np.nan)
+    if situation.alike and (situation.structure.symmetric or situation.structure.transitive):
+        return np.full(model.size, 1 / model.size)
+    span = span_of(model.survival, model.landmarks(), power=0, detail=1e-3)
+
+    def rows(offsets: Floats, origins: Floats) -> Floats:
+        causes = model.cause_rows(offsets, origins)
+        # A cause far rarer than the rest is known only to the rounding of the rest.
+        return np.asarray(causes + 1e-6 * causes.sum(axis=0))
+
+    table = tabulate(rows, span.panels)
+    notices += [] if table.converged else [UNCONVERGED]
+    shares = table.totals - 1e-6 * table.totals.sum() / (1 + 1e-6 * model.size)
+    return np.where(shares > 1e-20, shares, 0.0)

@@ -1,0 +1,105 @@
+"""Mean, spread and mean residual life of any law, by integrating its survival function."""
+
+import math
+
+import numpy as np
+
+from service.engine import work
+from service.engine.arrays import Floats, quiet
+from service.engine.lifetimes.base import Lifetime
+from service.engine.lifetimes.residual import Residual
+from service.engine.numerics.panels import NODES, WEIGHTS, Panels
+from service.engine.numerics.span import span_of
+from service.engine.numerics.table import tabulate
+
+# Tail integrals keep their relative accuracy down to this share of the mean.
+TAIL_SHARE = 1e-7
+# Past this cumulative hazard, a slowly changing hazard gives the mean residual life directly.
+VERY_LATE = 1e5
+
+
+class Moments:
+    """The integrals of S and, if the spread is wanted, of t·S."""
+
+    @quiet
+    def __init__(self, law: Lifetime, spread: bool = False, tail: bool = False) -> None:
+        self._law = law
+        share = TAIL_SHARE if tail else 1.0
+        with work.stage(0.0, 0.1):
+            self._span = span_of(law.survival, law.landmarks(), 1 + spread, 1e-3 * share, law.noise)
+        self._known = law.known_moments() if law.noise else None
+        self._spread = spread and self._span.is_finite(2)
+        self.mean, self.converged = math.inf, True
+        if self._span.is_finite(1):
+            with work.stage(0.1, 1.0):
+                self._table = tabulate(self._rows, self._span.panels, late=share, noise=self._noise)
+            covered = float(self._table.totals[0])
+            self._remainder = self._known[0] - covered if self._known else self._span.remainder(1)
+            self.mean, self.converged = covered + self._remainder, self._table.converged
+
+    def _rows(self, offsets: Floats, origins: Floats) -> Floats:
+        survival = self._law.survival(offsets, origins)
+        return np.array([survival, survival * (origins + offsets)]) if self._spread else survival[None]
+
+    def _noise(self, panels: Panels) -> Floats:
+        error = self._law.noise * (panels.high - panels.low)
+        return np.array([error, error * (panels.origin + panels.high)]) if self._spread else error
+
+    @property
+    @quiet
+    def std(self) -> float:
+        """Integrated about a time near the mean, so that a narrow law keeps its digits."""
+        if self._known:
+            return self._known[1]
+        if not self._spread:
+            return math.inf
+        table = self._table
+        starts = table.panels.origin + table.panels.low
+        centre = starts[np.argmin(abs(starts - self.mean))]
+        offsets, slopes = table.panels.points(NODES)
+        signed = np.where((starts < centre)[:, None], table.values[0] - slopes, table.values[0])
+        distance = (table.panels.origin - centre)[:, None] + offsets
+        shift = (signed @ WEIGHTS).sum() + self._span.remainder(1)
+        beyond = self._span.remainder(2) - centre * self._span.remainder(1)
+        return math.sqrt(max(2 * (((signed * distance) @ WEIGHTS).sum() + beyond) - shift**2, 0.0))
+
+    @quiet
+    def residual_means(self, times: Floats, survival: Floats) -> Floats:
+        """The mean residual life at each time, where S is `survival`. Needs `tail=True`."""
+        if self.mean == math.inf:
+            return np.full(times.size, math.inf)
+        area = self._area_beyond(times)
+        means: Floats = area / survival
+        if not self._law.noise:
+            late = area <= TAIL_SHARE * self.mean
+            if late.any():
+                means[late] = _late_residual_means(self._law, times[late])
+        return means
+
+    def _area_beyond(self, times: Floats) -> Floats:
+        inside = times < self._span.end
+        return np.where(inside, self._table.beyond(times)[0] + self._remainder, 0.0)
+
+
+def _late_residual_means(law: Lifetime, times: Floats) -> Floats:
+    """Start afresh from the earliest time left, so that each table holds only digits that matter."""
+    cumulative, hazard = law.at(times)
+    means = np.full(times.size, np.nan)
+    known = np.isfinite(cumulative) & np.isfinite(hazard)
+    if (very_late := np.flatnonzero(known & (cumulative > VERY_LATE) & (hazard > 0))).size:
+        # 1/h(t + 1/h) is right to second order in the hazard's change over one mean life.
+        ahead = law.at(1 / hazard[very_late], times[very_late])[1]
+        steady = abs(ahead / hazard[very_late] - 1) < 1e-5
+        means[very_late[steady]] = 1 / ahead[steady]
+    left = np.flatnonzero(known & np.isnan(means))
+    left = left[np.argsort(times[left])]
+    while left.size:
+        rest = Residual(law, float(times[left[0]]))
+        moments, since = Moments(rest, tail=True), times[left] - rest.age
+        if not math.isfinite(moments.mean):
+            break
+        area = moments._area_beyond(since)
+        served = max(int((area > TAIL_SHARE * moments.mean).sum()), 1)
+        means[left[:served]] = area[:served] / rest.survival(since[:served])
+        left = left[served:]
+    return means

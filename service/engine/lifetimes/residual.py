@@ -1,0 +1,104 @@
+"""The remaining life of something known to work at an age."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from service.engine.arrays import Floats, quiet
+from service.engine.lifetimes.base import LANDMARK_LEVELS, Lifetime
+from service.engine.numerics.edges import Landmarks
+from service.engine.numerics.span import panels_until
+from service.engine.numerics.table import tabulate
+
+_ROOTS, _WEIGHTS = legendre.leggauss(6)
+
+
+@dataclass(frozen=True)
+class Residual(Lifetime):
+    """S(age + x) / S(age), formed from cumulative hazards so that it holds where S underflows."""
+
+    law: Lifetime
+    age: float
+
+    @cached_property
+    def spent(self) -> float:
+        """The cumulative hazard at `age`. It must be finite."""
+        return float(self.law.cumulative_hazard(np.array([self.age]))[0])
+
+    @property
+    def noise(self) -> float:
+        return self.law.noise and self.law.noise * float(np.exp(min(self.spent, 700)))
+
+    @property
+    def has_density(self) -> bool:
+        return self.law.has_density
+
+    @property
+    def has_light_tail(self) -> bool:
+        return self.law.has_light_tail
+
+    @quiet
+    def at(self, times: Floats, origin: Floats | float = 0.0) -> tuple[Floats, Floats]:
+        cumulative, hazard = self.law.at(times, origin + self.age)
+        return self._since(cumulative, origin + times), hazard
+
+    @quiet
+    def cumulative_hazard(self, times: Floats, origin: Floats | float = 0.0) -> Floats:
+        return self._since(self.law.cumulative_hazard(times, origin + self.age), origin + times)
+
+    def _since(self, cumulative: Floats, elapsed: Floats) -> Floats:
+        """Subtract what was spent; where that would cancel, integrate the hazard over the short step."""
+        since = np.where(elapsed == 0, 0.0, cumulative - self.spent)
+        short = (since < 1e-4 * self.spent) & (elapsed > 0) & (elapsed < self._smooth_reach)
+        if short.any():
+            steps = elapsed[short]
+            hazard = self.law.at(np.outer(steps, (_ROOTS + 1) / 2).ravel(), self.age)[1]
+            since[short] = steps * (hazard.reshape(steps.size, -1) @ _WEIGHTS) / 2
+        return since
+
+    @cached_property
+    def _smooth_reach(self) -> float:
+        """A step over which the hazard is nearly a polynomial."""
+        origins = [0.0, *(origin for origin, _ in self.law.landmarks())]
+        return 1e-3 * min(abs(origin - self.age) for origin in origins)
+
+    def landmarks(self) -> Landmarks:
+        return self._landmarks
+
+    @cached_property
+    def _landmarks(self) -> Landmarks:
+        pieces = [
+            (origin - self.age, offsets) if origin > self.age else (0.0, offsets - (self.age - origin))
+            for origin, offsets in self.law.landmarks()
+        ]
+        hazard = self.law.at(np.array([self.age]))[1][0]
+        own = [(0.0, LANDMARK_LEVELS / hazard)] if 1e-290 < hazard < np.inf else []
+        return [(origin, offsets[offsets > 0]) for origin, offsets in pieces] + own
+
+    def known_moments(self) -> tuple[float, float] | None:
+        """The whole law's moments, less the part already lived."""
+        if not (whole := self.law.known_moments()) or not self.age:
+            return whole
+
+        def rows(offsets: Floats, origins: Floats) -> Floats:
+            return self.law.survival(offsets, origins) * np.array([np.ones(offsets.size), origins + offsets])
+
+        lived, weighted = tabulate(rows, panels_until(self.law.landmarks(), self.age)).totals
+        (mean, std), survival = whole, math.exp(-self.spent)
+        if not math.isfinite(std):
+            return (mean - lived) / survival, math.inf
+        square = (mean**2 + std**2 - 2 * weighted - 2 * self.age * (mean - lived)) / survival
+        return (mean - lived) / survival, math.sqrt(max(square - ((mean - lived) / survival) ** 2, 0.0))
+
+    def draw(self, generator: np.random.Generator, count: int, ages: Floats | None = None) -> Floats:
+        reached = np.full(count, self.age) if ages is None else ages + self.age
+        return np.maximum(self.law.draw(generator, count, reached) - self.age, 0.0)
+
+
+def remaining(law: Lifetime, age: float) -> Lifetime:
+    """The law of what is left at `age`."""
+    memoryless = law.constant_rate is not None or (age == 0 and law.has_density)
+    return law if memoryless else Residual(law, age)

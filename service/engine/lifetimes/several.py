@@ -1,0 +1,60 @@
+"""Evaluate the laws of many components together."""
+
+from collections.abc import Sequence
+from dataclasses import fields
+
+import numpy as np
+
+from service.engine import work
+from service.engine.arrays import Floats, Integers
+from service.engine.lifetimes.base import Lifetime
+from service.engine.lifetimes.families import Family
+from service.engine.numerics.edges import Landmarks
+
+# Operations for one law at one time.
+LAW_COST = 20
+
+
+class Laws:
+    """Equal laws are evaluated once, and the members of one family as one array."""
+
+    def __init__(self, laws: Sequence[Lifetime]) -> None:
+        places: dict[Lifetime, int] = {}
+        self._place = np.array([places.setdefault(law, len(places)) for law in laws])
+        self.distinct = list(places)
+        batches: dict[object, list[int]] = {}
+        for law, place in places.items():
+            batches.setdefault(type(law) if isinstance(law, Family) else place, []).append(place)
+        self._batches = [(rows, _stacked([self.distinct[row] for row in rows])) for rows in batches.values()]
+
+    def __len__(self) -> int:
+        return self._place.size
+
+    def at(self, times: Floats, origin: Floats | float = 0.0) -> tuple[Floats, Floats]:
+        """H and the hazard (components × times)."""
+        work.spend(times.size * (LAW_COST * len(self.distinct) + len(self)))
+        if len(self) == 1:
+            cumulative, hazard = self.distinct[0].at(times, origin)
+            return cumulative[None], hazard[None]
+        cumulative, hazard = np.empty((2, len(self.distinct), times.size))
+        for rows, law in self._batches:
+            cumulative[rows], hazard[rows] = law.at(times, origin)
+        return cumulative[self._place], hazard[self._place]
+
+    def landmarks(self) -> Landmarks:
+        return [piece for law in self.distinct for piece in law.landmarks()]
+
+    def members(self) -> list[tuple[Lifetime, Integers]]:
+        """Each distinct law, with the components that have it."""
+        order = np.argsort(self._place, kind="stable")
+        return list(
+            zip(self.distinct, np.split(order, np.cumsum(np.bincount(self._place))[:-1]), strict=True)
+        )
+
+
+def _stacked(laws: list[Lifetime]) -> Lifetime:
+    first = laws[0]
+    if len(laws) == 1 or not isinstance(first, Family):
+        return first
+    columns = {field.name: np.array([[getattr(law, field.name)] for law in laws]) for field in fields(first)}
+    return type(first)(**columns)

@@ -1,0 +1,174 @@
+"""The conditions that components live in: steady, or turning severe at a random onset.
+
+Given the onset, components are independent. Any figure that is linear in the law of their states is
+therefore the average, over the onset, of that figure for independent components.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from service.engine import work
+from service.engine.arrays import Floats, Integers, product, quiet
+from service.engine.lifetimes.base import Lifetime
+from service.engine.lifetimes.onset import Onset
+from service.engine.lifetimes.several import Laws
+from service.engine.numerics.edges import Edges, Landmarks, edges_from
+from service.engine.numerics.panels import Panels, integrate_each
+
+# From each component's H and hazard (components × times) to some figures (rows × times).
+Figures = Callable[[Floats, Floats], Floats]
+
+# Elements in one of the arrays that figures are computed from.
+CHUNK = 2_000_000
+# About how many onsets one average visits.
+ONSETS = 400
+
+
+def in_chunks(
+    compute: Callable[[Floats, Floats], Floats], times: Floats, origin: Floats | float, size: int
+) -> Floats:
+    """Apply `compute` to at most `size` times at once, to bound memory."""
+    origins = np.zeros(times.size) + origin
+    if times.size <= size:
+        return compute(times, origins)
+    parts = []
+    for start in range(0, times.size, size):
+        with work.stage(start / times.size, min((start + size) / times.size, 1.0)):
+            parts.append(compute(times[start : start + size], origins[start : start + size]))
+    return np.concatenate(parts, axis=1)
+
+
+@dataclass(frozen=True)
+class Steady:
+    """Each component keeps its law."""
+
+    laws: Laws
+
+    def landmarks(self) -> Landmarks:
+        return self.laws.landmarks()
+
+    def expect(self, figures: Figures, times: Floats, origin: Floats | float, width: int) -> Floats:
+        """The figures at each time. `width` is how many numbers they handle for one time."""
+        if times.size * width <= CHUNK:
+            return figures(*self.laws.at(times, origin))
+        return in_chunks(
+            lambda part, start: figures(*self.laws.at(part, start)), times, origin, CHUNK // width + 1
+        )
+
+
+@dataclass(frozen=True)
+class Turning:
+    """All components pass from their `laws` to their `severe` hazards at one onset."""
+
+    laws: Laws
+    severe: Laws
+    onset: Onset
+
+    def landmarks(self) -> Landmarks:
+        return self._landmarks
+
+    @cached_property
+    def _landmarks(self) -> Landmarks:
+        return self.onset.landmarks() + self.laws.landmarks() + self.severe.landmarks()
+
+    @cached_property
+    def _edges(self) -> Edges:
+        return edges_from(self._landmarks)
+
+    def expect(self, figures: Figures, times: Floats, origin: Floats | float, width: int) -> Floats:
+        """The figures at each time, averaged over the onset."""
+        size = CHUNK // (width * ONSETS) + 1
+        return in_chunks(lambda part, start: self._average(figures, part, start), times, origin, size)
+
+    @quiet
+    def _average(self, figures: Figures, times: Floats, origins: Floats) -> Floats:
+        severe_now, hazard = self.severe.at(times, origins)
+
+        def after_onset(offsets: Floats, starts: Floats, owner: Integers) -> Floats:
+            density = self.onset.density(offsets, starts)
+            since = np.fmax(severe_now[:, owner] - self.severe.at(offsets, starts)[0], 0.0)
+            since[severe_now[:, owner] == np.inf] = np.inf
+            return product(density, figures(self.laws.at(offsets, starts)[0] + since, hazard[:, owner]))
+
+        average = product(self.onset.still_normal(times, origins), figures(*self.laws.at(times, origins)))
+        if self.onset.already:
+            average += self.onset.already * figures(severe_now, hazard)
+        panels = self._panels(times, origins, np.where(np.isfinite(hazard), hazard, 0.0).sum(axis=0))
+        return average + integrate_each(after_onset, panels, times.size) if panels.low.size else average
+
+    def _panels(self, times: Floats, origins: Floats, total_hazard: Floats) -> Panels:
+        """For each time, panels over the onsets before it.
+
+        Under a high severe hazard only the latest onsets leave anything alive, so edges close in on the end.
+        """
+        edges, owners = self._edges, np.arange(times.size)
+        latest = edges.origin[np.searchsorted(edges.origin, origins + times, side="right") - 1]
+        ends = np.maximum((origins - latest) + times, 0.0)
+        early = (edges.origin < latest[:, None]) | (
+            (edges.origin == latest[:, None]) & (edges.offset < ends[:, None])
+        )
+        owner, edge = np.nonzero(early)
+        gaps = ends[:, None] / 16.0 ** np.arange(1, 11)
+        closing, step = np.nonzero(gaps * total_hazard[:, None] > 2)
+        owner = np.concatenate([owner, closing, owners])
+        origin = np.concatenate([edges.origin[edge], latest[closing], latest])
+        offset = np.concatenate([edges.offset[edge], ends[closing] - gaps[closing, step], ends])
+        order = np.lexsort((offset, origin, owner))
+        panels = Panels.between(Edges(origin[order], offset[order]), owner[order])
+        return panels.take(self.onset.may_fall_in(panels.origin))
+
+
+Conditions = Steady | Turning
+
+
+@dataclass(frozen=True)
+class Weathered(Lifetime):
+    """The law of one component that meets an onset of its own."""
+
+    normal: Lifetime
+    severe: Lifetime
+    onset: Onset
+
+    @cached_property
+    def _conditions(self) -> Turning:
+        return Turning(Laws([self.normal]), Laws([self.severe]), self.onset)
+
+    def landmarks(self) -> Landmarks:
+        return self._conditions.landmarks()
+
+    @property
+    def has_light_tail(self) -> bool:
+        return self.normal.has_light_tail and self.severe.has_light_tail
+
+    @quiet
+    def at(self, times: Floats, origin: Floats | float = 0.0) -> tuple[Floats, Floats]:
+        def figures(cumulative: Floats, hazard: Floats) -> Floats:
+            survival = np.exp(-cumulative)
+            return np.concatenate([survival, -np.expm1(-cumulative), product(survival, hazard)])
+
+        survival, failed, density = self._conditions.expect(figures, times, origin, 3)
+        return cumulative_from(survival, failed), np.where(survival > 0, density / survival, math.inf)
+
+    def draw(self, generator: np.random.Generator, count: int, ages: Floats | None = None) -> Floats:
+        if ages is not None:
+            return super().draw(generator, count, ages)
+        return draw_turning(self.normal, self.severe, self.onset.draw(generator, count), generator)
+
+
+def draw_turning(
+    normal: Lifetime, severe: Lifetime, onsets: Floats, generator: np.random.Generator
+) -> Floats:
+    """One life for each onset."""
+    lives = normal.draw(generator, onsets.size)
+    caught = lives > onsets
+    lives[caught] = np.maximum(severe.draw(generator, int(caught.sum()), onsets[caught]), onsets[caught])
+    return lives
+
+
+def cumulative_from(survival: Floats, failed: Floats) -> Floats:
+    """H, from whichever of S and F holds its digits."""
+    return np.where(failed < 0.5, -np.log1p(-failed), -np.log(np.maximum(survival, 0.0)))

@@ -1,0 +1,145 @@
+"""Components with laws of their own, on the decision diagram."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from service.engine import work
+from service.engine.arrays import Floats, Numbers, product, quiet
+from service.engine.models.base import Model
+from service.engine.models.conditions import ONSETS, Conditions, Steady
+from service.engine.numerics.edges import Landmarks
+from service.engine.structures.diagram import Diagram
+
+# From each component's S, F and density to figures that are linear in each component's three.
+Pass = Callable[[Numbers, Numbers, Numbers], Numbers]
+
+# Small enough that its square is lost in rounding, so that a complex step gives an exact derivative.
+STEP = 1e-20
+# About how many times one analysis visits.
+TIMES_VISITED = 600
+
+
+class UnlikeModel(Model):
+    """Independent components, or those of an FGM copula with parameter `theta`.
+
+    The copula is a signed mixture of independent systems: 1 − θ of the system itself, θ of the system
+    with every S squared, and −θ of the derivative towards that one. `tilts` weights each squared law by
+    the evidence of that component's observed state.
+    """
+
+    def __init__(
+        self, diagram: Diagram, conditions: Conditions, theta: float = 0.0, tilts: Floats | None = None
+    ) -> None:
+        self.size = len(conditions.laws)
+        self.diagram, self._conditions, self._theta = diagram, conditions, theta
+        self._tilts = np.ones(self.size) if tilts is None else tilts
+        self._check_work(passes=3)
+
+    def _check_work(self, passes: float) -> None:
+        passes *= (6 if self._theta else 1) * (1 if isinstance(self._conditions, Steady) else ONSETS)
+        work.limits().check(
+            "max_exact_operations",
+            passes * self.diagram.nodes * TIMES_VISITED,
+            "operations for an exact answer",
+            "Use `method: simulation`.",
+            "/method",
+        )
+
+    @cached_property
+    def has_density(self) -> bool:
+        return all(law.has_density for law in self._conditions.laws.distinct)
+
+    def landmarks(self) -> Landmarks:
+        return self._landmarks
+
+    @cached_property
+    def _landmarks(self) -> Landmarks:
+        return self._conditions.landmarks()
+
+    @quiet
+    def _expect(self, figures: Pass, times: Floats, origin: Floats | float) -> Floats:
+        def given_onset(cumulative: Floats, hazard: Floats) -> Floats:
+            plain = _states(cumulative, hazard)
+            if not self._theta:
+                return figures(*plain)
+            squared, tilts = _states(2 * cumulative, 2 * hazard), self._tilts[:, None]
+            nudged = (
+                own + 1j * STEP * (tilts * other - tilts * own)
+                for own, other in zip(plain, squared, strict=True)
+            )
+            base = figures(*nudged)
+            stays, turns = 1 - self._theta * (1 + (self._tilts - 1).sum()), self._theta * self._tilts.prod()
+            mixed = stays * base.real + turns * figures(*squared) - self._theta * base.imag / STEP
+            return np.asarray(mixed / (stays + turns))
+
+        return self._conditions.expect(given_onset, times, origin, self.size)
+
+    def life_rows(self, times: Floats, origin: Floats | float, density: bool) -> Floats:
+        def figures(up: Numbers, down: Numbers, failing: Numbers) -> Numbers:
+            if not density:
+                return np.array(self.diagram.probabilities(up, down))
+            given = self.diagram.conditionals(up, down)
+            return np.array([given.reliability, given.unreliability, (failing * given.birnbaum).sum(axis=0)])
+
+        return self._expect(figures, times, origin)
+
+    def cause_rows(self, times: Floats, origin: Floats | float) -> Floats:
+        """The density of the system failing through each component."""
+        return self._expect(
+            lambda up, down, failing: failing * self.diagram.conditionals(up, down).birnbaum, times, origin
+        )
+
+    def cycle_rows(self, times: Floats, origin: Floats | float, limit: int | None) -> Floats:
+        def unlimited(up: Numbers, down: Numbers, failing: Numbers) -> Numbers:
+            given = self.diagram.conditionals(up, down)
+            return np.vstack(
+                [given.reliability, (failing * given.birnbaum).sum(axis=0), failing * given.works_if_up]
+            )
+
+        if limit is None:
+            return self._expect(unlimited, times, origin)
+        self._check_work(passes=6 * limit)
+
+        def limited(up: Numbers, down: Numbers, failing: Numbers) -> Numbers:
+            split = self.diagram.by_count(up, down, failing, np.zeros((1, self.size)), limit)
+            exposed = self.diagram.works_if_up_below(up, down, limit)
+            return np.vstack([split.working.sum(axis=0), split.fatal.sum(axis=0), failing * exposed])
+
+        return self._expect(limited, times, origin)
+
+    def count_rows(self, times: Floats, origin: Floats | float, costs: Floats, counts: int) -> Floats:
+        self._check_work(passes=6 * counts)
+
+        def figures(up: Numbers, down: Numbers, failing: Numbers) -> Numbers:
+            split = self.diagram.by_count(up, down, failing, costs[None], counts)
+            return np.concatenate([split.working, split.fatal, split.flow[0]])
+
+        return self._expect(figures, times, origin)
+
+    def most_failures(self, time: float) -> int:
+        if self._theta or not isinstance(self._conditions, Steady):
+            return self.size
+        # By Bernstein's inequality, more failures than this have a probability below 1e-18.
+        expected = -np.expm1(-self._conditions.laws.at(np.array([time]))[0]).sum()
+        return min(self.size, math.ceil(expected + 9.2 * math.sqrt(expected) + 28))
+
+    @quiet
+    def far_tail(self, times: Floats, origin: Floats) -> tuple[Floats, Floats]:
+        if self._theta or not isinstance(self._conditions, Steady):
+            return super().far_tail(times, origin)
+
+        def figures(cumulative: Floats, hazard: Floats) -> Floats:
+            log_reliability, critical = self.diagram.far_tail(cumulative)
+            system_hazard = np.where(log_reliability > -np.inf, product(critical, hazard).sum(axis=0), np.nan)
+            return np.array([-log_reliability, system_hazard])
+
+        cumulative, hazard = self._conditions.expect(figures, times, origin, self.size)
+        return cumulative, hazard
+
+
+def _states(cumulative: Floats, hazard: Floats) -> tuple[Floats, Floats, Floats]:
+    up = np.exp(-cumulative)
+    return up, -np.expm1(-cumulative), product(up, hazard)

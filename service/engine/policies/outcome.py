@@ -1,0 +1,63 @@
+"""One policy's result: its figures, priced."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from service.engine.arrays import Floats
+from service.engine.policies.base import Policy, Profile
+from service.engine.policies.cycles import Figures
+from service.engine.policies.economics import Economics, Ratio
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A tuned policy, with the economics of its own stops."""
+
+    policy: Policy
+    figures: Figures
+    economics: Economics
+    profile: Profile | None = None
+
+    @property
+    def uptime(self) -> float:
+        return float(self.figures.totals[0])
+
+    @property
+    def failure_probability(self) -> float:
+        return float(self.figures.totals[1])
+
+    @property
+    def renews_at_once(self) -> bool:
+        return self.uptime == 0
+
+    @property
+    def feasible(self) -> bool:
+        return not self.renews_at_once and self.economics.allows(self.failure_probability)
+
+    def value(self, ratio: Ratio) -> float:
+        """One of the economics' figures; undefined for a system that is never let run."""
+        return math.nan if self.renews_at_once else float(ratio.of(self.figures.totals))
+
+    @property
+    def loss(self) -> float:
+        return self.value(self.economics.loss)
+
+    def error(self, ratio: Ratio) -> float:
+        """The standard error of `value`, by the delta method; 0 if it is exact."""
+        if self.figures.covariance is None:
+            return 0.0
+        if not 0 < self.uptime < math.inf:
+            return math.nan
+        gradient = ratio.gradient(self.figures.totals)
+        return math.sqrt(max(float(gradient @ self.figures.covariance[:3, :3] @ gradient), 0.0))
+
+    @property
+    def length(self) -> float:
+        """The mean length of a cycle, downtime included."""
+        return math.nan if self.renews_at_once else float(self.economics.length.of(self.figures.totals))
+
+    @property
+    def spares_rates(self) -> Floats | None:
+        return None if self.figures.failed is None else np.asarray(self.figures.failed / self.length)

@@ -1,0 +1,137 @@
+"""Cycles from simulated histories. Every rule is tried on the same ones."""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from service.engine import work
+from service.engine.arrays import Floats, Integers, quiet
+from service.engine.notices import Notice
+from service.engine.policies.curves import Curve, SampledCurve
+from service.engine.policies.cycles import Cycles, Figures, Stop, check_critical_states
+from service.engine.policies.economics import Economics
+from service.engine.simulation.estimates import FEW, SimulatedLives
+from service.engine.simulation.histories import Histories, Simulator
+
+GRID_POINTS = 400
+_FEW_FAILURES = Notice(
+    "few_simulated_failures",
+    "Under a policy, hardly any simulated cycle ended in failure, so its risk and its optimum are uncertain. "
+    "Raise `simulation.samples`.",
+)
+
+
+class _Clocked(NamedTuple):
+    """Histories on the clock of a rule: `times` count from `start`, and what came before it is at −∞."""
+
+    histories: Histories
+    start: Floats | float
+
+
+class SimulatedCycles(Cycles):
+    def __init__(self, simulator: Simulator) -> None:
+        self._simulator = simulator
+        self._critical_steps: list[Integers] = []
+
+    @cached_property
+    def _lives(self) -> SimulatedLives:
+        return SimulatedLives(self._simulator)
+
+    def _clocked(self, from_critical: bool) -> Iterator[_Clocked]:
+        if from_critical:
+            check_critical_states(self._simulator.situation)
+        for index, histories in enumerate(self._simulator):
+            work.spend(20 * histories.times.size)
+            if not from_critical:
+                yield _Clocked(histories, 0.0)
+                continue
+            if index == len(self._critical_steps):
+                self._critical_steps.append(self._simulator.critical_steps(histories))
+            steps = self._critical_steps[index]
+            start = histories.time_of(steps)
+            before = np.arange(self._simulator.size) < steps[:, None]
+            yield _Clocked(
+                histories._replace(times=np.where(before, -np.inf, histories.times - start[:, None])), start
+            )
+
+    def by_age(self, economics: Economics, count: int | None = None) -> Curve:
+        return self._curves(economics, False, [count or self._simulator.size])[0]
+
+    def by_delay(self, economics: Economics) -> Curve:
+        return self._curves(economics, True, [self._simulator.size])[0]
+
+    def by_count(self, economics: Economics) -> list[Curve]:
+        return self._curves(economics, False, None)
+
+    @quiet
+    def _curves(self, economics: Economics, from_critical: bool, counts: list[int] | None) -> list[Curve]:
+        """One pass sorts every failure into a bin of time; sums over the bins then give every rule
+        at once."""
+        size = self._simulator.size
+        # With one count wanted, all the failures up to it share a row.
+        rows = 1 if counts else size
+        grid, sums, lead, deepest = np.empty(0), np.empty(0), 0.0, 1
+        for histories, start in self._clocked(from_critical):
+            if not grid.size:
+                grid = _grid(histories)
+                sums = np.zeros((5, rows * (grid.size + 1)))
+            last = np.minimum(histories.fatal, counts[0]) if counts else histories.fatal
+            system, rank = np.nonzero(np.arange(size) < last[:, None])
+            times, fatal = histories.times[system, rank], rank + 1 == histories.fatal[system]
+            ends = (rank + 1 == last[system]) & ~fatal if counts else ~fatal
+            cells = grid.searchsorted(times, side="right") + (0 if counts else rank * (grid.size + 1))
+            spent = np.maximum(times, 0.0)
+            prices = economics.component_costs[histories.order[system, rank]]
+            for total, weights in zip(sums, (ends, ends * spent, fatal, fatal * spent, prices), strict=True):
+                total += np.bincount(cells, weights, total.size)
+            lead, deepest = lead + float(np.sum(start)), max(deepest, int(last.max()))
+        sums = np.cumsum(sums.reshape(5, rows, -1)[:, :deepest], axis=2) / self._simulator.samples
+        stopped, stopped_time = sums[0], sums[1]
+        failed, failed_time, cost = (np.cumsum(block, axis=0) for block in sums[2:])
+        uptime = lead / self._simulator.samples + stopped_time + failed_time
+        uptime[:, :-1] += grid * (1 - stopped - failed)[:, :-1]
+        if not self._lives.has_mean:
+            uptime[-1, -1] = math.inf if not counts or counts[0] == size else uptime[-1, -1]
+        totals = np.stack([uptime, failed, cost], axis=1)
+        return [SampledCurve(grid, own[:, :-1], own[:, -1].tolist()) for own in totals]
+
+    @quiet
+    def figures(self, economics: Economics, stop: Stop) -> Figures:
+        size, samples = self._simulator.size, self._simulator.samples
+        failed, shift, first, second = np.zeros(size), np.empty(0), np.zeros(4), np.zeros((4, 4))
+        for histories, start in self._clocked(stop.from_critical):
+            last = np.minimum(histories.fatal, stop.count or size)
+            counted = (np.arange(size) < last[:, None]) & (histories.times < stop.time)
+            failures = counted.sum(axis=1)
+            uptimes = start + np.minimum(histories.time_of(last), stop.time)
+            costs = (economics.component_costs[histories.order] * counted).sum(axis=1)
+            outcomes = np.array([uptimes, failures == histories.fatal, costs, failures])
+            # Sums about an early mean keep the variances' digits.
+            shift = shift if shift.size else outcomes.mean(axis=1)
+            outcomes -= shift[:, None]
+            first, second = first + outcomes.sum(axis=1), second + outcomes @ outcomes.T
+            failed += np.bincount(histories.order[counted], minlength=size)
+        mean = first / samples
+        covariance = (second / samples - np.outer(mean, mean)) / samples
+        uptime, risk, cost, expected = (mean + shift).tolist()
+        notices = []
+        if stop.never:
+            uptime, risk, notices = uptime if self._lives.has_mean else math.inf, 1.0, self._lives.notices
+        elif 0 < stop.time < math.inf and risk * samples < FEW:
+            notices, covariance[1, 1] = [_FEW_FAILURES], max(covariance[1, 1], samples**-2)
+        risk = min(max(risk, 0.0), 1.0)
+        return Figures([uptime, risk, cost], expected, failed / samples, notices, covariance, samples)
+
+
+def _grid(histories: Histories) -> Floats:
+    """Times from 0, at quantiles of the system's life and evenly in log time below and among them."""
+    lives = histories.life[histories.life > 0]
+    if not lives.size:
+        return np.array([0.0, 1.0])
+    quantiles = np.quantile(lives, np.linspace(0.0, 1.0, GRID_POINTS // 2))
+    return np.unique(
+        np.concatenate([[0.0], quantiles, np.geomspace(quantiles[0] / 10, quantiles[-1], GRID_POINTS)])
+    )

@@ -1,0 +1,1 @@
+"""Seeded Monte Carlo for every structure and law of failures."""

@@ -1,0 +1,185 @@
+"""What-if studies."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import product
+from typing import Any
+
+from service.engine import work
+from service.engine.errors import Refusal, relocated
+from service.engine.notices import Notice
+from service.operations.operation import Operation
+from service.operations.plan import PLAN
+from service.operations.reliability import RELIABILITY
+from service.schemas.base import Response, warnings_from
+from service.schemas.pointers import checked_steps, value_at, with_value
+from service.schemas.sweep import SweepError, SweepRequest, SweepResponse
+from service.schemas.validation import parse
+
+ROUTES = {operation.name: operation for operation in (PLAN, RELIABILITY)}
+# Bytes of signatures that one sweep keeps at hand.
+MOST_HELD = 100_000_000
+
+
+class _HeldStore:
+    """Keeps what it has seen, so that cells share signatures even with no cache behind it."""
+
+    def __init__(self, behind: work.Store | None) -> None:
+        self._behind, self._size = behind, 0
+        self._held: dict[str, bytes] = {}
+
+    def get(self, key: str) -> bytes | None:
+        if key not in self._held and self._behind and (value := self._behind.get(key)):
+            self._hold(key, value)
+        return self._held.get(key)
+
+    def set(self, key: str, value: bytes) -> None:
+        self._hold(key, value)
+        if self._behind:
+            self._behind.set(key, value)
+
+    def _hold(self, key: str, value: bytes) -> None:
+        if self._size + len(value) > MOST_HELD:
+            self._held, self._size = {}, 0
+        self._held[key], self._size = value, self._size + len(value)
+
+
+@contextmanager
+def _sharing_signatures() -> Iterator[None]:
+    with work.running(work.current()) as current:
+        behind, current.store = current.store, _HeldStore(current.store)
+        try:
+            yield
+        finally:
+            current.store = behind
+
+
+def sweep(request: SweepRequest) -> SweepResponse:
+    """Answers one plan or reliability request over a grid of values for any of its fields, as a table.
+
+    A bad cell is null and spoils no other.
+    """
+    operation, cells = ROUTES[request.route], math.prod(len(axis.values) for axis in request.vary)
+    work.limits().check("max_sweep_cells", cells, "cells", "Use fewer values, or several sweeps.", "/vary")
+    paths = _varied_paths(request, operation)
+    for place, pointer in enumerate(request.select or []):
+        checked_steps(pointer, operation.response, f"/select/{place}")
+    grid = list(product(*(axis.values for axis in request.vary)))
+    first = _first_valid(request, operation, paths, grid)
+    selected = request.select or _default_columns(first)
+    reads = [checked_steps(pointer, operation.response, "/select") for pointer in selected]
+    work.spend(cells * 400 * work.PYTHON_STEP)
+    rows, errors, notices = [], [], dict[str, tuple[str, int]]()
+    with _sharing_signatures():
+        for row, values in enumerate(grid):
+            try:
+                with work.stage(row / cells, (row + 1) / cells):
+                    answer = operation.run(_cell(request, operation, paths, values))
+                rows.append([*values, *_read(answer, reads, selected)])
+                for code, message in {warning.code: warning.message for warning in answer.warnings}.items():
+                    example, count = notices.get(code, (f"first in row {row}: {message}", 0))
+                    notices[code] = (example, count + 1)
+            except Refusal as refusal:
+                rows.append([*values, *[None] * len(reads)])
+                errors.append(SweepError(row=row, detail=refusal.detail))
+            work.spend()
+    return SweepResponse(
+        columns=[*(axis.pointer for axis in request.vary), *selected],
+        varied=len(paths),
+        rows=rows,
+        errors=errors,
+        time_unit=first.system.time_unit,
+        warnings=warnings_from(
+            Notice(code, f"In {count} of {cells} cells, {example}")
+            for code, (example, count) in notices.items()
+        ),
+    )
+
+
+def _varied_paths(request: SweepRequest, operation: Operation) -> list[list[str]]:
+    paths: list[list[str]] = []
+    for place, axis in enumerate(request.vary):
+        path = checked_steps(axis.pointer, operation.request, f"/vary/{place}/pointer")
+        if any(earlier[: len(path)] == path for earlier in paths):
+            raise Refusal(
+                f"'{axis.pointer}' would overwrite an earlier axis. Remove one, or put this one first.",
+                f"/vary/{place}/pointer",
+            )
+        paths.append(path)
+    return paths
+
+
+def _cell(
+    request: SweepRequest, operation: Operation, paths: list[list[str]], values: tuple[Any, ...]
+) -> Any:
+    body = request.request
+    if "policies" not in body and any(path[0] == "policies" for path in paths):
+        body = {**body, "policies": [{"type": "age"}]}
+    for place, (path, value) in enumerate(zip(paths, values, strict=True)):
+        try:
+            body = with_value(body, path, value)
+        except LookupError:
+            message = f"'{request.vary[place].pointer}' leads nowhere in this request. Add what it points at."
+            raise Refusal(message, f"/vary/{place}/pointer") from None
+    with relocated("", "/request"):
+        return parse(operation.request, body)
+
+
+def _first_valid(
+    request: SweepRequest, operation: Operation, paths: list[list[str]], grid: list[tuple[Any, ...]]
+) -> Any:
+    """The first cell that is a valid request. If none is, the fault is the sweep's own, and it is refused."""
+    refusals: list[Refusal] = []
+    for values in grid:
+        try:
+            cell = _cell(request, operation, paths, values)
+            with relocated("", "/request"):
+                cell.system.build_structure()
+            return cell
+        except Refusal as refusal:
+            refusals = refusals or [refusal]
+        work.spend()
+    first = refusals[0]
+    for place, axis in enumerate(request.vary):
+        if f"{first.faults[0].pointer}/".startswith(f"/request{axis.pointer}/") or axis.pointer.startswith(
+            first.faults[0].pointer.removeprefix("/request") + "/"
+        ):
+            raise Refusal(
+                f"No value of '{axis.pointer}' gives a valid request. {first.detail}",
+                f"/vary/{place}",
+                first.faults,
+            )
+    raise first
+
+
+def _default_columns(cell: Any) -> list[str]:
+    if not hasattr(cell, "policies"):
+        return [
+            "/mttf",
+            "/std",
+            *(f"/reliability/{place}" for place in range(min(len(cell.times or []), 20))),
+        ]
+    figure = "cost_rate" if cell.objective == "cost" else "availability"
+    parameters = dict.fromkeys(
+        name for policy in cell.policies for name, _ in policy if name not in ("type", "durations")
+    )
+    columns = [figure, "policy/type", *(f"policy/{name}" for name in parameters), "failure_probability"]
+    columns = [f"/recommended/{column}" for column in [*columns, *["saving"] * bool(cell.costs)]]
+    columns += [f"/policies/{place}/{figure}" for place in range(len(cell.policies))]
+    return [*columns, f"/run_to_failure/{figure}", *["/next_maintenance/due_in"] * bool(cell.given)]
+
+
+def _read(answer: Response, reads: list[list[str]], selected: list[str]) -> list[Any]:
+    values = []
+    for place, steps in enumerate(reads):
+        try:
+            values.append(value_at(answer, steps))
+        except LookupError:
+            raise Refusal(f"'{selected[place]}' leads nowhere in this answer.", f"/select/{place}") from None
+    return values
+
+
+SWEEP = Operation(
+    "sweep", "sweep_inputs", "A what-if table over any inputs", "Studies", SweepRequest, SweepResponse, sweep
+)

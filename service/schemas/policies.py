@@ -1,0 +1,93 @@
+"""Maintenance policies, as asked for and as answered. A parameter left out is optimised."""
+
+from typing import Annotated, ClassVar, Literal, cast
+
+from service.engine.policies.age import Age
+from service.engine.policies.age_or_count import AgeOrCount
+from service.engine.policies.base import Policy, RunToFailure
+from service.engine.policies.critical_state import CriticalState
+from service.engine.policies.failure_count import FailureCount
+from service.schemas.base import ANY_CASE_TYPE, BY_TYPE, Count, NonNegative, Schema
+
+
+class PolicyFields(Schema):
+    """Its fields, but for `type`, are those of its policy in the engine."""
+
+    engine: ClassVar[type[Policy]]
+
+    def build(self) -> Policy:
+        return self.engine(**{name: value for name, value in self if name != "type"})
+
+
+class AgePolicy(PolicyFields):
+    """Renew the system at a set age, or when it fails."""
+
+    engine = Age
+
+    type: Literal["age"]
+    """The kind of policy."""
+    age: NonNegative | None = None
+    """The age. Leave it out to have it optimised; in an answer, null means that none beats running
+    to failure."""
+
+
+class FailureCountPolicy(PolicyFields):
+    """Renew the system once a number of components have failed, or when it fails."""
+
+    engine = FailureCount
+
+    type: Literal["failure_count"]
+    """The kind of policy."""
+    count: Count | None = None
+    """The number. Leave it out to have it optimised; in an answer, null means that none beats
+    running to failure."""
+    durations: list[NonNegative] | None = None
+    """The planned stop's length after 1, 2... failures. Past the list's end it is `durations.preventive`."""
+
+
+class AgeOrCountPolicy(PolicyFields):
+    """Renew the system at a set age or once a number of components have failed, whichever is first."""
+
+    engine = AgeOrCount
+
+    type: Literal["age_or_count"]
+    """The kind of policy."""
+    age: NonNegative | None = None
+    """The age. Leave it out to have it optimised; in an answer, null means that no age limit helps."""
+    count: Count | None = None
+    """The number. Leave it out to have it optimised; in an answer, null means that no count limit helps."""
+
+
+class CriticalStatePolicy(PolicyFields):
+    """Renew the system some time after one more failure could first stop it, or when it fails."""
+
+    engine = CriticalState
+
+    type: Literal["critical_state"]
+    """The kind of policy."""
+    delay: NonNegative | None = None
+    """That time. Leave it out to have it optimised; in an answer, null means that none beats
+    running to failure."""
+
+
+class RunToFailurePolicy(PolicyFields):
+    """Renew the system only when it fails. Every plan includes it as the baseline."""
+
+    engine = RunToFailure
+
+    type: Literal["run_to_failure"]
+    """The kind of policy."""
+
+
+PolicySchema = Annotated[
+    AgePolicy | FailureCountPolicy | AgeOrCountPolicy | CriticalStatePolicy | RunToFailurePolicy,
+    BY_TYPE,
+    ANY_CASE_TYPE,
+]
+
+
+def described(policy: Policy) -> PolicySchema:
+    """A tuned policy as it is answered. It is not checked, since an optimum may lie past any time a
+    caller sends."""
+    schema = next(schema for schema in PolicyFields.__subclasses__() if schema.engine is type(policy))
+    return cast(PolicySchema, schema.model_construct(**{"type": policy.name, **vars(policy)}))

@@ -1,0 +1,93 @@
+"""The requests and responses about a system that is left alone."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from service.schemas.base import Answer, NonNegative
+from service.schemas.method import MethodResponse, SystemRequest
+from service.schemas.system import GivenSchema
+
+
+class ReliabilityRequest(SystemRequest):
+    """How long will the system last?"""
+
+    times: list[NonNegative] | None = None
+    """The times at which to give each figure. By default, a grid over the bulk of the system's life."""
+    quantiles: list[Annotated[float, Field(gt=0, lt=1)]] = Field([0.01, 0.1, 0.5])
+    """Probabilities of failure whose times are wanted: 0.1 gives the B10 life."""
+    given: GivenSchema | None = None
+    """What is known of a system in service. Every time then counts from now."""
+
+
+class Quantile(Answer):
+    """The time by which the system has failed with some probability."""
+
+    probability: float
+    """The probability of failure."""
+    time: float | None
+    """The time; null if the probability is never reached."""
+
+
+class LifeFigures(Answer):
+    """A system's life. The lists run over `times`."""
+
+    reliability: list[float | None]
+    """The probability that the system still works."""
+    unreliability: list[float | None]
+    """The probability that it has failed, computed directly so that a tiny one keeps its digits."""
+    density: list[float | None]
+    """The probability density of its failure."""
+    hazard: list[float | None]
+    """Its failure rate, given that it still works."""
+    mean_residual_life: list[float | None]
+    """Its mean remaining life, given that it still works."""
+    mttf: float | None
+    """Its mean time to failure; with `given`, its mean remaining life. Null if infinite."""
+    std: float | None
+    """The standard deviation of that time. Null if infinite."""
+    quantiles: list[Quantile]
+    """The times by which it has failed with each probability asked for."""
+
+
+class ReliabilityResponse(MethodResponse, LifeFigures):
+    """A system's life."""
+
+    times: list[float]
+    """The times that the lists run over."""
+    standard_error: LifeFigures | None
+    """The standard error of each simulated figure, in the same layout; null if they are exact."""
+
+
+class FailedComponentsRequest(SystemRequest):
+    """How many components will be failed?"""
+
+    time: NonNegative
+    """The time of an inspection."""
+
+
+class FailedCountFigures(Answer):
+    """The law of the number of failed components."""
+
+    distribution: list[float]
+    """Entry j is the probability that j components are failed, for j = 0..n."""
+    mean: float
+    """The mean number failed."""
+
+
+class FailedCount(FailedCountFigures):
+    """The law of the number of failed components, with its accuracy."""
+
+    standard_error: FailedCountFigures | None
+    """The standard errors, in the same layout; null if the figures are exact."""
+
+
+class FailedComponentsResponse(MethodResponse):
+    """How many components are failed. A law is null, with a warning, if its condition cannot arise."""
+
+    at_failure: FailedCount | None
+    """When the system fails."""
+    if_working: FailedCount | None
+    """At `time`, given that the system works then."""
+    if_failed: FailedCount | None
+    """When the system fails, given that it does so by `time`."""
