@@ -60,8 +60,6 @@ def _rates(sent: SystemSchema, system: System) -> Floats:
     """The failure rates, or a refusal that names what keeps the system from having constant ones."""
     if not system.structure.has_layout:
         raise no_layout()
-    if system.rates is not None:
-        return system.rates
     if system.environment:
         raise Unsupported(
             "Failure paths have no formula in an `environment`. Remove it.", "/system/environment"
@@ -71,7 +69,10 @@ def _rates(sent: SystemSchema, system: System) -> Floats:
             "Failure paths have no formula under 'fgm' dependence. Remove it, or use 'load_sharing'.",
             "/system/dependence",
         )
-    name = system.structure.names[[law.constant_rate for law in system.lifetimes].index(None)]
+    rates = [law.constant_rate for law in system.lifetimes]
+    if None not in rates:
+        return np.array(rates)
+    name = system.structure.names[rates.index(None)]
     own = name in sent.components and sent.components[name].lifetime
     raise Unsupported(
         f"Failure paths need exponential lifetimes with no `location`, and that of '{name}' is not one. "

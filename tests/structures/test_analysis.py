@@ -153,7 +153,7 @@ def test_failure_paths(kind, monkeypatch):
         assert len({tuple(path.order) for path in answer.paths}) == len(likeliest)
         for path in answer.paths:
             assert (path.probability, path.critical_step) == pytest.approx(
-                every[tuple(path.order)], rel=1e-12
+                every[tuple(path.order)], rel=1e-12, abs=0
             )
 
 
@@ -162,7 +162,7 @@ def test_the_paths_of_twenty_in_parallel_are_not_walked():
     answer = ask("failure-paths", system=system, limit=3)
     assert answer.count == math.factorial(20)
     assert answer.paths[0].order == [str(i) for i in range(20, 0, -1)]
-    assert answer.paths[0].probability == pytest.approx(2**20 / math.factorial(21), rel=1e-12)
+    assert answer.paths[0].probability == pytest.approx(2**20 / math.factorial(21), rel=1e-12, abs=0)
     assert answer.paths[0].critical_step == 19
 
 
@@ -181,8 +181,8 @@ def test_load_sharing_changes_the_unreliability_but_no_path():
         "failure-paths", system=system | {"dependence": {"type": "load_sharing", "weights": 0}}, times=[0.5]
     )
     assert plain.paths == loaded.paths
-    assert plain.unreliability == pytest.approx([math.expm1(-0.5) * math.expm1(-1.5)], rel=1e-10)
-    assert loaded.unreliability == pytest.approx([-math.expm1(-2)], rel=1e-10)
+    assert plain.unreliability == pytest.approx([math.expm1(-0.5) * math.expm1(-1.5)], rel=1e-10, abs=0)
+    assert loaded.unreliability == pytest.approx([-math.expm1(-2)], rel=1e-10, abs=0)
 
 
 @pytest.mark.parametrize(
@@ -237,7 +237,7 @@ def test_the_search_finds_the_known_best_line_and_does_not_claim_a_proof():
     # For k = 2 the best line is the same for all reliabilities: worst, best, third worst, third best, ...
     best = np.array(values)[[0, 13, 2, 11, 4, 9, 6, 7, 8, 5, 10, 3, 12, 1], None]
     assert answer.reliability == pytest.approx(
-        build(line).diagram.probabilities(best, 1 - best)[0][0], rel=1e-12
+        build(line).diagram.probabilities(best, 1 - best)[0][0], rel=1e-12, abs=0
     )
     assert (answer.proven_optimal, codes(answer)) == (False, ["not_proven_optimal"])
     assert len(progress) > 10

@@ -7,7 +7,8 @@ import numpy as np
 
 from service.engine import work
 from service.engine.arrays import Booleans
-from service.engine.structures.layers import FAILED, WORKS, Machine, States, check_nodes
+from service.engine.structures.guards import check_nodes
+from service.engine.structures.layers import FAILED, WORKS, Machine, States
 
 # An entry in Python's tables takes the memory of this many nodes of a layered diagram.
 NODES_PER_ENTRY = 8
@@ -102,7 +103,7 @@ class Bdd(NodeTable):
         return self._of_sets([output.levels], output.series) if isinstance(output, _Set) else output
 
     def _of_sets(self, sets: list[tuple[int, ...]], paths: bool) -> int:
-        """Path sets or cut sets, joined along their shared beginnings so that shared endings are met again."""
+        """Join path sets or cut sets along their shared beginnings, so that shared endings are reused."""
         nothing, whole = (FAILED, WORKS) if paths else (WORKS, FAILED)
         # done[d] joins what follows the first d levels of `start`, in the sets that are finished.
         start, done = list[int](), [nothing]

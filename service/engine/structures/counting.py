@@ -5,7 +5,8 @@ from math import comb
 
 from service.engine import work
 from service.engine.structures.diagram import Diagram
-from service.engine.structures.layers import POINTER, ROOT, check_operations
+from service.engine.structures.guards import check_operations, check_table_bytes
+from service.engine.structures.layers import ROOT
 
 # Python's integers work through this many bits in one operation.
 BITS_PER_OPERATION = 30
@@ -25,7 +26,7 @@ def diagram_counts(diagram: Diagram) -> list[int]:
     n = len(diagram.layers)
     slot = n // 8 + 1
     sizes = [width * (n - position) * slot for position, width in enumerate(diagram.widths)]
-    check_table_bytes(max(sizes), "the signature")
+    check_table_bytes(2 * max(sizes), "the signature")
     check_operations(sum(sizes) * 8 / BITS_PER_OPERATION + 100 * diagram.nodes, "the signature")
     packed, shift = [0, 1], 8 * slot
     for done, layer in enumerate(reversed(diagram.layers)):
@@ -35,13 +36,6 @@ def diagram_counts(diagram: Diagram) -> list[int]:
         work.report(done / n)
     digits = packed[ROOT].to_bytes(slot * (n + 1), "little")
     return [int.from_bytes(digits[slot * j : slot * (j + 1)], "little") for j in range(n + 1)]
-
-
-def check_table_bytes(size: float, what: str) -> None:
-    """Refuse a pass whose widest layer would take too much memory."""
-    work.limits().check(
-        "max_layer_bytes", size, f"bytes in one layer for {what}", "Use a smaller structure.", POINTER
-    )
 
 
 def short_run_counts(n: int, k: int) -> list[int]:

@@ -13,8 +13,8 @@ import numpy as np
 from service.engine import work
 from service.engine.arrays import Booleans, Floats
 from service.engine.structures.base import Structure
-from service.engine.structures.counting import check_table_bytes
-from service.engine.structures.layers import FAILED, ROOT, check_operations
+from service.engine.structures.guards import check_operations, check_table_bytes
+from service.engine.structures.layers import FAILED, ROOT
 from service.engine.structures.threshold import KOutOfN
 
 # One step of the search tries this many ranks as the next to fail.

@@ -14,6 +14,7 @@ from scipy.special import expit
 from service.engine import work
 from service.engine.arrays import Floats, Numbers
 from service.engine.structures.contrast import Contrast, contrasts
+from service.engine.structures.guards import check_table_bytes
 from service.engine.structures.layers import FAILED, ROOT, WORKS, Layer
 from service.engine.structures.sweeps import at_root, blend, column_chunks, descend, replay, scatter
 
@@ -189,8 +190,11 @@ class Diagram:
     ) -> Iterator[tuple[slice, Numbers]]:
         """Slices of the columns, each with its chances as layers × (up or down) × 1 × columns."""
         numbers = depth * sum(self.widths)
-        work.spend(passes * (numbers * up.shape[1] + 4 * work.PYTHON_STEP * len(self.layers)))
-        for chunk in column_chunks(up.shape[1], depth * max(self.widths), numbers if keeps else 0):
+        # One column of the widest layer is held as its mass, its two branches and the layer below.
+        widest = depth * max(self.widths)
+        check_table_bytes(4 * widest * up.itemsize, "an exact answer")
+        work.spend(passes * (2 * numbers * (up.shape[1] + 2) + 5 * work.PYTHON_STEP * len(self.layers)))
+        for chunk in column_chunks(up.shape[1], widest, numbers if keeps else 0):
             work.spend()
             chances = np.empty((len(up), 2, 1, chunk.stop - chunk.start), np.result_type(up, down, float))
             chances[:, 0, 0], chances[:, 1, 0] = up[self.order, chunk], down[self.order, chunk]

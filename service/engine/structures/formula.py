@@ -68,7 +68,6 @@ class Formula(Structure):
                     return runner, runner.root(allowance)
                 runners.append(runner)
             allowance *= 2
-            # Half of the field goes at each turn once the turns are long.
             kept = max(int(room / (2 * allowance)), 1)
             entrants, runners = sorted(runners, key=Bdd.progress, reverse=True)[:kept], []
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from service.engine import work
 from service.engine.arrays import Booleans
 from service.engine.structures.layers import Machine, States
 
@@ -75,6 +76,7 @@ class Frontier(Machine[Step]):
     """Compiles `graph`, taking out its vertices in the order given."""
 
     def __init__(self, graph: Graph, vertices: Sequence[int]) -> None:
+        work.spend(10 * work.PYTHON_STEP * len(graph.edges))
         plan = _Plan(graph, vertices)
         self.steps, self.order = plan.steps, plan.order
         self._sizes = np.array(plan.sizes)
@@ -102,6 +104,7 @@ class Frontier(Machine[Step]):
         return width * int(np.count_nonzero(self._sizes[layer + 1 :] >= self._sizes[layer])) / 2
 
     def _apply(self, moves: Moves, masks: States) -> States:
+        work.spend(len(moves) * (4 * work.PYTHON_STEP + masks.size))
         for move in moves:
             if isinstance(move, Link):
                 _link(masks, move)

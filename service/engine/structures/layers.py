@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 
 from service.engine import work
 from service.engine.arrays import Booleans, Integers
+from service.engine.structures.guards import check_nodes
 
 Indices = NDArray[np.int32]
 # One column for each state; integers of any width.
 States = NDArray[Any]
 Step = TypeVar("Step", bound=Hashable)
 
-POINTER = "/system/structure"
 # Every layer starts with the two settled nodes. The top layer has one more, the root.
 FAILED, WORKS, ROOT = 0, 1, 2
 # Up to this many entries a dict beats a sort, and a layer is worth remembering in case it repeats.
@@ -55,29 +55,6 @@ class Machine(ABC, Generic[Step]):
         return 0.0
 
 
-def check_nodes(nodes: float) -> None:
-    """Refuse a diagram past the node limit."""
-    work.limits().check(
-        "max_diagram_nodes",
-        nodes,
-        "decision diagram nodes or more",
-        "Simplify the structure, or use method 'simulation' where the route has it.",
-        POINTER,
-    )
-
-
-def check_operations(operations: float, what: str, already: float = 0.0) -> None:
-    """Refuse an exact computation that would take too long, and announce one that would not."""
-    work.limits().check(
-        "max_exact_operations",
-        already + operations,
-        f"operations for {what}",
-        "Use a smaller structure, or method 'simulation' where the route has it.",
-        POINTER,
-    )
-    work.spend(operations)
-
-
 def build(machine: Machine[Any]) -> list[Layer]:
     """The machine's layers, with no two nodes of a layer that stand for one function."""
     with work.stage(0.0, 0.8):
@@ -101,7 +78,7 @@ def _unfold(machine: Machine[Any]) -> list[Layer]:
         layers.append(layer)
         width = states.shape[1]
         # The states in hand take memory too: 32 bytes of them count as a node.
-        held = max(width, states.size * (64 if states.dtype == object else states.itemsize) // 32)
+        held = max(width, states.size * (128 if states.dtype == object else states.itemsize) // 32)
         check_nodes(nodes + held + (machine.forecast(position, width) if width >= TELLING_WIDTH else 0))
         work.report(position / len(machine.steps))
     return layers

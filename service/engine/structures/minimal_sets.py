@@ -12,7 +12,8 @@ from service.engine import work
 from service.engine.structures.base import Structure
 from service.engine.structures.bdd import ENTRIES_BETWEEN_CHECKS, NODES_PER_ENTRY, NodeTable
 from service.engine.structures.diagram import Diagram
-from service.engine.structures.layers import FAILED, ROOT, WORKS, check_nodes
+from service.engine.structures.guards import check_nodes
+from service.engine.structures.layers import FAILED, ROOT, WORKS
 from service.engine.structures.threshold import KOutOfN
 
 # In a diagram of a family of sets, the settled nodes stand for no set, and for the empty set alone.

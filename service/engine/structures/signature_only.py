@@ -7,7 +7,7 @@ from service.engine.arrays import Booleans
 from service.engine.errors import Unsupported
 from service.engine.structures.base import Structure
 from service.engine.structures.diagram import Diagram
-from service.engine.structures.layers import POINTER
+from service.engine.structures.guards import POINTER
 
 
 class SignatureOnly(Structure):

@@ -10,9 +10,9 @@ from service.engine import work
 from service.engine.arrays import Floats
 from service.engine.structures.base import Structure
 from service.engine.structures.cache import Entry
-from service.engine.structures.counting import check_table_bytes
 from service.engine.structures.diagram import Diagram
-from service.engine.structures.layers import ROOT, WORKS, check_operations
+from service.engine.structures.guards import check_operations, check_table_bytes
+from service.engine.structures.layers import ROOT, WORKS
 from service.engine.structures.signature import signature_of
 from service.engine.structures.signature_only import no_layout
 from service.engine.structures.threshold import KOutOfN

@@ -12,7 +12,8 @@ from service.engine.arrays import Booleans, Floats
 from service.engine.structures.base import Structure
 from service.engine.structures.counting import binomials
 from service.engine.structures.diagram import Diagram
-from service.engine.structures.layers import FAILED, ROOT, WORKS, Layer, Machine, States, build, check_nodes
+from service.engine.structures.guards import check_nodes
+from service.engine.structures.layers import FAILED, ROOT, WORKS, Layer, Machine, States, build
 
 # The most subset sums of the lightest components that are listed.
 MOST_SUMS = 2**20

@@ -2,7 +2,7 @@
 
 from service.engine import work
 from service.engine.errors import Refusal, pointer_to
-from service.engine.structures.layers import POINTER
+from service.engine.structures.guards import POINTER
 
 
 def refusal(message: str, *path: str | int) -> Refusal:

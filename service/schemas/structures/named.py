@@ -12,7 +12,7 @@ from service.engine.structures.base import Structure
 from service.engine.structures.bdd import Gate
 from service.engine.structures.formula import Formula, from_sets
 from service.engine.structures.frontier import Edge, Graph
-from service.engine.structures.layers import POINTER
+from service.engine.structures.guards import POINTER
 from service.engine.structures.network import Network
 from service.schemas.base import ANY_CASE, Count, Name, Schema, field_error
 from service.schemas.structures.checks import check_size, refusal
@@ -51,12 +51,19 @@ class CutSetsStructure(Schema):
         return _from_sets(self.sets, paths=False)
 
 
-def _block_kind(value: Any) -> str:
-    return "(group)" if isinstance(value, dict | BlockGroup) else "(name)"
+def _block_kind(value: Any) -> str | None:
+    if isinstance(value, dict | BlockGroup):
+        return "(group)"
+    return "(name)" if isinstance(value, str | int) else None
 
 
 Block = Annotated[
-    Annotated[Name, Tag("(name)")] | Annotated["BlockGroup", Tag("(group)")], Discriminator(_block_kind)
+    Annotated[Name, Tag("(name)")] | Annotated["BlockGroup", Tag("(group)")],
+    Discriminator(
+        _block_kind,
+        custom_error_type="block",
+        custom_error_message="Send a component's name, or an object with 'series' or 'parallel'",
+    ),
 ]
 Blocks = Annotated[list[Block], Field(min_length=1)]
 
