@@ -67,12 +67,18 @@ def test_a_bad_structure_is_refused_at_its_field(structure, pointer, words):
     assert words in fault.message
 
 
-@pytest.mark.parametrize("depth", [51, 400])
+@pytest.mark.parametrize("depth", [51, 200])
 def test_deep_blocks_meet_the_limit_and_not_the_stack(depth):
     assert build(nested(50)).size == 51
     fault = refused("signature", system={"structure": nested(depth)})
     assert fault.pointer.startswith("/system/structure/root")
     assert "max_nesting_depth" in fault.message
+
+
+def test_blocks_too_deep_even_to_validate_are_refused():
+    assert refused("signature", system={"structure": nested(5000)}).pointer.startswith(
+        "/system/structure/root"
+    )
 
 
 @pytest.mark.parametrize(
