@@ -9,7 +9,6 @@ from types import FrameType
 
 import uvicorn
 
-from service.api.app import create_app
 from service.runtime import embedded
 from service.runtime.logs import log
 from service.runtime.supervisor import supervising
@@ -30,6 +29,9 @@ class _Server(uvicorn.Server):
 def serve(settings: Settings) -> None:
     """Run until SIGTERM or Ctrl-C, and leave no process behind."""
     with _listen(settings) as listener, supervising(settings):
+        # Imported only now, so that it loads while the workers do.
+        from service.api.app import create_app
+
         config = uvicorn.Config(
             create_app(settings),
             log_config=None,
