@@ -9,17 +9,15 @@ from service.engine.arrays import Floats
 from service.forms.drawing import (
     BLUE,
     GREY,
-    RED,
     WIDTH,
     drawable,
     label_axes,
+    named_bars,
     number,
-    plain,
     say_instead,
     spans_decades,
     unit_of,
     whole_ticks,
-    write_ticks,
 )
 from service.forms.tables import Result
 from service.schemas.lifetimes import LifetimeSchema
@@ -80,7 +78,11 @@ def fleet_chart(figure: Figure, result: Result) -> str:
     else:
         figure.set_size_inches(WIDTH, height)
         named = figure.subplots()
-    _named_bars(named, [assets[index]["id"] for index in soonest], times[soonest], label)
+    if len(soonest):
+        names = [assets[index]["id"] or f"asset {index}" for index in soonest]
+        named_bars(named, names, times[soonest], label, zero="now")
+    else:
+        say_instead(named, "No asset has a planned renewal.")
     counts = {
         "due now": int((times == 0).sum()),
         "due later" if by_due else "with a renewal age": int((times > 0).sum()),
@@ -98,18 +100,3 @@ def _running_count(axes: Axes, times: Floats, label: str) -> None:
     axes.set(xlim=(0, None), ylim=(0, None))
     whole_ticks(axes.yaxis)
     label_axes(axes, label, "Assets due by then")
-
-
-def _named_bars(axes: Axes, names: list[str], times: Floats, label: str) -> None:
-    if not names:
-        say_instead(axes, "No asset has a planned renewal.")
-        return
-    rows = np.arange(len(names))
-    bars = axes.barh(rows, times, color=BLUE, height=0.65)
-    texts = axes.bar_label(bars, [number(time) if time else "now" for time in times], padding=3)
-    for text, time in zip(texts, times, strict=True):
-        text.set_color(GREY if time else RED)
-    axes.set_yticks(rows, [plain(name, 30) for name in names])
-    axes.set(xlabel=label, xlim=(0, 1.12 * times.max() or 1), ylim=(len(names) - 0.4, -0.6))
-    axes.grid(axis="y", visible=False)
-    write_ticks(axes.xaxis)

@@ -125,6 +125,20 @@ def spans_decades(values: Floats) -> bool:
     return len(known) > 2 and known.min() > 0 and bool(np.median(known) < known.max() / 30)
 
 
+def named_bars(axes: Axes, names: list[str], values: Floats, label: str, zero: str = "0") -> None:
+    """A bar for each name, from the top down, with its value at its end."""
+    rows, lengths = np.arange(len(names)), np.nan_to_num(values)
+    texts = ["undefined" if math.isnan(value) else number(value, 3) if value else zero for value in values]
+    axes.bar_label(axes.barh(rows, lengths, color=BLUE, height=0.65), texts, padding=3, color=GREY)
+    axes.set_yticks(rows, [plain(name, 30) for name in names])
+    axes.set(
+        xlabel=label, xlim=(min(lengths.min(), 0), 1.2 * lengths.max() or 1), ylim=(len(names) - 0.4, -0.6)
+    )
+    axes.grid(axis="y", visible=False)
+    axes.xaxis.set_major_locator(MaxNLocator(5))
+    write_ticks(axes.xaxis)
+
+
 def say_instead(axes: Axes, message: str) -> None:
     """Fill a panel that has nothing to draw."""
     axes.set_axis_off()

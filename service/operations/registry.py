@@ -3,6 +3,7 @@
 from service.operations.arrangement import ARRANGEMENT
 from service.operations.failure_paths import FAILURE_PATHS
 from service.operations.fit import FIT
+from service.operations.fleet import FLEET
 from service.operations.importance import IMPORTANCE
 from service.operations.operation import Operation
 from service.operations.plan import PLAN
@@ -22,6 +23,7 @@ _ALL: list[Operation] = [
     SWEEP,
     ARRANGEMENT,
     FIT,
+    FLEET,
 ]
 
 OPERATIONS = {operation.name: operation for operation in _ALL}

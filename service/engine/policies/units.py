@@ -17,12 +17,14 @@ from scipy import special
 from service.engine import work
 from service.engine.arrays import Booleans, Floats, quiet
 from service.engine.lifetimes.families import Family, Gamma, Loglogistic, Lognormal, Weibull
+from service.engine.policies.economics import MARGIN
 
-Columns = TypeVar("Columns", bound="Family | Terms")
+Columns = TypeVar("Columns", bound="Family | Terms | UnitPlans")
 
-LEAST_GAIN = 1e-9
-# Past this cumulative hazard, so few units are left that renewing them cannot gain LEAST_GAIN.
-LAST_LEVEL = 25.0
+# Past this cumulative hazard, so few units are left that renewing them cannot gain the planner's margin.
+LAST_LEVEL = 35.0
+# Below this chance of lasting to its present age, a unit's mean remaining life is lost in rounding.
+LEAST_SURVIVAL = 1e-4
 LEAST_LOG_TIME = -600.0
 MOST_STEPS = 120
 
@@ -58,6 +60,8 @@ class UnitPlans:
     age: Floats
     cost_rate: Floats
     saving: Floats
+    # The best finite age, whether or not it beats running to failure.
+    dip: Floats
 
 
 @quiet
@@ -76,16 +80,42 @@ def best_ages(laws: Family, terms: Terms) -> UnitPlans:
     top = np.minimum(_hazard_peak(wear), last)
     elapsed = np.zeros(size)
     rising = np.flatnonzero(settled & failure_is_dearer & (top > 0))
-    elapsed[rising] = _dip(_take(wear, rising), _take(terms, rising), location[rising], top[rising])
+    elapsed[rising] = _dip(take(wear, rising), take(terms, rising), location[rising], top[rising])
 
     failed = -np.expm1(-wear.at(elapsed)[0])
     age = location + elapsed
     rate = terms.cost(failed) / (terms.stop(failed) + location + wear.partial_mean(elapsed))
-    wins = rate < baseline * (1 - LEAST_GAIN)
+    wins = rate < baseline * (1 - MARGIN)
     # A unit that is cheapest when it hardly runs at all needs the planner's judgement and its warning.
     settled &= ~np.isnan(rate) & ~(wins & (age < 1e-6 * terms.planned_stop))
     rate = np.where(wins, rate, baseline)
-    return UnitPlans(settled, np.where(wins, age, np.inf), rate, np.where(wins, 1 - rate / baseline, 0.0))
+    return UnitPlans(settled, np.where(wins, age, np.inf), rate, 1 - rate / baseline, age)
+
+
+@quiet
+def best_waits(laws: Family, terms: Terms, plans: UnitPlans, ages: Floats) -> Floats:
+    """How long each unit can wait at its present age: infinite to run to failure, NaN if that is unsettled.
+
+    With g the cost rate and c = a1 − g·b1, renewing at age x gains c − g × (mean remaining life at x) over
+    failing, if the unit lasts that long. The only candidate for x is the dip, or now if that has passed.
+    """
+    work.spend(500 * len(ages))
+    rate, margin = plans.cost_rate, MARGIN * terms.forced_cost
+    at_stake = terms.forced_cost - terms.planned_cost - rate * (terms.forced_stop - terms.planned_stop)
+    stop = np.maximum(plans.dip, ages)
+    cumulative, hazard = laws.at(ages)
+    forgone = laws.partial_mean(np.full(len(ages), np.inf)) - laws.partial_mean(stop)
+    gain = (at_stake * np.exp(-laws.at(stop)[0]) - rate * forgone) * np.exp(cumulative)
+    # For a very old unit, 1/h bounds the mean remaining life: above if h goes on rising, else below.
+    peak, bound = laws.location + _hazard_peak(laws), at_stake - rate / hazard
+    cases = (
+        (~(cumulative < 1e200), np.nan),
+        ((ages <= plans.age) & (plans.age < np.inf), plans.age - ages),
+        (np.exp(-cumulative) > LEAST_SURVIVAL, np.where(gain > margin, stop - ages, np.inf)),
+        ((peak == np.inf) & (bound > margin), 0.0),
+        ((ages >= peak) & (bound <= 0), np.inf),
+    )
+    return np.select([holds for holds, _ in cases], [wait for _, wait in cases], np.nan)
 
 
 def _dip(wear: Family, terms: Terms, location: Floats, top: Floats) -> Floats:
@@ -102,7 +132,7 @@ def _dip(wear: Family, terms: Terms, location: Floats, top: Floats) -> Floats:
     for step in range(MOST_STEPS):
         if not len(active):
             break
-        gap, slope = _gap(_take(wear, active), _take(terms, active), location[active], np.exp(place))
+        gap, slope = _gap(take(wear, active), take(terms, active), location[active], np.exp(place))
         low, high = np.where(gap > 0, low, place), np.where(gap > 0, place, high)
         newton = place - gap / slope
         # After a dozen steps every other one halves the bracket, which bounds their number.
@@ -163,7 +193,7 @@ def _lognormal_peak_score(sigma: Floats) -> Floats:
     return score
 
 
-def _take(columns: Columns, rows: Any) -> Columns:
-    """The same laws or terms, for some of the units."""
+def take(columns: Columns, rows: Any) -> Columns:
+    """The same laws, terms or plans, for some of the units."""
     values = {field.name: getattr(columns, field.name) for field in fields(columns)}
     return replace(columns, **{name: each[rows] for name, each in values.items() if np.ndim(each)})

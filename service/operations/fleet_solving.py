@@ -1,0 +1,205 @@
+"""Solve a fleet's assets: single units together as arrays, and every other model once."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from service.engine import work
+from service.engine.errors import Refusal
+from service.engine.lifetimes.families import Family
+from service.engine.models.situation import situation_of
+from service.engine.notices import Notice
+from service.engine.policies.known_ages import plain_waits
+from service.engine.policies.next_maintenance import next_maintenance
+from service.engine.policies.planner import Solver, make_plan
+from service.engine.policies.units import Terms, best_ages, best_waits, take
+from service.schemas.fleet import FleetAsset, FleetDefaults
+from service.schemas.lifetimes import FamilyLifetime
+from service.schemas.plan import Costs, Durations, PlanRequest
+from service.schemas.system import GivenSchema, SystemSchema
+
+_NO_STOPS = Durations()
+_SHARED_FIELDS = tuple(FleetDefaults.model_fields)
+
+
+class Solution(NamedTuple):
+    """An asset's figures. An infinite time means running to failure; `due_in` is NaN with no `given`."""
+
+    age: float
+    cost_rate: float
+    saving: float
+    due_in: float
+    notices: tuple[Notice, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Asset:
+    """A valid asset, with the defaults filled in."""
+
+    system: SystemSchema
+    costs: Costs
+    durations: Durations
+    given: GivenSchema | None
+    # The fields that it left to the defaults.
+    inherited: tuple[str, ...]
+
+    @classmethod
+    def of(cls, own: FleetAsset, defaults: FleetDefaults) -> "Asset":
+        """Refuses an asset that still lacks a system or costs."""
+        system, costs = own.system or defaults.system, own.costs or defaults.costs
+        if system is None or costs is None:
+            lacking = "costs" if system else "system"
+            raise Refusal(f"Add `{lacking}`, here or under `defaults`.", f"/{lacking}")
+        inherited = tuple(name for name in _SHARED_FIELDS if getattr(own, name) is None)
+        durations = own.durations or defaults.durations or _NO_STOPS
+        return cls(system, costs, durations, own.given or defaults.given, inherited)
+
+    @property
+    def plain_age(self) -> float:
+        """The present age if nothing else is known, and otherwise NaN."""
+        given = self.given
+        return given.age if given and given.failed is None and given.environment is None else math.nan
+
+    def unit_law(self) -> Family | None:
+        """The lifetime, if this is a plain single unit of a standard family."""
+        system = self.system
+        if system.structure or system.components or system.dependence or system.environment:
+            return None
+        law = system.lifetime.build() if isinstance(system.lifetime, FamilyLifetime) else None
+        return law if isinstance(law, Family) else None
+
+    def unit_terms(self) -> tuple[float, float, float, float]:
+        """The fields of `Terms`."""
+        costs, planned, forced = self.costs, self.durations.preventive, self.durations.failure
+        forced_cost = costs.failure + costs.component + costs.downtime * forced
+        return costs.preventive + costs.downtime * planned, forced_cost, planned, forced
+
+
+def solve_assets(assets: Mapping[int, Asset]) -> dict[int, Solution | Refusal]:
+    """Each asset's solution, or the refusal that /v1/plan would give it."""
+    results: dict[int, Solution | Refusal] = dict(_solve_units(assets))
+    models = _by_model({index: asset for index, asset in assets.items() if index not in results})
+    for done, members in enumerate(models):
+        with work.stage(done / len(models), (done + 1) / len(models)):
+            try:
+                model = _Model(next(iter(members.values())))
+                results.update(model.solve(members))
+            except Refusal as refusal:
+                results.update(dict.fromkeys(members, refusal.with_traceback(None)))
+    return results
+
+
+def _solve_units(assets: Mapping[int, Asset]) -> Iterator[tuple[int, Solution]]:
+    """The solutions that the array optimiser can vouch for."""
+    families: dict[type[Family], dict[int, tuple[float, ...]]] = {}
+    for index, asset in assets.items():
+        if law := asset.unit_law():
+            families.setdefault(type(law), {})[index] = (
+                *asset.unit_terms(),
+                *(getattr(law, name) for name in _parameters(type(law))),
+            )
+    for family, rows in families.items():
+        places: dict[tuple[float, ...], int] = {}
+        models = np.array([places.setdefault(row, len(places)) for row in rows.values()])
+        columns = np.array(list(places)).T.copy()
+        terms, laws = Terms(*columns[:4]), family(**dict(zip(_parameters(family), columns[4:], strict=True)))
+        plans = take(best_ages(laws, terms), models)
+        ages = np.array([assets[index].plain_age for index in rows])
+        waits = best_waits(take(laws, models), take(terms, models), plans, ages)
+        figures = zip(
+            *(each.tolist() for each in (plans.age, plans.cost_rate, plans.saving, waits)), strict=True
+        )
+        for index, settled, (age, rate, saving, wait) in zip(
+            rows, plans.settled.tolist(), figures, strict=True
+        ):
+            if settled and not (math.isnan(wait) and assets[index].given):
+                yield index, Solution(age, rate, saving, wait)
+
+
+@cache
+def _parameters(family: type[Family]) -> tuple[str, ...]:
+    return tuple(field.name for field in fields(family))
+
+
+def _by_model(assets: Mapping[int, Asset]) -> list[dict[int, Asset]]:
+    """Group the assets that have equal systems, costs and durations."""
+    # The default system may be large, so it is written out only once.
+    texts: dict[int, str] = {}
+    groups: dict[tuple[str, ...], dict[int, Asset]] = {}
+    for index, asset in assets.items():
+        parts = (asset.system, asset.costs, asset.durations)
+        key = tuple(
+            texts.get(id(part)) or texts.setdefault(id(part), part.model_dump_json()) for part in parts
+        )
+        groups.setdefault(key, {})[index] = asset
+    return list(groups.values())
+
+
+class _Model:
+    """One system with its costs, planned once for all the assets that share it."""
+
+    def __init__(self, asset: Asset) -> None:
+        self._request = request = PlanRequest(
+            system=asset.system, costs=asset.costs, durations=asset.durations
+        )
+        self._system = request.system.build()
+        self._economics = request.build_economics(self._system.structure.names)
+        self._policies = request.build_policies(self._system.size)
+        self._new = Solver(situation_of(self._system), request.method, request.sampling, [])
+        with work.stage(0.0, 0.5):
+            self._plan = make_plan(self._new.situation, self._economics, self._policies)
+        best, rate = self._plan.recommended or self._plan.baseline, self._economics.cost_rate
+        saving = (
+            0.0 if best is self._plan.baseline else 1 - best.value(rate) / self._plan.baseline.value(rate)
+        )
+        self._solution = Solution(
+            best.policy.stop.time, best.value(rate), saving, math.nan, tuple(self._plan.notices)
+        )
+
+    def solve(self, members: Mapping[int, Asset]) -> Iterator[tuple[int, Solution | Refusal]]:
+        """Each distinct `given` is searched once, and only if its wait is not plain."""
+        searched: dict[str, Solution | Refusal] = {}
+        waits = self._plain_waits([asset.plain_age for asset in members.values()])
+        for done, ((index, asset), wait) in enumerate(zip(members.items(), waits, strict=True)):
+            if asset.given is None or not math.isnan(wait):
+                yield index, self._solution._replace(due_in=wait)
+                continue
+            key = asset.given.model_dump_json()
+            if key not in searched:
+                with work.stage(*(0.5 + 0.5 * each / len(members) for each in (done, done + 1))):
+                    searched[key] = self._search(asset.given)
+            yield index, searched[key]
+
+    def _plain_waits(self, ages: list[float]) -> list[float]:
+        # The curve costs about as much as one search. A simulated one is too rough to read.
+        if (
+            np.isfinite(ages).sum() < 2
+            or self._plan.baseline.figures.samples
+            or self._plan.outcomes[0].renews_at_once
+        ):
+            return [math.nan] * len(ages)
+        curve = self._new.answer(lambda cycles: cycles.by_age(self._economics))
+        best = self._solution
+        waits: list[float] = plain_waits(
+            curve, self._economics, best.age, best.cost_rate, np.array(ages)
+        ).tolist()
+        return waits
+
+    def _search(self, sent: GivenSchema) -> Solution | Refusal:
+        notices, request = list(self._plan.notices), self._request
+        try:
+            given = sent.build(self._system)
+            unlike_costs = bool(np.ptp(self._economics.component_costs))
+            now = Solver(
+                situation_of(self._system, given), request.method, request.sampling, notices, unlike_costs
+            )
+            wait = next_maintenance(
+                self._plan, self._policies, now, self._new, given.age if given.only_age else None
+            )
+        except Refusal as refusal:
+            return refusal.with_traceback(None)
+        return self._solution._replace(due_in=wait.due_in, notices=(*notices, *wait.figures.notices))
