@@ -126,6 +126,12 @@ def test_a_ten_by_ten_grid_in_any_order():
     assert reliability(second, 0.8) == pytest.approx(expected, rel=1e-12, abs=0)
 
 
+@pytest.mark.parametrize("terminals", [["s", "t"], ["0_0", "9_9"], ["0_9", "9_0"]])
+def test_a_shuffled_grid_is_swept_row_by_row(terminals):
+    # A sweep along the diagonals takes more than twice the nodes.
+    assert build(grid(10) | {"terminals": terminals}).diagram.nodes < 250_000
+
+
 def test_a_frontier_wider_than_a_machine_word():
     pairs = [("s", f"a{i}") for i in range(70)] + [(f"b{i}", "t") for i in range(70)]
     pairs += [(f"a{i}", f"b{j}") for i in range(70) for j in range(70)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from heapq import heappop, heappush
+from itertools import chain, permutations
 from math import inf
 
 import numpy as np
@@ -12,7 +13,11 @@ from service.engine.arrays import Booleans
 Graph = Sequence[Sequence[int]]
 
 # Each vertex in the boundary multiplies the states by about this.
-STATES_PER_VERTEX = 3
+STATES_PER_VERTEX = 3.7
+# An edge that cannot fail, between two of them, settles one question that the states would otherwise ask.
+SURE_LINK = 0.72
+# So many of the vertices with the fewest neighbours are taken for a graph's corners.
+CORNERS = 5
 # So few states in a layer cost less than looking for a better order.
 NEGLIGIBLE_STATES = 100
 # Correlations are taken over at most this many entries.
@@ -73,28 +78,52 @@ def greedy_order(graph: Graph, start: int, newest_first: bool = False) -> list[i
     return order
 
 
-def boundary_sizes(graph: Graph, order: Sequence[int]) -> list[int]:
-    """The size of the boundary after each visit."""
-    touched: set[int] = set()
-    sizes = []
-    for visited, vertex in enumerate(order, start=1):
-        touched.add(vertex)
-        touched.update(graph[vertex])
-        sizes.append(len(touched) - visited)
-    return sizes
+def expected_states(graph: Graph, order: Sequence[int], linked: float) -> float:
+    """A rough count of the states met in this order. Each edge within the boundary scales it by `linked`."""
+    work.spend(work.PYTHON_STEP * len(graph) + 50 * sum(map(len, graph)))
+    boundary: set[int] = set()
+    touched, links, total = [False] * len(graph), 0, 0.0
+    for vertex in order:
+        for fresh in (vertex, *graph[vertex]):
+            if not touched[fresh]:
+                touched[fresh] = True
+                links += len(boundary.intersection(graph[fresh]))
+                boundary.add(fresh)
+        boundary.remove(vertex)
+        links -= len(boundary.intersection(graph[vertex]))
+        size = min(len(boundary), 400)
+        total += STATES_PER_VERTEX**size * linked ** min(links, size)
+    return total
 
 
-def narrow_order(graph: Graph, start: int) -> list[int]:
+def narrow_order(graph: Graph, start: int, sure_edges: bool) -> list[int]:
     """The best of a few orders. The search ends as soon as one is narrow enough not to matter."""
     best, least = [], inf
-    for order in candidate_orders(graph, start):
-        sizes = boundary_sizes(graph, order)
-        cost = sum(STATES_PER_VERTEX**size for size in sizes)
+    for order in chain(candidate_orders(graph, start), straight_sweeps(graph)):
+        # Far from the start, states cannot be told to have failed until late.
+        lateness = 1 + order.index(start) / len(order)
+        cost = lateness * expected_states(graph, order, SURE_LINK if sure_edges else 1.0)
         if cost < least:
             best, least = order, cost
         if least < NEGLIGIBLE_STATES * len(graph):
             break
     return best
+
+
+def straight_sweeps(graph: Graph) -> Iterator[list[int]]:
+    """Orders that move a straight front away from the side between two corners, as row by row in a grid."""
+    most = 2 * sum(map(len, graph)) / len(graph)
+    # Hubs are shortcuts that would bend the front, so they are left out, and come last.
+    plain = [[near for near in neighbours if len(graph[near]) <= most] for neighbours in graph]
+    corners = sorted(
+        (vertex for vertex, near in enumerate(graph) if len(near) > 1), key=lambda v: len(graph[v])
+    )
+    distances = []
+    for corner in corners[:CORNERS]:
+        reached = breadth_first(plain, [corner])
+        distances.append(np.array([reached.get(vertex, len(graph)) for vertex in range(len(graph))]))
+    for first, second in permutations(distances, 2):
+        yield np.lexsort((first, first + second)).tolist()
 
 
 def candidate_orders(graph: Graph, start: int) -> Iterator[list[int]]:
