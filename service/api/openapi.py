@@ -43,16 +43,23 @@ _PROBLEMS = {
     503: "Redis or the workers are down.",
 }
 _TEXT = {"type": "string"}
-_FILE = {"type": "string", "format": "binary"}
+_FILE = {"type": "string", "format": "binary", "description": "A CSV or xlsx file."}
+_UPLOAD = {"type": "object", "required": ["file"], "properties": {"file": _FILE}}
+# A raw file may also bear its own media type, which client generators do not all understand.
+_FILE_BODIES = {
+    bodies.UPLOAD: {"schema": {"$ref": "#/components/schemas/FileUpload"}},
+    "application/octet-stream": {"schema": _FILE},
+}
 _CACHE_STATUS = "`overhaul; hit` or `overhaul; fwd=miss`, if the answer used a signature."
 
 
 def examples(route: str) -> dict[str, Any]:
-    """A route's example requests, by the names of their files."""
+    """A route's example requests, by the names of their files. The shortest comes first."""
     package = Path(service.__file__).parent
     # A wheel carries them inside the package; a checkout has them beside it.
     folder = package / "examples" if (package / "examples").is_dir() else package.parent / "examples"
-    return {path.stem: json.loads(path.read_bytes()) for path in sorted((folder / route).glob("*.json"))}
+    found = {path.stem: json.loads(path.read_bytes()) for path in (folder / route).glob("*.json")}
+    return dict(sorted(found.items(), key=lambda item: (len(json.dumps(item[1])), item[0])))
 
 
 def document() -> Json:
@@ -85,7 +92,7 @@ def _schemas() -> Json:
     models: list[tuple[type[BaseModel], JsonSchemaMode]] = [(model, "serialization") for model in answers]
     models += [(operation.request, "validation") for operation in OPERATIONS.values()]
     schemas: Json = models_json_schema(models, ref_template="#/components/schemas/{model}")[1]["$defs"]
-    return schemas
+    return schemas | {"FileUpload": _UPLOAD}
 
 
 def _computing(operation: Operation) -> Json:
@@ -97,7 +104,7 @@ def _computing(operation: Operation) -> Json:
     offered = forms_of(operation.name)
     parameters = [_format(offered)] if len(offered) > 1 else []
     if operation.file_input:
-        content |= _file_bodies(operation)
+        content |= _FILE_BODIES
         parameters += _file_options(operation.file_input.options)
     prefer = "`respond-async` for a job at once; `wait=N` to wait N seconds, not 10, before a 202."
     repeat = "Any text of your own. A repeat with the same body gives the same job; with another body, 422."
@@ -114,16 +121,6 @@ def _computing(operation: Operation) -> Json:
         "responses": _result(_reference(operation.response), offered)
         | _problems(400, 401, 413, 415, 422, 429, 503),
     }
-
-
-def _file_bodies(operation: Operation) -> Json:
-    upload = {
-        "title": operation.request.__name__.removesuffix("Request") + "Upload",
-        "type": "object",
-        "required": ["file"],
-        "properties": {"file": _FILE | {"description": "A CSV or xlsx file."}},
-    }
-    return {bodies.UPLOAD: {"schema": upload}, bodies.CSV: {"schema": _TEXT}, bodies.XLSX: {"schema": _FILE}}
 
 
 def _file_options(options: type[BaseModel]) -> list[Json]:
@@ -144,7 +141,7 @@ def _job_paths() -> Json:
         "Prefer", "header", "`wait=N` holds the answer for up to N seconds, until the job ends."
     )
     job = {"200": _answer("The job.", Job)} | _problems(401, 404, 503)
-    any_answer = {"title": "JobResult", "type": "object", "additionalProperties": True}
+    any_answer = {"title": "Answer", "type": "object", "additionalProperties": True}
     get = _route("get_job", "Jobs", "Look at a job", "Its status and progress, then its result or error.")
     cancel = _route(
         "cancel_job",
