@@ -152,6 +152,24 @@ def test_a_tiny_importance_keeps_its_digits_beside_a_weak_part(full):
     assert_allclose(birnbaum, [4.5e-24, 2.25e-24, 1.5e-24, 1], rtol=1e-12)
 
 
+def test_a_full_pass_recovers_the_tiny_importances_of_a_grid():
+    diagram, n = build(grid(6)).diagram, 36
+    down = np.full((n, 1), 1e-6)
+    found = diagram.conditionals(1 - down, down, full=True).birnbaum[:, 0]
+    # The same difference in rational arithmetic, by a walk up the layers.
+    chance = Fraction(1e-6)
+    for component in (found.argmin(), found.argsort()[n // 2]):
+        failing = []
+        for held in (0, 1):
+            values = [1, 0]
+            for row, layer in zip(diagram.order[::-1], diagram.layers[::-1], strict=True):
+                q = held if row == component else chance
+                values = [(1 - q) * values[high] + q * values[low] for high, low in layer.children.T]
+            failing.append(values[-1])
+        assert found[component] == pytest.approx(float(failing[1] - failing[0]), rel=1e-12, abs=0)
+    assert found.min() < 1e-24
+
+
 @pytest.mark.parametrize("failing", ["nodes", "edges", "both"])
 @pytest.mark.parametrize("terminals", [["s", "t"], ["2_2", "0_4", "4_0", "t"]])
 @pytest.mark.parametrize("directed", [False, True])

@@ -21,7 +21,9 @@ from service.engine.structures.sweeps import at_root, blend, column_chunks, desc
 # Stands for an infinite cumulative hazard, so that sums of it still compare.
 CERTAIN_FAILURE = 1e300
 # Pairs of nodes that are worth making for the sake of the digits of a tiny importance.
-SPARE_PAIRS = 4_000_000
+SPARE_PAIRS = 50_000_000
+# A difference below this share of its terms has fewer than ten good digits.
+CANCELLED = 1e-6
 
 
 class Conditionals(NamedTuple):
@@ -88,12 +90,22 @@ class Diagram:
     def conditionals(self, up: Numbers, down: Numbers, full: bool = False) -> Conditionals:
         """Every component's importance, from one pass down and one back.
 
-        `full` takes a second pass back for `fails_if_up`, and more trouble over tiny importances.
+        `full` takes a second pass back for `fails_if_up`, and starts again if an importance has cancelled.
         """
+        found = self._conditionals(up, down, self._few_pairs, full)
+        if full and self._few_pairs is None:
+            terms = np.minimum(abs(found.works_if_up), abs(found.fails_if_down))
+            cancelled = np.delete(abs(found.birnbaum) < CANCELLED * terms, self.irrelevant(), axis=0)
+            if cancelled.any() and self._many_pairs is not None:
+                return self._conditionals(up, down, self._many_pairs, full)
+        return found
+
+    def _conditionals(
+        self, up: Numbers, down: Numbers, pairs: list[Contrast] | None, full: bool
+    ) -> Conditionals:
         dtype = np.result_type(up, down, float)
         settled = np.empty((2, up.shape[1]), dtype)
         birnbaum, fails_if_up = np.empty((2, *up.shape), dtype)
-        pairs = self._many_pairs if full else self._few_pairs
         for chunk, chances in self._chunks(up, down, passes=4 if full else 3, keeps=True):
             masses = self._masses(chances)
             settled[:, chunk] = next(masses)
