@@ -7,6 +7,7 @@ import numpy as np
 from service.engine import work
 from service.engine.models.situation import situation_of
 from service.engine.policies import next_maintenance as waiting
+from service.engine.policies.economics import Linear, Ratio
 from service.engine.policies.outcome import Outcome
 from service.engine.policies.planner import Plan, Solver, make_plan
 from service.engine.policies.summary import summary
@@ -124,7 +125,9 @@ def _standard_errors(
     baseline_error = (
         baseline.error(baseline.economics.cost_rate) * outcome.value(economics.cost_rate) / baseline_rate
     )
-    spares = share_error(figures.failed * figures.samples, figures.samples) / outcome.length
+    length_error = outcome.error(Ratio(economics.length, Linear(1.0))) / outcome.length
+    failed_errors = share_error(figures.failed * figures.samples, figures.samples)
+    spares = np.hypot(failed_errors, figures.failed * length_error) / outcome.length
     return PolicyFigures(
         cost_rate=cost_error,
         availability=outcome.error(economics.unavailability),

@@ -70,29 +70,35 @@ def sweep(request: SweepRequest) -> SweepResponse:
     selected = request.select or _default_columns(first)
     reads = [checked_steps(pointer, operation.response, "/select") for pointer in selected]
     work.spend(cells * 400 * work.PYTHON_STEP)
-    rows, errors, notices = [], [], dict[str, tuple[str, int]]()
+    rows: list[list[Any]] = []
+    refusals: dict[int, Refusal] = {}
+    warned: dict[str, list[tuple[int, str]]] = {}
     with _sharing_signatures():
         for row, values in enumerate(grid):
             try:
                 with work.stage(row / cells, (row + 1) / cells):
                     answer = operation.run(_cell(request, operation, paths, values))
                 rows.append([*values, *_read(answer, reads, selected)])
-                for code, message in {warning.code: warning.message for warning in answer.warnings}.items():
-                    example, count = notices.get(code, (f"first in row {row}: {message}", 0))
-                    notices[code] = (example, count + 1)
             except Refusal as refusal:
                 rows.append([*values, *[None] * len(reads)])
-                errors.append(SweepError(row=row, detail=refusal.detail))
+                refusals[row] = refusal.with_traceback(None)
+            else:
+                for code, message in {warning.code: warning.message for warning in answer.warnings}.items():
+                    warned.setdefault(code, []).append((row, message))
             work.spend()
+    if len(refusals) == cells and all(
+        each.faults[0].pointer.startswith("/select") for each in refusals.values()
+    ):
+        raise refusals[0]
     return SweepResponse(
         columns=[*(axis.pointer for axis in request.vary), *selected],
         varied=len(paths),
         rows=rows,
-        errors=errors,
+        errors=[SweepError(row=row, detail=refusal.detail) for row, refusal in refusals.items()],
         time_unit=first.system.time_unit,
         warnings=warnings_from(
-            Notice(code, f"In {count} of {cells} cells, {example}")
-            for code, (example, count) in notices.items()
+            Notice(code, f"In {len(seen)} of {cells} cells, first in row {seen[0][0]}: {seen[0][1]}")
+            for code, seen in warned.items()
         ),
     )
 

@@ -56,7 +56,7 @@ def _fault(schema: type[BaseModel], data: Any, error: ErrorDetails) -> Fault:
             return Fault(pointer, f"Send a number above 0 (at least {context['ge']:g}).")
         case "less_than_equal" if context["le"] > 1e20:
             return Fault(pointer, f"Send a number no larger than {context['le']:g}.")
-        case "recursion_loop":
+        case "recursion_loop" | "recursion_depth_exceeded":
             return Fault(pointer, "This is nested past the limit max_nesting_depth. Flatten it.")
     return Fault(pointer, error["msg"].removeprefix("Value error, ").rstrip(".") + ".")
 

@@ -7,12 +7,12 @@ from service.operations.registry import OPERATIONS
 from service.schemas.validation import parse
 
 
-def ask(route, **body):
+def ask(route, /, **body):
     operation = OPERATIONS[route]
     return operation.run(parse(operation.request, body))
 
 
-def refused(route, **body):
+def refused(route, /, **body):
     """The pointer and the message of the first fault."""
     with pytest.raises(Refusal) as caught:
         ask(route, **body)

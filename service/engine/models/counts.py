@@ -75,7 +75,7 @@ class Binomial(CountLaw):
         factors = np.array(
             [np.ones(cumulative.size), np.maximum(log_failed, -1e290), np.minimum(cumulative, 1e290)]
         )
-        return self._exponents @ factors
+        return np.asarray(self._exponents @ factors)
 
     def _law(self, cumulative: Floats, hazard: Floats) -> tuple[Floats, Floats]:
         mass = np.exp(self._log_mass(cumulative))

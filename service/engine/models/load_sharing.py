@@ -73,11 +73,12 @@ class LoadedCounts(CountLaw):
         # Failures before any weight below 1 are plain order statistics, and keep their relative accuracy.
         unloaded = self._stretches == 1
         unsettled[unloaded] = False
-        rows = np.vstack([settled, np.zeros(settled.shape)], dtype=float)
+        rows: Floats = np.vstack([settled, np.zeros(settled.shape)], dtype=float)
         if (wanted := unsettled.any(axis=0)).any():
             inverted = self._inversion(elapsed[wanted])
             rows[:, wanted] = np.where(np.tile(unsettled[:, wanted], (2, 1)), inverted, rows[:, wanted])
-        reached, flow = rows[:depth], rows[depth:]
+        reached: Floats = rows[:depth]
+        flow: Floats = rows[depth:]
         reached[unloaded] = self._order_cdf(cumulative)[unloaded]
         plain = Binomial(self._size, Steady(Laws([self._law]))).expect(lambda _, flow: flow, offsets, origins)
         flow[unloaded] = plain[:depth][unloaded]

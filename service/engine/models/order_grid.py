@@ -95,10 +95,8 @@ class OrderGrid:
             self._last_time,
         )
         begun = self._law.cumulative_hazard(panels.high, panels.origin + self.start)
-        # One linear panel serves for lives too short to matter, or to shift the time of a failure.
-        skipped = (panels.origin == 0) & (
-            begun * np.minimum(panels.high / top, 1) < 1e-12 * min(early, 1 / self._size)
-        )
+        # One linear panel serves for lives too short to matter.
+        skipped = (panels.origin == 0) & (begun < 1e-9 * min(early, 1 / self._size))
         skipped[np.flatnonzero(skipped)[-1:]] = False
         panels = panels.take(~skipped & (starts < min(reaches[-1], last)))
         panels.low[0] = 0.0

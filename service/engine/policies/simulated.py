@@ -73,7 +73,8 @@ class SimulatedCycles(Cycles):
         size = self._simulator.size
         # With one count wanted, all the failures up to it share a row.
         rows = 1 if counts else size
-        grid, sums, lead, deepest = np.empty(0), np.empty(0), 0.0, 1
+        sums: Floats = np.empty(0)
+        grid, lead, deepest = np.empty(0), 0.0, 1
         for histories, start in self._clocked(from_critical):
             if not grid.size:
                 grid = _grid(histories)
