@@ -26,7 +26,7 @@ class Grid:
 def text_of(cell: Cell) -> str:
     """The cell as a person would read it out."""
     if isinstance(cell, str):
-        return unicodedata.normalize("NFC", cell).strip()
+        return unicodedata.normalize("NFC", cell).replace("\xa0", " ").strip()
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
 
 

@@ -43,10 +43,15 @@ class _Column:
 
 
 def read_numbers(
-    table: Table, defaults: Mapping[str, float | None], decimal: str | None
+    table: Table, defaults: Mapping[str, float | None], decimal: str | None, small: str | None = None
 ) -> dict[str, Floats]:
-    """The columns of the roles in `defaults`. An empty cell takes its default, or is bad if there is none."""
+    """The columns of the roles in `defaults`. An empty cell takes its default, or is bad if there is none.
+
+    The role `small` never runs to thousands, so a mark in its column is a decimal mark.
+    """
     columns = {role: _survey(table.cells[role]) for role in defaults if role in table.cells}
+    if small:
+        columns[small].votes.update("point" if mark == "." else "comma" for mark in columns[small].doubtful)
     all_votes = sum((column.votes for column in columns.values()), Counter[str]())
     numbers = {}
     for role, default in defaults.items():

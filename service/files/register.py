@@ -49,7 +49,7 @@ def read_register(body: bytes, options: FleetFileOptions) -> Register:
     """One asset for each data row."""
     table = read_table(body, options, LAYOUT, _choose)
     defaults = dict.fromkeys(LAYOUT.needs[0]) | {"age": math.nan}
-    numbers = read_numbers(table, defaults, options.decimal)
+    numbers = read_numbers(table, defaults, options.decimal, small="shape")
     families = (
         table.convert("distribution", _family, "")
         if "distribution" in table.cells

@@ -15,7 +15,7 @@ from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullFormatter
 
 from service.engine.arrays import Floats
 from service.forms.tables import Result
@@ -87,8 +87,8 @@ def drawable(values: Iterable[Any]) -> Floats:
 
 def number(value: float, digits: int = 4) -> str:
     """A figure for a label, such as 12,500 or 0.0125."""
-    rounded = float(f"{value:.{digits}g}")
-    return f"{rounded:,.0f}" if 1000 <= abs(rounded) < 1e9 else f"{rounded:.{digits}g}"
+    whole_digits = len(f"{abs(value):.0f}") if abs(value) < 1e12 else 0
+    return f"{value:,.{max(digits, whole_digits)}g}"
 
 
 def unit_of(result: Result) -> str:
@@ -97,8 +97,9 @@ def unit_of(result: Result) -> str:
 
 
 def per_unit(result: Result) -> str:
-    """The unit of a rate."""
-    return f"per {plain(result.get('time_unit') or 'time unit')}"
+    """The unit of a rate: "per day" for days, but "per ms" for ms."""
+    unit = unit_of(result)
+    return f"per {unit.removesuffix('s') if len(unit) > 3 else unit}"
 
 
 def label_axes(axes: Axes, horizontal: str, vertical: str) -> None:
@@ -116,7 +117,7 @@ def write_ticks(axis: Axis) -> None:
 
 def whole_ticks(axis: Axis) -> None:
     """For an axis of counts."""
-    axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
 
 
 def spans_decades(values: Floats) -> bool:
@@ -135,7 +136,7 @@ def named_bars(axes: Axes, names: list[str], values: Floats, label: str, zero: s
         xlabel=label, xlim=(min(lengths.min(), 0), 1.2 * lengths.max() or 1), ylim=(len(names) - 0.4, -0.6)
     )
     axes.grid(axis="y", visible=False)
-    axes.xaxis.set_major_locator(MaxNLocator(5))
+    axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]) if lengths.any() else FixedLocator([0]))
     write_ticks(axes.xaxis)
 
 

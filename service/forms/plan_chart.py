@@ -79,12 +79,14 @@ def _panel(axes: Axes, policy: Result, result: Result) -> None:
         word = "As planned" if better.any() or not policy["feasible"] else "Optimum"
         label = f"{word}: {number(level, digits)} at {parameter} {number(chosen)}"
         axes.plot(chosen, level, "o", color=RED, markersize=7, zorder=3, label=label)
+    first = _frame(axes, objective, drawable([level, baseline]), by_cost)
     if parameter == "count":
         whole_ticks(axes.xaxis)
-    elif np.nanmin(values) > 0 and np.nanmax(values) > 100 * np.nanmin(values):
+    elif 0 < values[first] < np.nanmax(values) / 100:
         axes.set_xscale("log")
+    if first:
+        axes.set_xlim(left=values[first])
     _shade_near_optimal(axes, policy["near_optimal"], 0.15 if parameter == "count" else 0.0)
-    _frame(axes, objective, drawable([level, baseline]), by_cost)
     vertical = f"Cost rate ({per_unit(result)})" if by_cost else "Availability (share of time up)"
     label_axes(axes, _PARAMETERS[parameter].format(unit_of(result)), vertical)
     if axes.get_legend_handles_labels()[0]:
@@ -96,16 +98,21 @@ def _shade_near_optimal(axes: Axes, near: Result | None, padding: float) -> None
         return
     left, right = axes.get_xlim()
     low, high = near["low"], near["high"]
-    extent = f"from {number(low)} on" if high is None else f"{number(low)} to {number(high)}"
+    extent = (
+        f"from {number(low)} on" if high is None else " to ".join(dict.fromkeys(map(number, (low, high))))
+    )
     start, end = np.clip([low - padding, right if high is None else high + padding], left, right)
     axes.axvspan(start, end, color=GREEN, alpha=0.15, linewidth=0, label=f"Within 1% of the best: {extent}")
     axes.set_xlim(left, right)
 
 
-def _frame(axes: Axes, objective: Floats, marks: Floats, by_cost: bool) -> None:
-    """The loss soars towards age 0; cut that off, or it would flatten the dip."""
+def _frame(axes: Axes, objective: Floats, marks: Floats, by_cost: bool) -> int:
+    """The loss soars towards age 0; cut that off, or it would flatten the dip. Gives the first point kept."""
     losses, marked = (objective, marks) if by_cost else (1 - objective, 1 - marks)
-    highest = np.nanmax([*marked, np.nanmin(losses)])
-    top = max(min(1.08 * np.nanmax(losses), 1.6 * highest or np.inf), 1.2 * highest)
-    if top > 1e-12 or (by_cost and top > 0):
-        axes.set_ylim((0, top) if by_cost else (max(1 - top, 0), 1))
+    levels = [*marked, np.nanmin(losses)]
+    lowest, highest = np.nanmin(levels), np.nanmax(levels)
+    span = max(highest - lowest, 0.3 * highest)
+    bottom, top = max(lowest - 0.5 * span, 0), highest + 0.7 * span
+    if span > (0 if by_cost else 1e-12):
+        axes.set_ylim((bottom, top) if by_cost else (1 - top, 1 - bottom))
+    return max(int((losses <= top).argmax()) - 1, 0)

@@ -1,8 +1,10 @@
 """/v1/fleet: the best renewal age and the due time of every asset."""
 
+import gc
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from service.engine import work
@@ -10,7 +12,7 @@ from service.engine.errors import Fault, Refusal, pointer_to
 from service.engine.notices import Notice
 from service.files.cells import quoted
 from service.files.register import read_register
-from service.operations.fleet_solving import Asset, Solution, solve_assets
+from service.operations.fleet_solving import Asset, Solution, solve_models, solve_units
 from service.operations.operation import FileInput, Operation
 from service.schemas.base import warnings_from
 from service.schemas.fleet import (
@@ -73,17 +75,31 @@ def _solve(
     work.spend(OPERATIONS_PER_ASSET * len(sent))
     assets: dict[int, Asset] = {}
     results: dict[int, Solution | Refusal] = {index: Refusal(why) for index, why in unreadable.items()}
-    for index, each in enumerate(sent):
-        if index not in unreadable:
-            try:
-                assets[index] = Asset.of(parse(FleetAsset, each), defaults)
-            except Refusal as refusal:
-                results[index] = _moved(refusal, refusal.faults)
-        if index % 1000 == 0:
-            work.report(0.4 * index / len(sent))
-    with work.stage(0.4, 0.9):
-        results.update(solve_assets(assets))
+    with _collector_paused():
+        for index, each in enumerate(sent):
+            if index not in unreadable:
+                try:
+                    assets[index] = Asset.of(parse(FleetAsset, each), defaults)
+                except Refusal as refusal:
+                    results[index] = _moved(refusal, refusal.faults)
+            if index % 1000 == 0:
+                work.report(0.4 * index / len(sent))
+        results.update(solve_units(assets))
+    with work.stage(0.5, 0.9):
+        results.update(
+            solve_models({index: asset for index, asset in assets.items() if index not in results})
+        )
     return assets, [results[index] for index in range(len(sent))]
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Searching a million new, live objects for cycles would take as long as making them."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
 
 
 def _moved(refusal: Refusal, faults: list[Fault]) -> Refusal:
@@ -97,6 +113,7 @@ def _in_request(fault: Fault, index: int, inherited: Sequence[str]) -> Fault:
     return Fault(owner + fault.pointer, fault.message)
 
 
+@_collector_paused()
 def _response(
     sent: Sequence[Any],
     solutions: list[Solution | Refusal],

@@ -79,10 +79,10 @@ class Asset:
         return costs.preventive + costs.downtime * planned, forced_cost, planned, forced
 
 
-def solve_assets(assets: Mapping[int, Asset]) -> dict[int, Solution | Refusal]:
-    """Each asset's solution, or the refusal that /v1/plan would give it."""
-    results: dict[int, Solution | Refusal] = dict(_solve_units(assets))
-    models = _by_model({index: asset for index, asset in assets.items() if index not in results})
+def solve_models(assets: Mapping[int, Asset]) -> dict[int, Solution | Refusal]:
+    """By the general planner: each asset's solution, or the refusal that /v1/plan would give it."""
+    results: dict[int, Solution | Refusal] = {}
+    models = _by_model(assets)
     for done, members in enumerate(models):
         with work.stage(done / len(models), (done + 1) / len(models)):
             try:
@@ -93,7 +93,7 @@ def solve_assets(assets: Mapping[int, Asset]) -> dict[int, Solution | Refusal]:
     return results
 
 
-def _solve_units(assets: Mapping[int, Asset]) -> Iterator[tuple[int, Solution]]:
+def solve_units(assets: Mapping[int, Asset]) -> Iterator[tuple[int, Solution]]:
     """The solutions that the array optimiser can vouch for."""
     families: dict[type[Family], dict[int, tuple[float, ...]]] = {}
     for index, asset in assets.items():

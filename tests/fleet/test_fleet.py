@@ -227,6 +227,14 @@ def test_a_register_gives_the_answers_of_its_assets(body):
     assert set(result["columns"]) == set(REGISTER[0])
 
 
+def test_a_shape_tells_the_decimal_mark():
+    european, plain = (
+        "shape;scale;preventive;failure\n2,513;1.200;1;5\n",
+        "shape,scale,preventive,failure\n2.513,1200,1,5\n",
+    )
+    assert from_file(european)["assets"] == from_file(plain)["assets"]
+
+
 def test_a_bad_row_is_named_and_spoils_no_other():
     rows = [*REGISTER[:2], ["a", "two", 5, 1, 5, 0], [], ["b", 2, -5, 1, 5, 0], ["c", 2, 1, 200, 1, 5, 0]]
     good, *bad = from_file(text(rows))["assets"]

@@ -30,6 +30,7 @@ def plain_waits(curve: Curve, economics: Economics, best_age: float, rate: float
     never = np.logical_and.accumulate((slope <= 0)[::-1])[::-1] & (1 - curve.totals[1] > LEAST_SURVIVAL)
     after = np.clip(curve.times.searchsorted(ages), 1, len(net) - 1)
     undecided = np.isnan(waits) & (ages <= curve.times[-1])
-    for holds, wait in ((act_now, 0.0), (never, np.inf)):
-        waits[undecided & holds[after - 1] & holds[after]] = wait
+    just_past_best = curve.times[after - 1] <= best_age
+    waits[undecided & act_now[after] & (act_now[after - 1] | just_past_best)] = 0.0
+    waits[undecided & never[after] & never[after - 1]] = np.inf
     return waits
