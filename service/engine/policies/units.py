@@ -40,11 +40,11 @@ class Terms:
 
     def cost(self, failed: Floats) -> Floats:
         """A, for this probability of failure."""
-        return self.planned_cost + (self.forced_cost - self.planned_cost) * failed
+        return self.planned_cost * (1 - failed) + self.forced_cost * failed
 
     def stop(self, failed: Floats) -> Floats:
         """B less the uptime."""
-        return self.planned_stop + (self.forced_stop - self.planned_stop) * failed
+        return self.planned_stop * (1 - failed) + self.forced_stop * failed
 
     @property
     def head_start(self) -> Floats:
