@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, create_model, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+from redis.connection import parse_url
 
 from service.engine.limits import Limits
 
@@ -93,9 +94,15 @@ class Settings(BaseSettings, ServiceLimits):
 
     @field_validator("redis_url")
     @classmethod
-    def _known_scheme(cls, url: str | None) -> str | None:
-        if url is not None and not url.startswith(("redis://", "rediss://", "unix://")):
-            raise ValueError("Start it with redis://, rediss:// or unix://")
+    def _readable_url(cls, url: str | None) -> str | None:
+        try:
+            if url is not None:
+                parse_url(url)  # type: ignore[no-untyped-call]
+        except ValueError:
+            # The library's own message may quote a part of the password.
+            raise ValueError(
+                "Write it as redis://:PASSWORD@HOST:PORT/0, or with rediss:// or unix://"
+            ) from None
         return url
 
     @field_validator("api_keys")

@@ -1,11 +1,14 @@
 """Connections to Redis that give up quickly, so that a server that hangs holds nobody up."""
 
+from typing import Any
+
 from redis import Redis
 from redis.backoff import NoBackoff
 from redis.exceptions import ConnectionError as ConnectionLost
 from redis.retry import Retry
 
 from service.runtime import embedded
+from service.runtime.logs import log
 from service.settings import Settings
 
 
@@ -19,3 +22,12 @@ def connect(settings: Settings, timeout: float) -> Redis:
         retry=Retry(NoBackoff(), 1, supported_errors=(ConnectionLost,)),
         protocol=2,
     )
+
+
+def warn_if_forgetful(redis: Redis) -> None:
+    """Warn of a server that is set up so that it can lose an accepted job."""
+    server: Any = redis.info()
+    if not server.get("aof_enabled", True):
+        log.warning("Redis has no append-only file, so its restart can lose jobs. Set `appendonly yes`.")
+    if server.get("maxmemory") and server.get("maxmemory_policy") != "noeviction":
+        log.warning("Redis may evict jobs when it is full. Set `maxmemory-policy noeviction`.")

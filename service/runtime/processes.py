@@ -20,8 +20,8 @@ def environment(settings: Settings) -> dict[str, str]:
 
 
 def give_way() -> None:
-    """Let the API have a processor whenever it wants one."""
-    os.nice(10)
+    """Let the API go first, though not so far that other programs on the machine starve the jobs."""
+    os.nice(5)
 
 
 def passed_limit(settings: Settings, pid: int, started: float) -> LimitExceeded | None:

@@ -21,7 +21,7 @@ from rq.serializers import JSONSerializer
 
 from service.runtime import child, processes
 from service.runtime.cache import Cache
-from service.runtime.connection import connect
+from service.runtime.connection import connect, warn_if_forgetful
 from service.runtime.jobs import LEASE_SECONDS, Jobs
 from service.runtime.logs import event, log
 from service.runtime.records import Record
@@ -180,6 +180,7 @@ def main(settings: Settings) -> None:
     while not JobWorker.stopping:
         try:
             worker = JobWorker(settings)
+            warn_if_forgetful(worker.connection)
             waiting = False
             event("worker started", pid=os.getpid())
             worker.work(logging_level="WARNING")

@@ -39,6 +39,7 @@ def test_a_data_folder_in_use_or_unusable(server):
         (["--port", "http"], {}, "--port"),
         ([], {"max_components": 0}, "OVERHAUL_MAX_COMPONENTS"),
         ([], {"redis_url": "secret@localhost"}, "OVERHAUL_REDIS_URL"),
+        ([], {"redis_url": "redis://:secret/1@localhost"}, "OVERHAUL_REDIS_URL"),
     ],
 )
 def test_a_bad_setting_is_named_but_not_shown(flags, settings, named):

@@ -11,6 +11,7 @@ import yaml
 from prometheus_client.parser import text_string_to_metric_families
 
 from service.api import server as serving
+from service.runtime.connection import connect, warn_if_forgetful
 from service.settings import Settings
 from tests.service.live import ROOT, RedisServer, Service, end, environment, eventually, free_port
 from tests.service.samples import directly, plan, problem
@@ -130,6 +131,17 @@ def test_metrics_count_by_route_and_not_by_path(deployed):
 def test_serving_beyond_loopback_with_no_keys_warns(caplog, host, keys, warned):
     serving.announce(Settings(api_keys=keys), host, 8000)
     assert ("OVERHAUL_API_KEYS" in caplog.text) == warned
+
+
+def test_a_redis_that_can_lose_jobs_is_warned_of(caplog, server, tmp_path):
+    warn_if_forgetful(server.redis)
+    assert not caplog.text
+    redis = RedisServer(tmp_path).start(["--maxmemory", "50mb", "--maxmemory-policy", "allkeys-lru"])
+    try:
+        warn_if_forgetful(connect(Settings(redis_url=redis.url), timeout=10))
+    finally:
+        end(redis.process)
+    assert "appendonly yes" in caplog.text and "noeviction" in caplog.text
 
 
 def test_the_compose_file_is_valid_and_its_commands_work_as_plain_processes(tmp_path):
