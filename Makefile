@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: run test install lint openapi constraints clean
+.PHONY: run test bench install lint openapi constraints clean
 
 # Flags go in ARGS, as in: make run ARGS="--port 8080"
 run: install
@@ -10,6 +10,16 @@ run: install
 
 test: install
 	$(BIN)/pytest $(ARGS)
+
+# The peers get an environment of their own. Suites go in ARGS, as in: make bench ARGS="units http"
+bench: .venv-bench/installed
+	@.venv-bench/bin/python -m benchmarks $(ARGS)
+
+.venv-bench/installed: pyproject.toml constraints.txt benchmarks/requirements.txt
+	test -x .venv-bench/bin/pip || $(PYTHON) -m venv .venv-bench
+	.venv-bench/bin/python -m pip install --quiet --disable-pip-version-check \
+		-c constraints.txt -r benchmarks/requirements.txt -e .
+	@touch $@
 
 install: $(INSTALLED)
 
@@ -36,4 +46,4 @@ constraints:
 		--no-header --no-annotate --quiet --output-file constraints.txt $(ARGS)
 
 clean:
-	rm -rf .venv build dist .*_cache .hypothesis .schemathesis
+	rm -rf .venv .venv-bench build dist .*_cache .hypothesis .schemathesis

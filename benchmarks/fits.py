@@ -1,23 +1,22 @@
-"""Compare Overhaul's fits with relife's and reliability's, on the data sets that those packages ship.
+"""Our fits against relife's and reliability's, on the data sets that those packages ship.
 
-Run it in an environment that has both peers and Overhaul. It fails if a peer finds a higher likelihood.
-Every fit is scored by one likelihood, written here with scipy.stats.
+Every fit is scored by one likelihood, written here with scipy.stats. No peer may find a higher one.
 """
 
 import contextlib
 import io
 import math
-import sys
-import time
-import warnings
 from collections.abc import Callable, Iterator
-from functools import partial
+from statistics import median
+from typing import NamedTuple
 
 import numpy as np
 from reliability import Datasets, Fitters
 from relife import datasets, lifetime_models
 from scipy import stats
 
+from benchmarks.measure import cold, hushed, once
+from benchmarks.report import duration, factor, require, table
 from service.engine.fitting.candidates import fit_families
 from service.engine.fitting.records import Records
 
@@ -43,7 +42,18 @@ RELIABILITY_FITTERS = {
     "loglogistic": (Fitters.Fit_Loglogistic_2P, ("beta", "alpha")),
 }
 
-Fitter = Callable[[], list[float]]
+# Gaps in the log-likelihood: one that is only rounding, and one that shows a search to have stopped short.
+ROUNDING, SHORT = 1e-8, 1e-3
+
+Fitter = Callable[[str, Records], list[float]]
+
+
+class Contest(NamedTuple):
+    their_seconds: float
+    our_seconds: float
+    ratio: float
+    # Our log-likelihood less the peer's.
+    gain: float
 
 
 def by_overhaul(family: str, records: Records) -> list[float]:
@@ -69,20 +79,19 @@ def by_reliability(family: str, records: Records) -> list[float]:
     return [float(getattr(fitted, name)) for name in names]
 
 
-def comparisons() -> Iterator[tuple[str, str, Records, Fitter]]:
+def relife_data() -> Iterator[Records]:
     for name in ("circuit_breaker", "power_transformer", "insulator_string"):
         data = getattr(datasets, f"load_{name}")()
         ages, entries = (np.asarray(data[column], dtype=float) for column in ("time", "entry"))
-        records = Records(ages, np.asarray(data["event"], dtype=bool), entries, np.ones(len(ages)))
-        for family in RELIFE_MODELS:
-            yield f"relife {name}", family, records, partial(by_relife, family, records)
+        yield Records(ages, np.asarray(data["event"], dtype=bool), entries, np.ones(len(ages)))
+
+
+def reliability_data() -> Iterator[Records]:
     for name in ("automotive", "mileage", "defective_sample", "mixture", "electronics"):
         data = getattr(Datasets, name)()
         ages = np.array([*data.failures, *getattr(data, "right_censored", [])], dtype=float)
         size = len(ages)
-        records = Records(ages, np.arange(size) < len(data.failures), np.zeros(size), np.ones(size))
-        for family in RELIABILITY_FITTERS:
-            yield f"reliability {name}", family, records, partial(by_reliability, family, records)
+        yield Records(ages, np.arange(size) < len(data.failures), np.zeros(size), np.ones(size))
 
 
 def log_likelihood(family: str, parameters: list[float], records: Records) -> float:
@@ -91,25 +100,36 @@ def log_likelihood(family: str, parameters: list[float], records: Records) -> fl
     return float((ends - law.logsf(records.entry)).sum())
 
 
-def timed(fitter: Fitter) -> tuple[list[float], float]:
-    started = time.perf_counter()
-    return fitter(), time.perf_counter() - started
+def _contest(peer: Fitter, family: str, records: Records) -> Contest:
+    ours, theirs = once(cold(by_overhaul, family, records)), once(hushed(peer, family, records))
+    require(ours.answer, f"our {family} fit found no maximum")
+    gain = log_likelihood(family, ours.answer, records) - log_likelihood(family, theirs.answer, records)
+    require(not gain < -ROUNDING, f"a peer's {family} fit has a higher likelihood than ours")
+    return Contest(theirs.seconds, ours.seconds, theirs.over(ours), gain)
 
 
-def main() -> int:
-    warnings.simplefilter("ignore")
-    print(f"{'Data':30}{'Family':13}{'Parameters differ':>18}{'Our gain in log L':>19}{'Speed ratio':>13}")
-    worse = 0
-    for name, family, records, peer in comparisons():
-        ours, our_time = timed(partial(by_overhaul, family, records))
-        theirs, their_time = timed(peer)
-        gain = log_likelihood(family, ours, records) - log_likelihood(family, theirs, records) if ours else -1
-        gap = max((abs(other / one - 1) for one, other in zip(ours, theirs, strict=False)), default=math.nan)
-        print(f"{name:30}{family:13}{gap:18.1e}{gain:19.1e}{their_time / our_time:13.1f}")
-        worse += gain < -1e-8
-    print(f"A peer found the higher likelihood in {worse} fits.")
-    return int(worse > 0)
+def _row(name: str, peer: Fitter, families: list[str], data: list[Records]) -> list[object]:
+    # An untimed first fit pays for imports.
+    _contest(peer, families[-1], data[0])
+    contests = [_contest(peer, family, records) for records in data for family in families]
+    theirs, ours, ratios, gains = zip(*contests, strict=True)
+    short = sum(not gain <= SHORT for gain in gains)
+    times = [duration(median(theirs)), duration(median(ours))]
+    return [name, len(contests), *times, factor(median(ratios)), factor(min(ratios)), short]
 
 
-if __name__ == "__main__":
-    sys.exit(main())
+def tables() -> Iterator[str]:
+    header = (
+        "Peer",
+        "Fits",
+        "Peer's time",
+        "Ours",
+        "Ratio",
+        "Least ratio",
+        "Peer's log L over 0.001 below ours",
+    )
+    rows = [
+        _row("relife", by_relife, list(RELIFE_MODELS), list(relife_data())),
+        _row("reliability", by_reliability, list(RELIABILITY_FITTERS), list(reliability_data())),
+    ]
+    yield table("Fits", header, rows)

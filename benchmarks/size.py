@@ -1,0 +1,69 @@
+"""Large structures, each answered exactly by a whole route; and what all the importances cost."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from benchmarks import systems
+from benchmarks.measure import cold, in_turn, once
+from benchmarks.report import duration, factor, megabytes, require, rounded, table, verdict
+from benchmarks.systems import Json
+
+MOST_BYTES, MOST_PASSES = 2e9, 3
+
+
+def _large_systems() -> dict[str, Json]:
+    return {
+        "10×10 grid, unlike, edges shuffled": systems.unlike(systems.grid(10, shuffled=True)),
+        "Weighted, 500 unlike, weights to 50": systems.unlike(systems.weighted(500, 50)),
+        "Blocks, 2,000 unlike": systems.unlike(systems.pairs_in_series(1000)),
+        "Line, 2,000 unlike": systems.unlike(systems.line(2000)),
+    }
+
+
+def _in_two_groups(structure: Json) -> Json:
+    groups = {name: {"group": "ab"[place % 2]} for place, name in enumerate(systems.names_in(structure))}
+    return {"system": {"structure": structure, "components": groups}}
+
+
+def _route_row(name: str, route: str, request: Json) -> list[str]:
+    measured = once(cold(systems.answer, route, request))
+    if route == "minimal-sets":
+        require(measured.answer.count == 2**200, "the count of minimal path sets is not 2^200")
+    memory = [megabytes(measured.peak_bytes), verdict("2 GB", measured.peak_bytes < MOST_BYTES)]
+    return [name, f"`/v1/{route}`", duration(measured.seconds), *memory]
+
+
+def _route_rows() -> Iterator[list[str]]:
+    for name, system in _large_systems().items():
+        yield _route_row(name, "reliability", {"system": system, "times": [500], "method": "exact"})
+    weighted = {"system": {"structure": systems.weighted(500, 50)}}
+    yield _route_row("Weighted, 500 alike, weights to 50", "signature", weighted)
+    yield _route_row("Line, 200 in two groups", "survival-signature", _in_two_groups(systems.line(200)))
+    yield _route_row(
+        "Weighted, 200 in two groups", "survival-signature", _in_two_groups(systems.weighted(200, 10))
+    )
+    paths = {"system": {"structure": systems.pairs_in_series(200)}, "kind": "path", "limit": 10}
+    yield _route_row("2^200 minimal path sets", "minimal-sets", paths)
+
+
+def _importance_row(name: str, system: Json, columns: int) -> list[object]:
+    situation = systems.situation(system)
+    diagram = situation.structure.diagram
+    levels = situation.conditions().laws.at(np.linspace(800.0, 100.0, columns))[0]
+    chances = np.exp(-levels), -np.expm1(-levels)
+    one_pass, importances = in_turn(
+        partial(diagram.probabilities, *chances), partial(diagram.conditionals, *chances), rounds_seconds=0.5
+    )
+    passes = importances.over(one_pass)
+    times = [duration(one_pass.seconds), duration(importances.seconds)]
+    target = verdict(f"about {MOST_PASSES}", round(passes) <= MOST_PASSES)
+    return [name, rounded(diagram.nodes), columns, *times, factor(passes), target]
+
+
+def tables() -> Iterator[str]:
+    yield table("Large structures", ("System", "Route", "Time", "Memory", "Target"), _route_rows())
+    header = ("System", "Nodes", "Times", "One reliability pass", "All importances", "Ratio", "Target")
+    rows = [_importance_row(*case, columns) for case in _large_systems().items() for columns in (1, 64)]
+    yield table("All Birnbaum importances", header, rows)

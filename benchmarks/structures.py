@@ -1,0 +1,118 @@
+"""Reliability, mean life and importances of structures, against RePyability and relibmss."""
+
+from collections.abc import Callable, Iterator
+from functools import cache
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+import relibmss
+import surpyval
+from repyability import Network, NonRepairableRBD, PerfectReliability
+
+from benchmarks import systems
+from benchmarks.comparison import HEADER, compared, errors
+from benchmarks.measure import cold, hushed, in_turn
+from benchmarks.report import require, table
+from benchmarks.systems import Json
+from service.engine.arrays import Floats
+from service.engine.lifetimes.moments import Moments
+from service.engine.models.choice import model_of
+
+PROMISED = 1e-8
+TIMES = np.linspace(5.0, 1000.0, 200)
+# When the importances are taken: about half of each system here still works.
+IMPORTANCE_TIME = 700.0
+
+# R at each time; then, in a full analysis, the mean life and each component's Birnbaum importance.
+Figures = tuple[Any, ...]
+
+
+def curve_by_overhaul(system: Json) -> Figures:
+    return (model_of(systems.situation(system)).survival(TIMES),)
+
+
+def by_overhaul(system: Json) -> Figures:
+    situation = systems.situation(system)
+    model = model_of(situation)
+    levels = situation.conditions().laws.at(np.array([IMPORTANCE_TIME]))[0]
+    given = situation.structure.diagram.conditionals(np.exp(-levels), -np.expm1(-levels))
+    return model.survival(TIMES), Moments(model).mean, given.birnbaum[:, 0]
+
+
+def by_repyability(system: Json, names: tuple[str, ...], build: Callable[[Json, Json], Any]) -> Figures:
+    law = cache(lambda shape, scale: surpyval.Weibull.from_params([scale, shape]))
+    model = build(system["structure"], {name: law(*_shape_and_scale(system, name)) for name in names})
+    importances = model.birnbaum_importance(IMPORTANCE_TIME)
+    return model.sf(TIMES), model.mean(), [importances[name] for name in names]
+
+
+def _shape_and_scale(system: Json, name: str) -> tuple[float, float]:
+    lifetime = system.get("lifetime") or system["components"][name]["lifetime"]
+    return lifetime["shape"], lifetime["scale"]
+
+
+def _as_network(structure: Json, laws: Json) -> Network:
+    ends = {f"{edge['from']}-{edge['to']}": (edge["from"], edge["to"]) for edge in structure["edges"]}
+    links = {name: (*pair, laws.get(name, PerfectReliability)) for name, pair in ends.items()}
+    return Network(links, *structure["terminals"], nodes=laws if structure["failing"] == "nodes" else None)
+
+
+def _as_vote(structure: Json, laws: Json) -> NonRepairableRBD:
+    edges = [edge for name in laws for edge in (("in", name), (name, "out"))]
+    return NonRepairableRBD(edges, laws, k={"out": structure["k"]})
+
+
+def by_relibmss(system: Json, names: tuple[str, ...]) -> Figures:
+    """Its binary diagram, built node by node and heaviest first, which beats its sums over an MDD."""
+    parts = sorted(zip(system["structure"]["weights"], names, strict=True))
+    # Its first variable lies at the bottom.
+    manager = relibmss.BDD()
+    variables = [manager.defvar(name) for _, name in parts]
+    totals = [0, *accumulate(weight for weight, _ in parts)]
+
+    @cache
+    def reaches(lightest: int, needed: int) -> Any:
+        if not 0 < needed <= totals[lightest]:
+            return manager.const(needed <= 0)
+        if_up, if_down = reaches(lightest - 1, needed - parts[lightest - 1][0]), reaches(lightest - 1, needed)
+        return variables[lightest - 1].ifelse(if_up, if_down)
+
+    root = reaches(len(parts), system["structure"]["threshold"])
+    shapes, scales = np.transpose([_shape_and_scale(system, name) for name in names])
+    chances = np.exp(-((TIMES[:, None] / scales) ** shapes)).tolist()
+    return ([root.prob(dict(zip(names, row, strict=True))) for row in chances],)
+
+
+def _difference(ours: Figures, theirs: Figures) -> float:
+    """The largest relative difference. An importance is measured against the largest of them."""
+    gaps: list[Floats] = [errors(*pair) for pair in zip(ours[:2], theirs[:2], strict=True)]
+    if len(ours) > 2:
+        gaps.append(abs(ours[2] - np.ravel(theirs[2])) / ours[2].max())
+    return float(np.max([gap.max() for gap in gaps]))
+
+
+def _row(name: str, system: Json, target: float | None) -> list[str]:
+    kind, names = system["structure"]["type"], systems.names_in(system["structure"])
+    if kind == "weighted":
+        peer, calls = "relibmss", (cold(curve_by_overhaul, system), hushed(by_relibmss, system, names))
+    else:
+        build = _as_network if kind == "network" else _as_vote
+        peer, calls = "RePyability", (cold(by_overhaul, system), hushed(by_repyability, system, names, build))
+    ours, theirs = in_turn(*calls)
+    difference = _difference(ours.answer, theirs.answer)
+    require(difference <= PROMISED, f"{name}: we and {peer} differ by {difference:.1e}")
+    return [*compared(name, peer, theirs, ours, target), f"{difference:.0e}"]
+
+
+def tables() -> Iterator[str]:
+    cases = [
+        ("8×8 grid, alike", systems.alike(systems.grid(8)), 10),
+        ("8×8 grid, unlike", systems.unlike(systems.grid(8)), 5),
+        ("10 bridges, alike", systems.alike(systems.bridges(10)), 3),
+        ("10 bridges, unlike", systems.unlike(systems.bridges(10)), 3),
+        ("50-out-of-100, alike", systems.alike(systems.k_out_of_n(50, 100)), 10),
+        ("50-out-of-100, unlike", systems.unlike(systems.k_out_of_n(50, 100)), 10),
+        ("Weighted, 60 unlike (R alone)", systems.unlike(systems.weighted(60, 100)), 20),
+    ]
+    yield table("Structures", [*HEADER, "Answers differ by"], [_row(*case) for case in cases])
