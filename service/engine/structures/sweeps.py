@@ -18,7 +18,7 @@ CACHED_NUMBERS, LAYER_NUMBERS = 32_768, 4_000_000
 # Numbers kept from a forward pass for the way back.
 KEPT_NUMBERS = 24_000_000
 # Shorter rows than this waste most of NumPy's time on starting loops.
-SHORTEST_ROW = 32
+SHORTEST_ROW = 16
 
 
 @lru_cache(maxsize=32)
@@ -41,14 +41,15 @@ def scatter(layer: Layer, branches: Numbers) -> Numbers:
 
 def descend(layer: Layer, mass: Numbers, chances: Numbers) -> Numbers:
     """The chance of reaching each child. `chances` is (up or down) × 1 × columns."""
-    return scatter(layer, mass * chances)
+    # NumPy broadcasts over short rows more slowly than it copies them and multiplies flat arrays.
+    branches = chances.repeat(len(mass), axis=1)
+    branches *= mass
+    return scatter(layer, branches)
 
 
 def blend(branches: Numbers, chances: Numbers) -> Numbers:
-    """Each node's value from those of its two children, which are overwritten."""
-    branches *= chances
-    value: Numbers = branches[0]
-    value += branches[1]
+    """Each node's value from those of its two children."""
+    value: Numbers = np.einsum("bnc,bc->nc", branches, chances[:, 0])
     return value
 
 
