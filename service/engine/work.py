@@ -17,6 +17,7 @@ from service.engine.limits import Limits
 
 Made = TypeVar("Made")
 
+DEFAULT_LIMITS = Limits()
 # One operation is about one element of a NumPy expression.
 SECONDS_PER_OPERATION = 2e-9
 # A turn of a Python loop, or one call into NumPy, in operations.
@@ -39,7 +40,7 @@ class Store(Protocol):
 class Work:
     """What one computation may use, and what it has used."""
 
-    limits: Limits = field(default_factory=Limits)
+    limits: Limits = DEFAULT_LIMITS
     budget_seconds: float = math.inf
     store: Store | None = None
     on_progress: Callable[[float], None] | None = None

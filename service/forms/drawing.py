@@ -18,6 +18,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullFormatter
 
 from service.engine.arrays import Floats
+from service.engine.policies.wording import singular
 from service.forms.tables import Result
 
 # Draws a result on an empty figure, and gives the chart's title.
@@ -98,8 +99,7 @@ def unit_of(result: Result) -> str:
 
 def per_unit(result: Result) -> str:
     """The unit of a rate: "per day" for days, but "per ms" for ms."""
-    unit = unit_of(result)
-    return f"per {unit.removesuffix('s') if len(unit) > 3 else unit}"
+    return f"per {singular(unit_of(result))}"
 
 
 def label_axes(axes: Axes, horizontal: str, vertical: str) -> None:

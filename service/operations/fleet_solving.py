@@ -13,9 +13,10 @@ from service.engine.errors import Refusal
 from service.engine.lifetimes.families import Family
 from service.engine.models.situation import situation_of
 from service.engine.notices import Notice
+from service.engine.policies.age import Age
 from service.engine.policies.known_ages import plain_waits
 from service.engine.policies.next_maintenance import next_maintenance
-from service.engine.policies.planner import Solver, make_plan
+from service.engine.policies.planner import make_plan
 from service.engine.policies.units import Terms, best_ages, best_waits, take
 from service.schemas.fleet import FleetAsset, FleetDefaults
 from service.schemas.lifetimes import FamilyLifetime
@@ -143,15 +144,11 @@ class _Model:
     """One system with its costs, planned once for all the assets that share it."""
 
     def __init__(self, asset: Asset) -> None:
-        self._request = request = PlanRequest(
-            system=asset.system, costs=asset.costs, durations=asset.durations
-        )
+        request = PlanRequest(system=asset.system, costs=asset.costs, durations=asset.durations)
         self._system = request.system.build()
         self._economics = request.build_economics(self._system.structure.names)
-        self._policies = request.build_policies(self._system.size)
-        self._new = Solver(situation_of(self._system), request.method, request.sampling, [])
         with work.stage(0.0, 0.5):
-            self._plan = make_plan(self._new.situation, self._economics, self._policies)
+            self._plan = make_plan(situation_of(self._system), self._economics, [Age()])
         best, rate = self._plan.recommended or self._plan.baseline, self._economics.cost_rate
         saving = (
             0.0 if best is self._plan.baseline else 1 - best.value(rate) / self._plan.baseline.value(rate)
@@ -182,7 +179,7 @@ class _Model:
             or self._plan.outcomes[0].renews_at_once
         ):
             return [math.nan] * len(ages)
-        curve = self._new.answer(lambda cycles: cycles.by_age(self._economics))
+        curve = self._plan.solver.answer(lambda cycles: cycles.by_age(self._economics))
         best = self._solution
         waits: list[float] = plain_waits(
             curve, self._economics, best.age, best.cost_rate, np.array(ages)
@@ -190,16 +187,9 @@ class _Model:
         return waits
 
     def _search(self, sent: GivenSchema) -> Solution | Refusal:
-        notices, request = list(self._plan.notices), self._request
         try:
             given = sent.build(self._system)
-            unlike_costs = bool(np.ptp(self._economics.component_costs))
-            now = Solver(
-                situation_of(self._system, given), request.method, request.sampling, notices, unlike_costs
-            )
-            wait = next_maintenance(
-                self._plan, self._policies, now, self._new, given.age if given.only_age else None
-            )
+            wait = next_maintenance(self._plan, situation_of(self._system, given), given, "auto")
         except Refusal as refusal:
             return refusal.with_traceback(None)
-        return self._solution._replace(due_in=wait.due_in, notices=(*notices, *wait.figures.notices))
+        return self._solution._replace(due_in=wait.due_in, notices=(*self._plan.notices, *wait.notices))

@@ -7,9 +7,9 @@ import numpy as np
 from service.engine import work
 from service.engine.models.situation import situation_of
 from service.engine.policies import next_maintenance as waiting
-from service.engine.policies.economics import Linear, Ratio
+from service.engine.policies.economics import ONE, Ratio
 from service.engine.policies.outcome import Outcome
-from service.engine.policies.planner import Plan, Solver, make_plan
+from service.engine.policies.planner import Plan, make_plan
 from service.engine.policies.summary import summary
 from service.engine.simulation.estimates import share_error
 from service.operations.operation import Operation
@@ -27,7 +27,7 @@ from service.schemas.plan import (
 from service.schemas.policies import described
 
 
-def solve(request: PlanRequest) -> tuple[tuple[str, ...], Plan, waiting.NextMaintenance | None]:
+def _solve(request: PlanRequest) -> tuple[tuple[str, ...], Plan, waiting.NextMaintenance | None]:
     """The components' names, the plan, and the wait for the system in `given`."""
     system = request.system.build()
     names = system.structure.names
@@ -39,14 +39,9 @@ def solve(request: PlanRequest) -> tuple[tuple[str, ...], Plan, waiting.NextMain
     now = situation_of(system, given)
     with work.stage(0.0, 0.7):
         made = make_plan(new, economics, policies, request.method, request.sampling)
-    unlike_costs = bool(economics.component_costs.min() != economics.component_costs.max())
-    solvers = (
-        Solver(now, request.method, request.sampling, made.notices, by_component=unlike_costs),
-        Solver(new, request.method, request.sampling, made.notices),
-    )
     with work.stage(0.7, 1.0):
-        wait = waiting.next_maintenance(made, policies, *solvers, given.age if given.only_age else None)
-    made.notices.extend(wait.figures.notices)
+        wait = waiting.next_maintenance(made, now, given, request.method)
+    made.notices.extend(wait.notices)
     return names, made, wait
 
 
@@ -56,7 +51,7 @@ def plan(request: PlanRequest) -> PlanResponse:
     Each policy's free parameters are optimised, and the best feasible policy is recommended.
     With `given`, it also says how long the system as it stands can wait.
     """
-    names, made, wait = solve(request)
+    names, made, wait = _solve(request)
     everything = [made.baseline, *made.outcomes]
     baseline, *results = (
         _result(outcome, made.baseline, names, request.costs is not None) for outcome in everything
@@ -125,7 +120,7 @@ def _standard_errors(
     baseline_error = (
         baseline.error(baseline.economics.cost_rate) * outcome.value(economics.cost_rate) / baseline_rate
     )
-    length_error = outcome.error(Ratio(economics.length, Linear(1.0))) / outcome.length
+    length_error = outcome.error(Ratio(economics.length, ONE)) / outcome.length
     failed_errors = share_error(figures.failed * figures.samples, figures.samples)
     spares = np.hypot(failed_errors, figures.failed * length_error) / outcome.length
     return PolicyFigures(

@@ -9,15 +9,21 @@ from typing import Any
 from service.engine import work
 from service.engine.errors import Refusal, relocated
 from service.engine.notices import Notice
+from service.operations.importance import IMPORTANCE
 from service.operations.operation import Operation
 from service.operations.plan import PLAN
 from service.operations.reliability import RELIABILITY
 from service.schemas.base import Response, warnings_from
+from service.schemas.importance import ImportanceRequest
+from service.schemas.plan import PlanRequest
 from service.schemas.pointers import checked_steps, value_at, with_value
+from service.schemas.reliability import ReliabilityRequest
 from service.schemas.sweep import SweepError, SweepRequest, SweepResponse
 from service.schemas.validation import parse
 
-ROUTES = {operation.name: operation for operation in (PLAN, RELIABILITY)}
+ROUTES = {operation.name: operation for operation in (PLAN, RELIABILITY, IMPORTANCE)}
+# Default columns for the times, or the components, of one request.
+MOST_DEFAULTS = 20
 # Bytes of signatures that one sweep keeps at hand.
 MOST_HELD = 100_000_000
 
@@ -56,7 +62,8 @@ def _sharing_signatures() -> Iterator[None]:
 
 
 def sweep(request: SweepRequest) -> SweepResponse:
-    """Answers one plan or reliability request over a grid of values for any of its fields, as a table.
+    """Answers one plan, reliability or importance request over a grid of values for any of its
+    fields, as a table.
 
     A bad cell is null and spoils no other.
     """
@@ -159,13 +166,13 @@ def _first_valid(
     raise first
 
 
-def _default_columns(cell: Any) -> list[str]:
-    if not hasattr(cell, "policies"):
-        return [
-            "/mttf",
-            "/std",
-            *(f"/reliability/{place}" for place in range(min(len(cell.times or []), 20))),
-        ]
+def _default_columns(cell: PlanRequest | ReliabilityRequest | ImportanceRequest) -> list[str]:
+    if isinstance(cell, ImportanceRequest):
+        places = range(min(cell.system.build_structure().size, MOST_DEFAULTS))
+        return ["/reliability", *(f"/components/{place}/birnbaum" for place in places)]
+    if isinstance(cell, ReliabilityRequest):
+        places = range(min(len(cell.times or []), MOST_DEFAULTS))
+        return ["/mttf", "/std", *(f"/reliability/{place}" for place in places)]
     figure = "cost_rate" if cell.objective == "cost" else "availability"
     parameters = dict.fromkeys(
         name for policy in cell.policies for name, _ in policy if name not in ("type", "durations")

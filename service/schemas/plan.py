@@ -38,6 +38,10 @@ class Durations(Schema):
     """The length of a stop after the system's failure."""
 
 
+def _age_alone() -> list[PolicySchema]:
+    return [AgePolicy(type="age")]
+
+
 class PlanRequest(SystemRequest):
     """When should the system be renewed?"""
 
@@ -47,8 +51,10 @@ class PlanRequest(SystemRequest):
     """The lengths of stops; 0 by default. They are needed if the objective is availability."""
     objective: Annotated[Literal["cost", "availability"], ANY_CASE] = "cost"
     """Whether to minimise the long-run cost per unit of time, or to maximise the share of time up."""
-    policies: Annotated[list[PolicySchema], Field(max_length=MOST_POLICIES)] = Field([AgePolicy(type="age")])
-    """The policies to compare. A parameter left out is optimised."""
+    policies: Annotated[list[PolicySchema], Field(max_length=MOST_POLICIES)] = Field(
+        default_factory=_age_alone
+    )
+    """The policies to compare; by default the age policy alone. A parameter left out is optimised."""
     max_failure_probability: Probability | None = None
     """The largest share of cycles that may end in the system's failure."""
     given: GivenSchema | None = None

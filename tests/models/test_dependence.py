@@ -72,7 +72,7 @@ def test_models_close_to_their_limits_give_the_independent_answer(kind, alike):
         "factor": {"environment": {"onset": gamma(0.5, 80), "hazard_factor": 1}},
     }[kind]
     plain, limited = (
-        ask("reliability", system=each, times=[35, 60, 110]) for each in (system, system | limit)
+        ask("reliability", system=each, times=[35, 60, 85]) for each in (system, system | limit)
     )
     for name in ("reliability", "hazard", "mean_residual_life", "mttf", "std"):
         assert getattr(limited, name) == approx(getattr(plain, name), rel=1e-6 if kind == "load" else 1e-9), (

@@ -118,6 +118,13 @@ def test_the_risk_bound_is_met_exactly(law, bound):
     assert best.near_optimal.high == best.policy.age
 
 
+def test_prices_far_apart_in_either_direction_keep_their_digits():
+    slow = plan(weibull(2, 1), 0.3, durations={"preventive": 1e30, "failure": 1}).run_to_failure
+    assert slow.cost_rate == approx(0.3 / (1 + math.gamma(1.5)), rel=1e-12)
+    assert plan(weibull(2, 1), 0.3, 1e20).recommended.cost_rate == approx(0.3 / math.gamma(1.5), rel=1e-12)
+    assert plan(weibull(2, 1), 1, 1e-40).recommended.policy.age == approx(1e-20, rel=1e-7)
+
+
 def test_nothing_feasible_is_said():
     answer = plan(weibull(2, 10), max_failure_probability=0.01, policies=[{"type": "age", "age": 9}])
     assert answer.recommended is None and codes(answer) == ["nothing_feasible"]
@@ -178,6 +185,14 @@ def test_alike_components_need_spares_by_their_position(size):
     unlike = alike | {"components": own_laws(weibull(2 + 1e-13, 100))}
     assert spares == approx(plan(unlike).recommended.spares_rate, rel=1e-8)
     assert spares["1"] == approx(spares[str(size)]) and spares["1"] != approx(spares["2"], rel=1e-7)
+
+
+def test_a_sharp_life_is_counted_though_the_system_never_feels_it():
+    system = {
+        "structure": {"type": "parallel", "n": 2},
+        "components": own_laws(lognormal(0, 1e-5), weibull(30, 1e4)),
+    }
+    assert plan(system).run_to_failure.expected_failed_components == approx(2, rel=1e-9)
 
 
 def test_the_near_optimal_range_and_the_curve():

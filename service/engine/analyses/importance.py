@@ -94,6 +94,7 @@ def _barlow_proschan(model: UnlikeModel, situation: Situation, notices: list[Not
         return np.asarray(causes + 1e-6 * causes.sum(axis=0))
 
     table = tabulate(rows, span.panels)
-    notices += [] if table.converged else [UNCONVERGED]
+
     shares = table.totals - 1e-6 * table.totals.sum() / (1 + 1e-6 * model.size)
+    notices += [] if table.converged and abs(shares.sum() - 1) < 1e-8 else [UNCONVERGED]
     return np.where(shares > 1e-20, shares, 0.0)

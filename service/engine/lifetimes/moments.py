@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.polynomial import laguerre
 
 from service.engine import work
 from service.engine.arrays import Floats, quiet
@@ -16,6 +17,7 @@ from service.engine.numerics.table import tabulate
 TAIL_SHARE = 1e-7
 # Past this cumulative hazard, a slowly changing hazard gives the mean residual life directly.
 VERY_LATE = 1e5
+_LAGUERRE_RULES = [laguerre.laggauss(order) for order in (9, 16)]
 
 
 class Moments:
@@ -91,6 +93,8 @@ def _late_residual_means(law: Lifetime, times: Floats) -> Floats:
         ahead = law.at(1 / hazard[very_late], times[very_late])[1]
         steady = abs(ahead / hazard[very_late] - 1) < 1e-5
         means[very_late[steady]] = 1 / ahead[steady]
+    if (late := np.flatnonzero(known & (cumulative <= VERY_LATE) & (hazard > 0))).size:
+        means[late] = _laguerre_means(law, times[late], cumulative[late], hazard[late])
     left = np.flatnonzero(known & np.isnan(means))
     left = left[np.argsort(times[left])]
     while left.size:
@@ -103,3 +107,13 @@ def _late_residual_means(law: Lifetime, times: Floats) -> Floats:
         means[left[:served]] = area[:served] / rest.survival(since[:served])
         left = left[served:]
     return means
+
+
+def _laguerre_means(law: Lifetime, times: Floats, cumulative: Floats, hazard: Floats) -> Floats:
+    """Late in life what is left is nearly exponential, which suits Gauss–Laguerre. NaN where two
+    orders differ."""
+    means = []
+    for nodes, weights in _LAGUERRE_RULES:
+        ahead = law.cumulative_hazard(np.outer(1 / hazard, nodes).ravel(), times.repeat(nodes.size))
+        means.append(np.exp(nodes + cumulative[:, None] - ahead.reshape(times.size, -1)) @ weights / hazard)
+    return np.where(abs(means[0] / means[1] - 1) < 1e-10, means[1], np.nan)

@@ -1,6 +1,8 @@
 """What every exact model offers: the system's life, and the flows that the policies integrate."""
 
+import math
 from abc import abstractmethod
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +16,10 @@ from service.engine.numerics.table import Rows, Table, tabulate
 
 # Below this, a reliability is near underflow, and the figures come from logarithms.
 FAR = 1e-270
+# Where only whole integrals are read, Gauss's rule is accurate at a looser tolerance.
+TOTALS_ONLY = 30.0
+# Above this many components, counts of failures are followed only until the system's H is `LAST_LEVEL`.
+FEW_COMPONENTS, LAST_LEVEL = 40, 34.0
 
 
 class FailedCounts(NamedTuple):
@@ -57,6 +63,17 @@ class Model(Lifetime):
     def most_failures(self, time: float) -> int:
         """A number of failed components that a working system has no real chance of reaching by `time`."""
         return self.size
+
+    @cached_property
+    def last_time(self) -> float:
+        """A time by which the system has all but surely failed, where that saves work."""
+        if self.size <= FEW_COMPONENTS or self.noise:
+            return math.inf
+        return float(self.time_at(np.array([LAST_LEVEL]))[0])
+
+    def while_alive(self, panels: Panels) -> Panels:
+        """The panels that start before `last_time`."""
+        return panels.take(panels.origin + panels.low < self.last_time)
 
     def known_uptime(self, limit: int | None) -> float | None:
         """The mean length of a cycle with no age limit, where a formula beats integrating."""
@@ -115,7 +132,7 @@ class Model(Lifetime):
         fails by then."""
         free = np.zeros(self.size)
         span = span_of(self.survival, self.landmarks(), power=0, detail=1e-3, noise=self.noise)
-        counts = self.most_failures(max(span.end, time))
+        counts = self.most_failures(max(self.last_time, time))
         working = self.count_rows(np.array([time]), 0.0, free, counts)[:counts, 0]
         if not self.has_density:
             return FailedCounts(None, working, None)
@@ -127,14 +144,14 @@ class Model(Lifetime):
             # Rows share one scale: a count that hardly ever is fatal needs no digits of its own.
             def rows(offsets: Floats, origins: Floats) -> Floats:
                 flows = fatal(offsets, origins)
-                return np.vstack([flows.sum(axis=0), flows + 1e-3 * flows.sum(axis=0)])
+                return np.vstack([flows.sum(axis=0), flows + flows.sum(axis=0)])
 
-            totals = self.integrate(rows, panels, durations=0).totals
-            weights = totals[1:] - 1e-3 * totals[0]
-            return np.append(0.0, np.where(abs(weights) < 1e-17 * totals[0], 0.0, weights))
+            totals = self.integrate(rows, panels, 0, early=TOTALS_ONLY, late=TOTALS_ONLY).totals
+            weights = totals[1:] - totals[0]
+            return np.append(0.0, np.where(abs(weights) < 1e-15 * abs(totals[0]), 0.0, weights))
 
         return FailedCounts(
-            by_failure(span.panels),
+            by_failure(self.while_alive(span.panels)),
             working,
-            by_failure(panels_until(self.landmarks(), time)) if time else np.zeros(1),
+            by_failure(self.while_alive(panels_until(self.landmarks(), time))) if time else np.zeros(1),
         )

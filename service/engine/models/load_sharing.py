@@ -77,12 +77,11 @@ class LoadedCounts(CountLaw):
         if (wanted := unsettled.any(axis=0)).any():
             inverted = self._inversion(elapsed[wanted])
             rows[:, wanted] = np.where(np.tile(unsettled[:, wanted], (2, 1)), inverted, rows[:, wanted])
-        reached: Floats = rows[:depth]
-        flow: Floats = rows[depth:]
+        reached, flow = rows[:depth], rows[depth:]
         reached[unloaded] = self._order_cdf(cumulative)[unloaded]
         plain = Binomial(self._size, Steady(Laws([self._law]))).expect(lambda _, flow: flow, offsets, origins)
         flow[unloaded] = plain[:depth][unloaded]
-        return reached, flow
+        return np.asarray(reached, dtype=float), np.asarray(flow, dtype=float)
 
     def _order_cdf(self, cumulative: Floats) -> Floats:
         """P(X_l ≤ x) for each l, from H(x)."""

@@ -3,12 +3,13 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
+from scipy import sparse, special
 
 from service.engine import work
 from service.engine.arrays import Floats
 from service.engine.errors import NoFormula
 from service.engine.structures.base import Structure
+from service.engine.structures.signature import signature_of
 
 # A state is a bit mask of its failed components.
 MOST_COMPONENTS = 62
@@ -35,10 +36,14 @@ def working_levels(
             f"The exact Markov chain takes at most {MOST_COMPONENTS} components. Use `method: simulation`.",
             "/method",
         )
+    ways = special.binom(structure.size, np.arange(structure.size + 1))
+    working = float(ways @ np.exp(signature_of(structure).log_survival))
+    work.limits().check(
+        "max_chain_states", round(working), "working states", "Use `method: simulation`.", "/method"
+    )
     bits = (1 << np.arange(structure.size))[:, None]
     states = np.array([sum(1 << place for place in failed)])
     levels: list[Level] = []
-    seen = 0
     while states.size:
         work.spend(100 * states.size * structure.size + 200 * work.PYTHON_STEP)
         component, source = np.nonzero((states & bits) == 0)
@@ -48,14 +53,6 @@ def working_levels(
                 structure.works((part & bits) == 0)
                 for part in np.array_split(following, following.size // 100_000 + 1)
             ]
-        )
-        seen += states.size
-        work.limits().check(
-            "max_chain_states",
-            seen + works.sum(),
-            "or more working states",
-            "Use `method: simulation`.",
-            "/method",
         )
         rate, survived = rates[component], works[target]
         place = np.cumsum(works)[target[survived]] - 1

@@ -104,7 +104,7 @@ class UnlikeModel(Model):
         self._check_work(passes=6 * limit)
 
         def limited(up: Numbers, down: Numbers, failing: Numbers) -> Numbers:
-            split = self.diagram.by_count(up, down, failing, np.zeros((1, self.size)), limit)
+            split = self.diagram.by_count(up, down, failing, np.empty((0, self.size)), limit)
             exposed = self.diagram.works_if_up_below(up, down, limit)
             return np.vstack([split.working.sum(axis=0), split.fatal.sum(axis=0), failing * exposed])
 
@@ -114,17 +114,17 @@ class UnlikeModel(Model):
         self._check_work(passes=6 * counts)
 
         def figures(up: Numbers, down: Numbers, failing: Numbers) -> Numbers:
-            split = self.diagram.by_count(up, down, failing, costs[None], counts)
-            return np.concatenate([split.working, split.fatal, split.flow[0]])
+            split = self.diagram.by_count(up, down, failing, costs[None][: int(costs.any())], counts)
+            return np.concatenate([split.working, split.fatal, split.flow.sum(axis=0)])
 
         return self._expect(figures, times, origin)
 
     def most_failures(self, time: float) -> int:
-        if self._theta or not isinstance(self._conditions, Steady):
+        if self._theta or time == math.inf or not isinstance(self._conditions, Steady):
             return self.size
-        # By Bernstein's inequality, more failures than this have a probability below 1e-18.
+        # By Bernstein's inequality, more failures than this have a probability below 1e-15.
         expected = -np.expm1(-self._conditions.laws.at(np.array([time]))[0]).sum()
-        return min(self.size, math.ceil(expected + 9.2 * math.sqrt(expected) + 28))
+        return min(self.size, math.ceil(expected + 8.4 * math.sqrt(expected) + 24))
 
     @quiet
     def far_tail(self, times: Floats, origin: Floats) -> tuple[Floats, Floats]:

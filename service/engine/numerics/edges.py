@@ -46,7 +46,7 @@ def _merged(pieces: list[Floats]) -> Floats:
     """Snap each offset to a dyadic grid in log time, as coarse as its spacing allows, so that laws
     share edges."""
     if len(pieces) < 2:
-        return np.unique(pieces[0]) if pieces else np.empty(0)
+        return pieces[0] if pieces else np.empty(0)
     logs = np.log2(np.concatenate(pieces))
     if not logs.size:
         return logs

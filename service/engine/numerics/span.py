@@ -42,7 +42,14 @@ class Span(NamedTuple):
 
 
 @quiet
-def span_of(survival: Survival, landmarks: Landmarks, power: int, detail: float, noise: float = 0.0) -> Span:
+def span_of(
+    survival: Survival,
+    landmarks: Landmarks,
+    power: int,
+    detail: float,
+    noise: float = 0.0,
+    flows: bool = False,
+) -> Span:
     """Panels for the moments up to `power`, already cut finely where F and S are above `detail`."""
     origin, offset = edges_from(landmarks or [(0.0, np.ones(1))])
     alive = _above_noise(survival(offset, origin), noise)
@@ -59,7 +66,10 @@ def span_of(survival: Survival, landmarks: Landmarks, power: int, detail: float,
         count = _needed(times, alive, power) + 1
     count = min(max(count, 2), times.size)
     last = float(alive[count - 1]) if count == times.size else 1e-320
-    panels = _cut(Edges(origin[:count], offset[:count]), alive[:count], detail)
+    # One panel serves while S is still 1, unless flows that S does not show are wanted too.
+    idle = 0 if flows else int(((alive[:count] > 1 - 1e-13) & (origin[:count] == 0)).sum())
+    kept = np.append(0, np.arange(max(idle - 1, 1), count))
+    panels = _cut(Edges(origin[kept], offset[kept]), alive[kept], detail)
     return Span(panels, float(times[count - 1]), last, tail_index)
 
 
@@ -99,11 +109,6 @@ def _extended(
 def _cut(edges: Edges, alive: Floats, detail: float) -> Panels:
     """Cut panels by how much the law changes across them, which saves rounds of refinement."""
     cumulative = np.minimum(np.maximum(-np.log(alive), max(0.01 * detail, 1e-15)), 8 - math.log(detail))
-    # Nothing happens before the first edge at which F shows, so one panel serves up to the edge before it.
-    idle = (alive >= 1 - 0.01 * detail) & (edges.origin == 0)
-    keep = ~(idle & np.append(idle[1:], False))
-    keep[0] = True
-    edges, cumulative = Edges(edges.origin[keep], edges.offset[keep]), cumulative[keep]
     panels = Panels.between(edges)
     if panels.low.size != cumulative.size - 1:
         return panels

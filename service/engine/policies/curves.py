@@ -113,7 +113,7 @@ class TableCurve(Curve):
             else float(SCAN[step + 1])
         )
         try:
-            fraction = brentq(lambda at: condition(*values(at)), left, right, xtol=1e-14)
+            fraction = brentq(lambda at: condition(*values(at)), left, right, xtol=1e-12)
         except ValueError:
             # Rounding has moved the change of sign onto one of the two ends.
             fraction = min(left, right, key=lambda at: abs(condition(*values(at))))

@@ -18,20 +18,27 @@ Totals = Any
 
 
 class Linear(NamedTuple):
-    """constant + uptime × U + failure × P + parts × C."""
+    """planned × (1 − P) + forced × P + uptime × U + parts × C."""
 
-    constant: float
+    planned: float
+    forced: float
     uptime: float = 0.0
-    failure: float = 0.0
     parts: float = 0.0
 
-    def change(self, totals: Totals) -> Any:
-        varying = self.failure * totals[1] + self.parts * totals[2]
-        # An infinite uptime must not spoil a sum that it has no part in.
-        return varying + self.uptime * totals[0] if self.uptime else varying
-
     def of(self, totals: Totals) -> Any:
-        return self.constant + self.change(totals)
+        planned, forced, uptime, parts = self
+        risk = totals[1]
+        value = planned * (1 - risk) + forced * risk + parts * totals[2]
+        # An infinite uptime must not spoil a sum that it has no part in.
+        return value + uptime * totals[0] if uptime else value
+
+    def change(self, slopes: Totals) -> Any:
+        """The derivative, where the totals change at `slopes`."""
+        planned, forced, uptime, parts = self
+        return uptime * slopes[0] + (forced - planned) * slopes[1] + parts * slopes[2]
+
+
+ONE = Linear(1.0, 1.0)
 
 
 class Ratio(NamedTuple):
@@ -55,10 +62,7 @@ class Ratio(NamedTuple):
 
     def gradient(self, totals: Totals) -> Floats:
         """The derivative with respect to U, P and C."""
-        gradient: Floats = (
-            np.array(self.top[1:]) - self.of(totals) * np.array(self.bottom[1:])
-        ) / self.bottom.of(totals)
-        return gradient
+        return np.asarray(self.slope(totals, np.eye(3)) / self.bottom.of(totals) ** 2)
 
 
 @dataclass(frozen=True)
@@ -77,17 +81,21 @@ class Economics:
     @cached_property
     def length(self) -> Linear:
         """U + D, with D the mean downtime."""
-        return Linear(self.preventive_duration, 1.0, self.failure_duration - self.preventive_duration)
+        return Linear(self.preventive_duration, self.failure_duration, uptime=1.0)
 
     @cached_property
     def cost_rate(self) -> Ratio:
         planned = self.preventive + self.downtime * self.preventive_duration
         forced = self.failure + self.downtime * self.failure_duration
-        return Ratio(Linear(planned, 0.0, forced - planned, 1.0), self.length)
+        return Ratio(Linear(planned, forced, parts=1.0), self.length)
 
     @cached_property
     def unavailability(self) -> Ratio:
         return Ratio(self.length._replace(uptime=0.0), self.length)
+
+    @property
+    def has_unlike_costs(self) -> bool:
+        return bool(self.component_costs.min() != self.component_costs.max())
 
     @property
     def loss(self) -> Ratio:
@@ -107,9 +115,8 @@ class Economics:
         """A probability of failure below which no optimum lies. It comes in steps, so that tables
         are shared."""
         top = self.loss.top
-        dearest = top.failure + top.parts * float(self.component_costs.max())
+        dearest = top.forced + top.parts * float(self.component_costs.max())
         needed = min(
-            top.constant / dearest if top.constant and dearest > 0 else 1.0,
-            self.max_failure_probability or 1.0,
+            top.planned / dearest if top.planned and dearest else 1.0, self.max_failure_probability or 1.0
         )
-        return 1e-7 if needed > 1e-5 else max(10.0 ** (4 * math.floor(math.log10(needed) / 4 - 0.5)), 1e-100)
+        return 1e-7 if needed > 1e-5 else 10.0 ** (4 * math.floor(math.log10(max(needed, 1e-98)) / 4 - 0.5))

@@ -134,18 +134,23 @@ def _tabulate_cycle(model: Model, count: int | None, least_risk: float) -> _Flow
         return np.asarray(model.cycle_rows(offsets, origins, count)[0])
 
     with work.stage(0.0, 0.1):
-        span = span_of(running if count else model.survival, model.landmarks(), 1, least_risk, model.noise)
+        span = span_of(
+            running if count else model.survival, model.landmarks(), 1, least_risk, model.noise, flows=True
+        )
     with work.stage(0.1, 1.0):
         table = _tabulate(model, count, span.panels, least_risk, LATE_SHARE)
     end = table.totals.copy()
     end[0] = (model.known_uptime(count) if model.noise else None) or end[0] + span.remainder(1)
-    end[1] = end[1] if count else 1.0
+    if not count:
+        # Every uncut cycle ends in failure, which shows whether any of the density was missed.
+        table.converged &= abs(end[1] - 1) < 1e-8 + 1e3 * model.noise
+        end[1] = 1.0
     return _Flows(table, end)
 
 
 def _count_curves(model: Model, costs: Floats, least_risk: float) -> list[Curve]:
-    span = span_of(model.survival, model.landmarks(), 1, least_risk, model.noise)
-    counts = model.most_failures(span.end)
+    span = span_of(model.survival, model.landmarks(), 1, least_risk, model.noise, flows=True)
+    counts = model.most_failures(model.last_time)
 
     def rows(offsets: Floats, origins: Floats) -> Floats:
         blocks = model.count_rows(offsets, origins, costs / (costs.max() or 1.0), counts).reshape(
@@ -153,7 +158,7 @@ def _count_curves(model: Model, costs: Floats, least_risk: float) -> list[Curve]
         )
         return np.cumsum(blocks, axis=1).reshape(3 * counts, -1)
 
-    table = model.integrate(rows, span.panels, counts, least_risk, 1e-4)
+    table = model.integrate(rows, model.while_alive(span.panels), counts, least_risk, 1e-4)
     curves: list[Curve] = []
     for count in range(counts):
         work.spend(20 * work.PYTHON_STEP)
@@ -163,7 +168,8 @@ def _count_curves(model: Model, costs: Floats, least_risk: float) -> list[Curve]
         end = own.totals.tolist()
         if model.noise:
             end[0] = model.known_uptime(count + 1) or end[0]
-        elif span.tail_index < math.inf:
+        elif span.tail_index < math.inf or span.end > 1e6 * end[0]:
+            # A heavy tail carries uptime past the last failures that matter.
             end[0] = float(_tabulate_cycle(model, count + 1, 1e-3).end[0])
         curves.append(TableCurve(own, end))
     return curves

@@ -5,14 +5,17 @@ of ending this cycle, less g times the cycle's expected remaining length.
 """
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
+from service.engine.analyses.method import Method
+from service.engine.models.situation import Situation
+from service.engine.models.system import Given
+from service.engine.notices import Notice
 from service.engine.policies.age import Age
-from service.engine.policies.base import Policy
 from service.engine.policies.cycles import Cycles, Figures, Stop
-from service.engine.policies.economics import Economics, Linear, Ratio
+from service.engine.policies.economics import ONE, Economics, Linear, Ratio
 from service.engine.policies.optimiser import optimise
+from service.engine.policies.outcome import Outcome
 from service.engine.policies.planner import Plan, Solver
 
 
@@ -21,33 +24,37 @@ class NextMaintenance(NamedTuple):
 
     due_in: float
     figures: Figures
+    notices: list[Notice]
 
 
-def next_maintenance(
-    plan: Plan, policies: Sequence[Policy], now: Solver, new: Solver, age: float | None
-) -> NextMaintenance:
-    """`now` and `new` solve for the system as it stands and as renewed. `age` is given if nothing
-    else is known."""
-    best = plan.recommended or plan.baseline
-    economics = plan.baseline.economics
-    bound, due_in = economics.max_failure_probability, None
-    if age is not None:
-        best_ages = [
-            outcome for policy, outcome in zip(policies, plan.outcomes, strict=True) if policy == Age()
-        ]
-        if best_ages and best_ages[0].figures is best.figures and best_ages[0].policy.stop.time >= age:
-            due_in = best_ages[0].policy.stop.time - age
-        elif bound < 1:
-            # The risk already run counts towards the bound, or asking again each day would put the work
-            # off for ever.
-            run = new.answer(lambda cycles: cycles.figures(economics, Stop(age))).totals[1]
-            bound, due_in = ((bound - run) / (1 - run), None) if run < bound else (0.0, 0.0)
+def next_maintenance(plan: Plan, now: Situation, given: Given, method: Method) -> NextMaintenance:
+    """The wait for a system in the situation `now`, which follows from `given`."""
+    best, economics = plan.recommended or plan.baseline, plan.baseline.economics
+    due_in, bound = None, economics.max_failure_probability
+    if given.only_age:
+        due_in = _rest_of_best_age(plan, best, given.age)
+        if due_in is None and bound < 1:
+            # The risk already run counts, or asking again each day would put the work off for ever.
+            run = plan.solver.answer(lambda cycles: cycles.figures(economics, Stop(given.age))).totals[1]
+            due_in, bound = (None, (bound - run) / (1 - run)) if run < bound else (0.0, 0.0)
+    if due_in == 0:
+        return NextMaintenance(0.0, Figures([0.0, 0.0, 0.0], 0.0, None), [])
+    solver = Solver(now, method, plan.solver.sampling, [], by_component=economics.has_unlike_costs)
 
     def answer(cycles: Cycles) -> NextMaintenance:
         wait = _best_wait(cycles, economics, best.loss, bound) if due_in is None else due_in
-        return NextMaintenance(wait, cycles.figures(economics, Stop(wait)))
+        figures = cycles.figures(economics, Stop(wait))
+        return NextMaintenance(wait, figures, [*solver.notices, *figures.notices])
 
-    return now.answer(answer)
+    return solver.answer(answer)
+
+
+def _rest_of_best_age(plan: Plan, best: Outcome, age: float) -> float | None:
+    """If the plan follows the best age and the system has not reached it, the answer needs no search."""
+    for policy, outcome in zip(plan.asked, plan.outcomes, strict=True):
+        if policy == Age() and outcome.figures is best.figures and outcome.policy.stop.time >= age:
+            return outcome.policy.stop.time - age
+    return None
 
 
 def _best_wait(cycles: Cycles, economics: Economics, rate: float, bound: float) -> float:
@@ -55,8 +62,7 @@ def _best_wait(cycles: Cycles, economics: Economics, rate: float, bound: float) 
     if bound >= 1 and (curve.end[0] == math.inf or not rate):
         return math.inf
     cost, length = economics.loss
-    net = Linear(*(own - rate * time for own, time in zip(cost, length, strict=True)))
-    # A constant moves no optimum, and this one makes the margin for "no better than failing" a share of
-    # real costs.
+    # A constant moves no optimum. This one makes the margin over running to failure a share of real costs.
     whole = rate * length.of(curve.end) if curve.end[0] < math.inf else 0.0
-    return optimise(curve, Ratio(net._replace(constant=net.constant + whole), Linear(1.0)), bound).time
+    net = Linear(*(own - rate * time + whole * one for own, time, one in zip(cost, length, ONE, strict=True)))
+    return optimise(curve, Ratio(net, ONE), bound).time

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from service.engine.arrays import Floats
+from service.engine.arrays import Floats, quiet
 from service.engine.policies.base import Policy, Profile
 from service.engine.policies.cycles import Figures
 from service.engine.policies.economics import Economics, Ratio
@@ -59,5 +59,6 @@ class Outcome:
         return math.nan if self.renews_at_once else float(self.economics.length.of(self.figures.totals))
 
     @property
+    @quiet
     def spares_rates(self) -> Floats | None:
         return None if self.figures.failed is None else np.asarray(self.figures.failed / self.length)

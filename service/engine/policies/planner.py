@@ -55,6 +55,9 @@ class Plan:
     baseline: Outcome
     recommended: Outcome | None
     notices: list[Notice]
+    # The policies as they were asked for, and the solver that tuned them.
+    asked: Sequence[Policy]
+    solver: Solver
 
 
 def make_plan(
@@ -78,7 +81,7 @@ def make_plan(
             outcomes.append(solver.answer(_tuner(policy, baseline, solver.notices)))
     recommended = _best(baseline, outcomes)
     notices = [*cautions(situation), *solver.notices, *_notices(baseline, outcomes, recommended)]
-    return Plan(outcomes, baseline, recommended, notices)
+    return Plan(outcomes, baseline, recommended, notices, policies, solver)
 
 
 def _check_plannable(situation: Situation, economics: Economics) -> None:
@@ -90,10 +93,7 @@ def _check_plannable(situation: Situation, economics: Economics) -> None:
             "a law that does.",
             "/system/lifetime",
         )
-    if (
-        not situation.structure.has_layout
-        and economics.component_costs.min() != economics.component_costs.max()
-    ):
+    if not situation.structure.has_layout and economics.has_unlike_costs:
         raise Unsupported(
             "A signature does not say which components fail, so they cannot have costs of their own. "
             "Use `costs.component`, or describe the layout.",

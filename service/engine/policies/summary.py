@@ -4,7 +4,7 @@ import math
 
 from service.engine.policies.outcome import Outcome
 from service.engine.policies.planner import Plan
-from service.engine.policies.wording import number, percent
+from service.engine.policies.wording import number, percent, singular
 
 
 def summary(plan: Plan, time_unit: str | None, due_in: float | None = None) -> str:
@@ -33,13 +33,8 @@ def summary(plan: Plan, time_unit: str | None, due_in: float | None = None) -> s
 
 def _level(outcome: Outcome, time_unit: str | None) -> str:
     if outcome.economics.objective == "cost":
-        return f"it costs {number(outcome.loss)} per {_singular(time_unit) if time_unit else 'unit of time'}"
+        return f"it costs {number(outcome.loss)} per {singular(time_unit) if time_unit else 'unit of time'}"
     return f"it is available {_availability(outcome.loss)} of the time"
-
-
-def _singular(unit: str) -> str:
-    """'days' becomes 'day', while symbols such as 'ms' stay."""
-    return unit.removesuffix("s") if len(unit) > 3 else unit
 
 
 def _availability(unavailability: float) -> str:

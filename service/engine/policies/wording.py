@@ -19,3 +19,8 @@ def percent(share: float) -> str:
 def ordinal(count: int) -> str:
     suffix = "th" if 11 <= count % 100 <= 13 else {1: "st", 2: "nd", 3: "rd"}.get(count % 10, "th")
     return f"{count}{suffix}"
+
+
+def singular(unit: str) -> str:
+    """'days' becomes 'day', while symbols such as 'ms' stay."""
+    return unit.removesuffix("s") if len(unit) > 3 else unit

@@ -18,7 +18,7 @@ from service.engine.models.system import Copula
 from service.engine.structures.base import Structure
 
 # Component lives in one chunk, and in all the chunks that are kept for a second look.
-CHUNK_LIVES, KEPT_LIVES = 1_000_000, 8_000_000
+CHUNK_LIVES, KEPT_LIVES = 1_000_000, 20_000_000
 # Operations to draw, sort and follow one life.
 LIFE_COST = 60
 
@@ -55,7 +55,7 @@ class Simulator:
 
     def __init__(self, situation: Situation, sampling: Sampling) -> None:
         self.situation, self.size, self._seed = situation, situation.structure.size, sampling.seed
-        self.samples = sampling.samples or min(max(20_000_000 // self.size, 5_000), 200_000)
+        self.samples = sampling.samples or min(max(KEPT_LIVES // self.size, 5_000), 200_000)
         if not Copula(situation.theta).is_proper(self.size):
             raise Unsupported(
                 "A theta outside the copula's range is no probability law, so it cannot be simulated. "
@@ -121,7 +121,7 @@ class Simulator:
             )
         else:
             fatal = _first_down(situation.structure, _ranks(order), np.full(count, self.size))
-        return Histories(times, order, fatal)
+        return Histories(times, order.astype(np.min_scalar_type(self.size)), fatal)
 
     @cached_property
     def _signature(self) -> Floats:
