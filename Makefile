@@ -11,7 +11,7 @@ run: install
 test: install
 	$(BIN)/pytest $(ARGS)
 
-# The peers get an environment of their own. Suites go in ARGS, as in: make bench ARGS="units http"
+# The peers get an environment of their own. Suites go in ARGS, as in: make bench ARGS="units serving"
 bench: .venv-bench/installed
 	@.venv-bench/bin/python -m benchmarks $(ARGS)
 

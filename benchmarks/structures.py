@@ -12,7 +12,7 @@ from repyability import Network, NonRepairableRBD, PerfectReliability
 
 from benchmarks import systems
 from benchmarks.comparison import HEADER, compared, errors
-from benchmarks.measure import cold, hushed, in_turn
+from benchmarks.measure import Call, cold, hushed, in_turn
 from benchmarks.report import require, table
 from benchmarks.systems import Json
 from service.engine.arrays import Floats
@@ -21,11 +21,13 @@ from service.engine.models.choice import model_of
 
 PROMISED = 1e-8
 TIMES = np.linspace(5.0, 1000.0, 200)
-# When the importances are taken: about half of each system here still works.
+# When the importances are taken.
 IMPORTANCE_TIME = 700.0
 
 # R at each time; then, in a full analysis, the mean life and each component's Birnbaum importance.
 Figures = tuple[Any, ...]
+# From a structure and its components' laws to RePyability's model.
+Build = Callable[[Json, Json], Any]
 
 
 def curve_by_overhaul(system: Json) -> Figures:
@@ -40,7 +42,7 @@ def by_overhaul(system: Json) -> Figures:
     return model.survival(TIMES), Moments(model).mean, given.birnbaum[:, 0]
 
 
-def by_repyability(system: Json, names: tuple[str, ...], build: Callable[[Json, Json], Any]) -> Figures:
+def by_repyability(system: Json, names: tuple[str, ...], build: Build) -> Figures:
     law = cache(lambda shape, scale: surpyval.Weibull.from_params([scale, shape]))
     model = build(system["structure"], {name: law(*_shape_and_scale(system, name)) for name in names})
     importances = model.birnbaum_importance(IMPORTANCE_TIME)
@@ -52,10 +54,20 @@ def _shape_and_scale(system: Json, name: str) -> tuple[float, float]:
     return lifetime["shape"], lifetime["scale"]
 
 
-def _as_network(structure: Json, laws: Json) -> Network:
-    ends = {f"{edge['from']}-{edge['to']}": (edge["from"], edge["to"]) for edge in structure["edges"]}
-    links = {name: (*pair, laws.get(name, PerfectReliability)) for name, pair in ends.items()}
-    return Network(links, *structure["terminals"], nodes=laws if structure["failing"] == "nodes" else None)
+def _as_grid(structure: Json, laws: Json) -> Network:
+    links = [(edge["from"], edge["to"], PerfectReliability) for edge in structure["edges"]]
+    return Network(dict(enumerate(links)), *structure["terminals"], nodes=laws)
+
+
+def _as_bridges(structure: Json, laws: Json) -> NonRepairableRBD:
+    """As a block diagram, which RePyability solves sooner than the same network."""
+    names, edges = list(laws), []
+    for start in range(0, len(names), 5):
+        upper_in, lower_in, cross, upper_out, lower_out = names[start : start + 5]
+        for entering, leaving in ((upper_in, upper_out), (lower_in, lower_out)):
+            edges += [(start, entering), (entering, leaving), (leaving, start + 5)]
+            edges += [(entering, cross), (cross, leaving)]
+    return NonRepairableRBD(edges, laws | dict.fromkeys(range(5, len(names), 5), PerfectReliability))
 
 
 def _as_vote(structure: Json, laws: Json) -> NonRepairableRBD:
@@ -92,27 +104,42 @@ def _difference(ours: Figures, theirs: Figures) -> float:
     return float(np.max([gap.max() for gap in gaps]))
 
 
-def _row(name: str, system: Json, target: float | None) -> list[str]:
-    kind, names = system["structure"]["type"], systems.names_in(system["structure"])
-    if kind == "weighted":
-        peer, calls = "relibmss", (cold(curve_by_overhaul, system), hushed(by_relibmss, system, names))
-    else:
-        build = _as_network if kind == "network" else _as_vote
-        peer, calls = "RePyability", (cold(by_overhaul, system), hushed(by_repyability, system, names, build))
-    ours, theirs = in_turn(*calls)
+def _row(name: str, peer: str, our_call: Call, their_call: Call, target: float) -> list[str]:
+    ours, theirs = in_turn(our_call, their_call)
     difference = _difference(ours.answer, theirs.answer)
     require(difference <= PROMISED, f"{name}: we and {peer} differ by {difference:.1e}")
     return [*compared(name, peer, theirs, ours, target), f"{difference:.0e}"]
 
 
-def tables() -> Iterator[str]:
+def _rows() -> Iterator[list[str]]:
+    # Each structure, with the targets for alike and for unlike components.
     cases = [
-        ("8×8 grid, alike", systems.alike(systems.grid(8)), 10),
-        ("8×8 grid, unlike", systems.unlike(systems.grid(8)), 5),
-        ("10 bridges, alike", systems.alike(systems.bridges(10)), 3),
-        ("10 bridges, unlike", systems.unlike(systems.bridges(10)), 3),
-        ("50-out-of-100, alike", systems.alike(systems.k_out_of_n(50, 100)), 10),
-        ("50-out-of-100, unlike", systems.unlike(systems.k_out_of_n(50, 100)), 10),
-        ("Weighted, 60 unlike (R alone)", systems.unlike(systems.weighted(60, 100)), 20),
+        ("8×8 grid", systems.grid(8), _as_grid, (10, 5)),
+        ("10 bridges in series", systems.bridges(10), _as_bridges, (3, 3)),
+        ("50-out-of-100", systems.k_out_of_n(50, 100), _as_vote, (10, 10)),
     ]
-    yield table("Structures", [*HEADER, "Answers differ by"], [_row(*case) for case in cases])
+    for name, structure, build, targets in cases:
+        for describe, target in zip((systems.alike, systems.unlike), targets, strict=True):
+            system = describe(structure)
+            theirs = hushed(by_repyability, system, systems.names_in(structure), build)
+            yield _row(
+                f"{name}, {describe.__name__}", "RePyability", cold(by_overhaul, system), theirs, target
+            )
+    system = systems.unlike(systems.weighted(60, 100))
+    theirs = hushed(by_relibmss, system, tuple(system["components"]))
+    yield _row("Weighted, 60 unlike (R alone)", "relibmss", cold(curve_by_overhaul, system), theirs, 20)
+
+
+def _next_grid() -> str:
+    """What RePyability makes of a grid one larger than the one that is timed."""
+    structure = systems.grid(9)
+    try:
+        by_repyability(systems.alike(structure), systems.names_in(structure), _as_grid)
+    except NotImplementedError:
+        return "RePyability refuses the 9×9 grid."
+    return "RePyability solves the 9×9 grid."
+
+
+def tables() -> Iterator[str]:
+    yield table("Structures", [*HEADER, "Answers differ by"], _rows())
+    yield _next_grid()
