@@ -149,13 +149,9 @@ class _Model:
         self._economics = request.build_economics(self._system.structure.names)
         with work.stage(0.0, 0.5):
             self._plan = make_plan(situation_of(self._system), self._economics, [Age()])
-        best, rate = self._plan.recommended or self._plan.baseline, self._economics.cost_rate
-        saving = (
-            0.0 if best is self._plan.baseline else 1 - best.value(rate) / self._plan.baseline.value(rate)
-        )
-        self._solution = Solution(
-            best.policy.stop.time, best.value(rate), saving, math.nan, tuple(self._plan.notices)
-        )
+        best = self._plan.recommended or self._plan.baseline
+        saving, notices = best.saving(self._plan.baseline), tuple(self._plan.notices)
+        self._solution = Solution(best.policy.stop.time, best.cost_rate, saving, math.nan, notices)
 
     def solve(self, members: Mapping[int, Asset]) -> Iterator[tuple[int, Solution | Refusal]]:
         """Each distinct `given` is searched once, and only if its wait is not plain."""

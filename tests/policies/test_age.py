@@ -213,7 +213,7 @@ def test_availability_is_cost_with_downtime_as_the_only_price():
     priced = plan(system, 0, 0, costs={"downtime": 1}, durations=durations).recommended
     assert available.policy.age == approx(priced.policy.age, rel=1e-9)
     assert available.availability == approx(1 - priced.cost_rate, rel=1e-12)
-    assert math.isnan(available.cost_rate)
+    assert available.cost_rate is None
 
 
 @pytest.mark.parametrize(

@@ -66,6 +66,7 @@ def test_counting_failures_of_exponentials_has_a_closed_form():
     rates = [(10 + count) / sum(100 / (7 - failed) for failed in range(count)) for count in (1, 2, 3)]
     by_count, critical, both = answer.policies
     assert by_count.policy.count == 3 and by_count.curve.objective[:3] == approx(rates, rel=1e-9)
+    assert (by_count.near_optimal.low, by_count.near_optimal.high) == (3, 3)
     assert (critical.policy.delay, both.policy.age, both.policy.count) == (0, None, 3)
     assert [each.cost_rate for each in answer.policies] == approx([rates[2]] * 3, rel=1e-9)
     assert "3rd component failure" in answer.summary and "must be monitored" in answer.summary
@@ -200,3 +201,14 @@ def test_a_part_that_does_not_wear_is_never_due_and_a_worn_one_is_due_now():
         ).next_maintenance.due_in
         == 0
     )
+
+
+@pytest.mark.parametrize(
+    "terms", [{"costs": {"preventive": 1, "failure": 1e8}}, {"costs": COSTS, "max_failure_probability": 1e-9}]
+)
+@pytest.mark.parametrize("law", [weibull(2, 100), weibull(0.7, 100), exponential(0.01)])
+def test_load_sharing_finds_an_optimum_at_a_tiny_risk(law, terms):
+    system = {"structure": k_out_of_n(3, 6), "lifetime": law}
+    loaded = system | {"dependence": {"type": "load_sharing", "weights": [1 - 1e-13, 1 - 1e-13, 1e-9]}}
+    plain, shared = (ask("plan", system=each, **terms).recommended for each in (system, loaded))
+    assert (shared.policy.age, shared.cost_rate) == approx((plain.policy.age, plain.cost_rate), rel=1e-5)

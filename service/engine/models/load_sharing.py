@@ -81,12 +81,12 @@ class LoadedCounts(CountLaw):
         reached[unloaded] = self._order_cdf(cumulative)[unloaded]
         plain = Binomial(self._size, Steady(Laws([self._law]))).expect(lambda _, flow: flow, offsets, origins)
         flow[unloaded] = plain[:depth][unloaded]
-        return np.asarray(reached, dtype=float), np.asarray(flow, dtype=float)
+        return reached, flow
 
     def _order_cdf(self, cumulative: Floats) -> Floats:
         """P(X_l ≤ x) for each l, from H(x)."""
         ranks = self._ranks[:, None]
-        return special.betainc(ranks, self._size - ranks + 1, -np.expm1(-cumulative))
+        return np.asarray(special.betainc(ranks, self._size - ranks + 1, -np.expm1(-cumulative)))
 
     def _bounds(self, elapsed: Floats) -> Floats:
         """An upper bound on P(Y_l ≤ t), since Y_l ≥ c_j X_j for every j ≤ l."""

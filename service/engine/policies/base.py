@@ -2,13 +2,12 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from service.engine.arrays import quiet
+from service.engine.arrays import Floats, quiet
 from service.engine.policies.curves import Curve
 from service.engine.policies.cycles import Cycles, Stop
 from service.engine.policies.economics import MARGIN, Economics
@@ -19,8 +18,8 @@ class Profile(NamedTuple):
     """The loss over one of a policy's parameters, and the range in which it is near its least."""
 
     parameter: str
-    values: Sequence[float]
-    losses: Sequence[float]
+    values: Floats
+    losses: Floats
     near_optimal: tuple[float, float] | None
 
 
@@ -78,9 +77,7 @@ def tune_time(
     chosen = optimum.time if time is None else time
     times = chart_times(curve, optimum.time, chosen)
     losses = economics.loss.of(curve.at(times))
-    profile = Profile(
-        parameter, times.tolist(), losses.tolist(), near_optimal(curve, economics.loss, optimum)
-    )
+    profile = Profile(parameter, times, losses, near_optimal(curve, economics.loss, optimum))
     return (None if chosen == math.inf else chosen), profile
 
 
@@ -94,16 +91,13 @@ def tune_count(
     """
     feasible = np.where(allowed, losses, np.inf)
     best = int(feasible.argmin())
-    level = min(float(feasible[best]), or_never(uncounted)) * (1 + NEAR)
-    counts = list(range(1, len(losses) + 1))
-    if uncounted is not None and not feasible[best] < uncounted * (1 - MARGIN):
-        low = len(losses)
-        while low and feasible[low - 1] <= level:
-            low -= 1
-        return None, Profile("count", counts, losses, (low + 1 if low < len(losses) else math.inf, math.inf))
-    low = high = best
-    while low and feasible[low - 1] <= level:
-        low -= 1
-    while high + 1 < len(losses) and feasible[high + 1] <= level:
-        high += 1
-    return best + 1, Profile("count", counts, losses, (low + 1, high + 1) if allowed[best] else None)
+    counted = uncounted is None or feasible[best] < uncounted * (1 - MARGIN)
+    # The place past the last count stands for no count at all.
+    centre = best if counted else len(losses)
+    candidates = np.append(feasible, or_never(uncounted))
+    outside = np.flatnonzero(~(candidates <= candidates[centre] * (1 + NEAR)))
+    low = int(outside[outside < centre].max(initial=-1)) + 2
+    high = float(outside[outside > centre].min()) if (outside > centre).any() else math.inf
+    near = (low if low <= len(losses) else math.inf, high) if candidates[centre] < math.inf else None
+    profile = Profile("count", np.arange(1.0, len(losses) + 1), np.array(losses), near)
+    return (best + 1 if counted else None), profile

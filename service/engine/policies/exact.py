@@ -105,16 +105,15 @@ class ExactCycles(Cycles):
         if not self._situation.theta:
             rows = np.maximum(rows, 0.0)
             rows[1] = min(rows[1], 1.0)
-        failed, size = rows[2:], self._situation.structure.size
-        split = (
-            failed
-            if failed.size == size
-            else np.full(size, failed[0] / size)
-            if self._model.splits_components
-            else None
-        )
-        totals = _totals(rows, self._prices(economics, failed.size))
-        return Figures(totals, float(failed.sum()), split, () if table.converged else [UNCONVERGED])
+        totals = _totals(rows, self._prices(economics, rows.size - 2))
+        notices = () if table.converged else [UNCONVERGED]
+        return Figures(totals, float(rows[2:].sum()), self._by_component(rows[2:]), notices)
+
+    def _by_component(self, failed: Floats) -> Floats | None:
+        size = self._situation.structure.size
+        if failed.size == size:
+            return failed
+        return np.full(size, failed[0] / size) if self._model.splits_components else None
 
 
 def _totals(rows: Floats, prices: Floats) -> list[float]:
@@ -159,6 +158,8 @@ def _count_curves(model: Model, costs: Floats, least_risk: float) -> list[Curve]
         return np.cumsum(blocks, axis=1).reshape(3 * counts, -1)
 
     table = model.integrate(rows, model.while_alive(span.panels), counts, least_risk, 1e-4)
+    # A heavy tail carries uptime past the last failures that matter.
+    heavy = span.tail_index < math.inf or span.end > 1e6 * table.totals[counts - 1]
     curves: list[Curve] = []
     for count in range(counts):
         work.spend(20 * work.PYTHON_STEP)
@@ -168,8 +169,7 @@ def _count_curves(model: Model, costs: Floats, least_risk: float) -> list[Curve]
         end = own.totals.tolist()
         if model.noise:
             end[0] = model.known_uptime(count + 1) or end[0]
-        elif span.tail_index < math.inf or span.end > 1e6 * end[0]:
-            # A heavy tail carries uptime past the last failures that matter.
+        elif heavy:
             end[0] = float(_tabulate_cycle(model, count + 1, 1e-3).end[0])
         curves.append(TableCurve(own, end))
     return curves

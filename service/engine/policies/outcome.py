@@ -54,6 +54,23 @@ class Outcome:
         return math.sqrt(max(float(gradient @ self.figures.covariance[:3, :3] @ gradient), 0.0))
 
     @property
+    def cost_rate(self) -> float:
+        return self.value(self.economics.cost_rate)
+
+    def saving(self, baseline: "Outcome") -> float:
+        """The share of the baseline's cost rate that is saved."""
+        return (
+            0.0 if self.figures is baseline.figures else 1 - self.cost_rate / (baseline.cost_rate or math.nan)
+        )
+
+    def saving_error(self, baseline: "Outcome") -> float:
+        """The two rates rise and fall together, so taking them as independent errs on the safe side."""
+        if self.figures is baseline.figures:
+            return 0.0
+        own, other = (each.error(each.economics.cost_rate) for each in (self, baseline))
+        return math.hypot(own, other * (1 - self.saving(baseline))) / (baseline.cost_rate or math.nan)
+
+    @property
     def length(self) -> float:
         """The mean length of a cycle, downtime included."""
         return math.nan if self.renews_at_once else float(self.economics.length.of(self.figures.totals))

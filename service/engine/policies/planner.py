@@ -59,6 +59,11 @@ class Plan:
     asked: Sequence[Policy]
     solver: Solver
 
+    @property
+    def samples(self) -> int | None:
+        """The size of the simulation, if any outcome came from one."""
+        return max(outcome.figures.samples or 0 for outcome in (self.baseline, *self.outcomes)) or None
+
 
 def make_plan(
     situation: Situation,

@@ -1,0 +1,70 @@
+"""Write a plan's outcomes as the results of a response."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from service.engine.arrays import Floats
+from service.engine.policies.economics import ONE, Ratio
+from service.engine.policies.outcome import Outcome
+from service.engine.simulation.estimates import share_error
+from service.schemas.method import method_used
+from service.schemas.plan import NearOptimal, ObjectiveCurve, PolicyFigures, PolicyResult
+from service.schemas.policies import described
+
+
+@dataclass(frozen=True)
+class ResultWriter:
+    """`priced` is false for a request without costs, whose cost figures are null."""
+
+    baseline: Outcome
+    names: tuple[str, ...]
+    priced: bool
+
+    def result(self, outcome: Outcome) -> PolicyResult:
+        near = outcome.profile and outcome.profile.near_optimal
+        return PolicyResult(
+            policy=described(outcome.policy),
+            cost_rate=outcome.cost_rate if self.priced else None,
+            availability=1 - outcome.value(outcome.economics.unavailability),
+            saving=outcome.saving(self.baseline) if self.priced else None,
+            failure_probability=outcome.failure_probability,
+            mean_uptime=outcome.uptime,
+            expected_failed_components=outcome.figures.expected_failed,
+            spares_rate=self._by_name(outcome.spares_rates),
+            feasible=outcome.feasible,
+            curve=_curve(outcome),
+            near_optimal=near and NearOptimal(low=near[0], high=near[1]),
+            method=method_used(outcome.figures.samples),
+            standard_error=self._standard_errors(outcome),
+        )
+
+    def _by_name(self, values: Floats | None) -> dict[str, float | None] | None:
+        return None if values is None else dict(zip(self.names, values.tolist(), strict=True))
+
+    def _standard_errors(self, outcome: Outcome) -> PolicyFigures | None:
+        figures, economics = outcome.figures, outcome.economics
+        if figures.covariance is None or figures.failed is None or not figures.samples:
+            return None
+        uptime, risk, _, failed = np.sqrt(np.maximum(np.diag(figures.covariance), 0.0)).tolist()
+        length_error = outcome.error(Ratio(economics.length, ONE)) / outcome.length
+        failed_errors = share_error(figures.failed * figures.samples, figures.samples)
+        return PolicyFigures(
+            cost_rate=outcome.error(economics.cost_rate) if self.priced else None,
+            availability=outcome.error(economics.unavailability),
+            saving=outcome.saving_error(self.baseline) if self.priced else None,
+            failure_probability=risk,
+            mean_uptime=uptime if outcome.uptime < math.inf else None,
+            expected_failed_components=failed,
+            spares_rate=self._by_name(
+                np.hypot(failed_errors, figures.failed * length_error) / outcome.length
+            ),
+        )
+
+
+def _curve(outcome: Outcome) -> ObjectiveCurve | None:
+    if not (profile := outcome.profile):
+        return None
+    objective = outcome.economics.shown(profile.losses).tolist()
+    return ObjectiveCurve(parameter=profile.parameter, values=profile.values.tolist(), objective=objective)
