@@ -62,10 +62,11 @@ def _plan(result: Result) -> Rows:
             "recommended": each["policy"] == (result["recommended"] or {}).get("policy"),
         }
 
+    tuned = [each["curve"]["parameter"] for each in result["policies"] if each.get("curve")]
     names = (
-        *("policy", "age", "count", "delay", "cost_rate", "availability", "saving", "failure_probability"),
-        *("mean_uptime", "expected_failed_components", "near_optimal_low", "near_optimal_high"),
-        *("feasible", "recommended"),
+        *dict.fromkeys(["policy", "age", "count", "delay", *tuned]),
+        *("cost_rate", "availability", "saving", "failure_probability", "mean_uptime"),
+        *("expected_failed_components", "near_optimal_low", "near_optimal_high", "feasible", "recommended"),
     )
     return _listed(map(flat, [*result["policies"], result["run_to_failure"]]), names)
 

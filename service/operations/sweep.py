@@ -127,7 +127,7 @@ def _cell(
     request: SweepRequest, operation: Operation, paths: list[list[str]], values: tuple[Any, ...]
 ) -> Any:
     body = request.request
-    if "policies" not in body and any(path[0] == "policies" for path in paths):
+    if "policies" not in body and any(path[:1] == ["policies"] for path in paths):
         body = {**body, "policies": [{"type": "age"}]}
     for place, (path, value) in enumerate(zip(paths, values, strict=True)):
         try:

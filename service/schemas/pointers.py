@@ -10,7 +10,7 @@ from service.engine.errors import Refusal, pointer_to, suggestion
 
 def checked_steps(pointer: str, schema: type[BaseModel], at: str) -> list[str]:
     """The pointer's keys, if some value of the schema has such a field; else a refusal at `at`."""
-    if not pointer.startswith("/"):
+    if pointer and not pointer.startswith("/"):
         raise Refusal(f"'{pointer}' is no JSON pointer. Start it with a slash, as in /costs/failure.", at)
     steps = [step.replace("~1", "/").replace("~0", "~") for step in pointer.split("/")[1:]]
     kinds: list[Any] = [schema]

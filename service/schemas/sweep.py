@@ -8,7 +8,7 @@ from service.schemas.base import ANY_CASE, Answer, Response, Schema
 
 MOST_AXES, MOST_COLUMNS = 20, 100
 
-Pointer = Annotated[str, Field(min_length=1, max_length=1000)]
+Pointer = Annotated[str, Field(max_length=1000)]
 
 
 class SweepAxis(Schema):

@@ -50,6 +50,19 @@ def test_whole_objects_can_vary_and_then_their_fields():
     assert [row[2] for row in answer.rows] == approx([0.5, 2, 0.5, 2])
 
 
+def test_fields_can_change_together():
+    fleets = [
+        {
+            "system": {"structure": k_out_of_n(2, n, "G"), "lifetime": weibull(2, 100)},
+            "costs": {"preventive": n, "failure": n + 20},
+        }
+        for n in (2, 4, 12)
+    ]
+    rates = [row[1] for row in sweep(("", fleets), request={}, select=["/recommended/cost_rate"]).rows]
+    assert rates == [ask("plan", **each).recommended.cost_rate for each in fleets]
+    assert rates[1] == min(rates)
+
+
 def test_the_default_policy_can_be_varied():
     answer = sweep(("/policies/0/age", [10, 20]), select=["/policies/0/policy/age"])
     assert answer.rows == [[10, 10], [20, 20]]
