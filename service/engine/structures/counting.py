@@ -3,10 +3,17 @@
 from collections import deque
 from math import comb
 
+import numpy as np
+from numpy.typing import NDArray
+
 from service.engine import work
+from service.engine.arrays import Integers
 from service.engine.structures.diagram import Diagram
 from service.engine.structures.guards import check_operations, check_table_bytes
-from service.engine.structures.layers import ROOT
+from service.engine.structures.layers import FAILED, ROOT, WORKS, Layer
+
+# Python's integers, one for each node.
+Packed = NDArray[np.object_]
 
 # Python's integers work through this many bits in one operation.
 BITS_PER_OPERATION = 30
@@ -22,20 +29,39 @@ def binomials(n: int) -> list[int]:
 
 
 def diagram_counts(diagram: Diagram) -> list[int]:
-    """The counts of any structure. Each node's counts are packed side by side in one long integer."""
+    """The counts of any structure, from the ways down to each node by the number of failures on the way.
+
+    A node's ways are packed side by side in one long integer, which starts at the fewest failures that lead
+    there. The number of failures is often nearly fixed by the node, and then the integer is short.
+    """
     n = len(diagram.layers)
     slot = n // 8 + 1
-    sizes = [width * (n - position) * slot for position, width in enumerate(diagram.widths)]
-    check_table_bytes(2 * max(sizes), "the signature")
+    sizes = [width * (position + 1) * slot for position, width in enumerate(diagram.widths)]
+    check_table_bytes(3 * max(sizes), "the signature")
     check_operations(sum(sizes) * 8 / BITS_PER_OPERATION + 100 * diagram.nodes, "the signature")
-    packed, shift = [0, 1], 8 * slot
-    for done, layer in enumerate(reversed(diagram.layers)):
-        packed = [
-            packed[up] + (packed[down] << shift) for up, down in zip(*layer.children.tolist(), strict=True)
-        ]
+    packed, fewest = np.array([0, 0, 1], object), np.zeros(ROOT + 1, np.int64)
+    for done, layer in enumerate(diagram.layers):
+        packed, fewest = _ways_below(layer, packed, fewest, 8 * slot)
         work.report(done / n)
-    digits = packed[ROOT].to_bytes(slot * (n + 1), "little")
+    digits = packed[WORKS].to_bytes(slot * (n + 1), "little")
     return [int.from_bytes(digits[slot * j : slot * (j + 1)], "little") for j in range(n + 1)]
+
+
+def _ways_below(layer: Layer, packed: Packed, fewest: Integers, bits: int) -> tuple[Packed, Integers]:
+    """The next layer's ways and fewest failures. The ways to the failed node are dropped."""
+    children = layer.children.ravel()
+    branches = children.argsort()[np.count_nonzero(children == FAILED) :]
+    failures, parents = np.divmod(branches, layer.width)
+    children, ways = children[branches], packed[parents]
+    failures += fewest[parents]
+    # Every other node has a parent, so there is a start for each.
+    starts = children.searchsorted(np.arange(WORKS, layer.below, dtype=children.dtype))
+    packed, fewest = np.zeros(layer.below, object), np.zeros(layer.below, np.int64)
+    fewest[WORKS:] = np.minimum.reduceat(failures, starts)
+    shifts = bits * (failures - fewest[children])
+    np.left_shift(ways, shifts, out=ways, where=shifts > 0)
+    packed[WORKS:] = np.add.reduceat(ways, starts)
+    return packed, fewest
 
 
 def short_run_counts(n: int, k: int) -> list[int]:
