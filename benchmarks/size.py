@@ -10,7 +10,9 @@ from benchmarks.measure import cold, in_turn, once
 from benchmarks.report import duration, factor, megabytes, require, rounded, table, verdict
 from benchmarks.systems import Json
 
-MOST_BYTES, MOST_PASSES = 2e9, 3
+MOST_BYTES = 2e9
+# About three.
+MOST_PASSES = 3.3
 
 
 def _large_systems() -> dict[str, Json]:
@@ -58,7 +60,7 @@ def _importance_row(name: str, system: Json, columns: int) -> list[object]:
     )
     passes = importances.over(one_pass)
     times = [duration(one_pass.seconds), duration(importances.seconds)]
-    target = verdict(f"about {MOST_PASSES}", round(passes) <= MOST_PASSES)
+    target = verdict(f"{MOST_PASSES}×", passes <= MOST_PASSES)
     return [name, rounded(diagram.nodes), columns, *times, factor(passes), target]
 
 

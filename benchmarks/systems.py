@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from benchmarks.report import require
 from service.engine.arrays import Floats
 from service.engine.models.situation import Situation, situation_of
 from service.operations.registry import OPERATIONS
@@ -121,4 +122,8 @@ def situation(system: Json) -> Situation:
 def answer(route: str, request: Json) -> Any:
     """All that a route does between the decoded request and its response."""
     operation = OPERATIONS[route]
-    return operation.run(parse(operation.request, request))
+    response = operation.run(parse(operation.request, request))
+    # A sweep or a fleet succeeds even if its parts are refused, and a refusal is quick.
+    faults = getattr(response, "errors", []) or any(asset.error for asset in getattr(response, "assets", []))
+    require(not faults, f"/v1/{route} refused a part of its request")
+    return response
