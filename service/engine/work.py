@@ -76,8 +76,7 @@ def limits() -> Limits:
 
 
 def remember(kind: str, key: object, make: Callable[[], Made]) -> Made:
-    """Reuse the last thing of this kind that the work made, if its key is the same, as across a
-    sweep's cells."""
+    """Reuse the last thing of this kind if its key is the same, as across a sweep's cells."""
     remembered = current().remembered
     if kind not in remembered or remembered[kind][0] != key:
         remembered.pop(kind, None)

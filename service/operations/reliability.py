@@ -24,8 +24,7 @@ from service.schemas.reliability import (
 
 
 def reliability(request: ReliabilityRequest) -> ReliabilityResponse:
-    """Gives the system's reliability, hazard and mean residual life over time, with its mean life
-    and quantiles.
+    """Gives reliability, hazard and mean residual life over time, with the mean life and quantiles.
 
     With `given`, they are those of the remaining life of a system in service.
     """

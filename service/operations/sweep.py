@@ -62,8 +62,7 @@ def _sharing_signatures() -> Iterator[None]:
 
 
 def sweep(request: SweepRequest) -> SweepResponse:
-    """Answers one plan, reliability or importance request over a grid of values for any of its
-    fields, as a table.
+    """Answers a plan, reliability or importance request over a grid of values for any of its fields.
 
     A bad cell is null and spoils no other.
     """

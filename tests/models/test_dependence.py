@@ -224,6 +224,22 @@ def test_twenty_out_of_forty_agrees_with_the_simulator(law):
         ), name
 
 
+def test_a_location_only_shifts_a_loaded_life():
+    plain, late = (
+        ask(
+            "reliability",
+            system={
+                "structure": line(2, 4),
+                "lifetime": gamma(0.3, 1e-9, location=location),
+                "dependence": sharing(0.5),
+            },
+            times=[location, location + 1],
+        )
+        for location in (0, 1e12)
+    )
+    assert late.reliability == approx(plain.reliability, abs=1e-9) and late.mttf == approx(1e12)
+
+
 def test_equal_stage_rates_give_an_erlang_law():
     system = {
         "structure": k_out_of_n(3, 4),

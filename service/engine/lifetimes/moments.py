@@ -110,8 +110,7 @@ def _late_residual_means(law: Lifetime, times: Floats) -> Floats:
 
 
 def _laguerre_means(law: Lifetime, times: Floats, cumulative: Floats, hazard: Floats) -> Floats:
-    """Late in life what is left is nearly exponential, which suits Gauss–Laguerre. NaN where two
-    orders differ."""
+    """What is left late in life is nearly exponential, as Gauss–Laguerre needs. NaN if it is not."""
     means = []
     for nodes, weights in _LAGUERRE_RULES:
         ahead = law.cumulative_hazard(np.outer(1 / hazard, nodes).ravel(), times.repeat(nodes.size))

@@ -128,8 +128,7 @@ class Model(Lifetime):
         return tabulate(rows, panels, early, late, noise)
 
     def failed_counts(self, time: float) -> FailedCounts:
-        """How many components are failed: at the system's failure, if it works at `time`, and if it
-        fails by then."""
+        """The number failed: at the system's failure, if it works at `time`, and if it fails by then."""
         free = np.zeros(self.size)
         span = span_of(self.survival, self.landmarks(), power=0, detail=1e-3, noise=self.noise)
         counts = self.most_failures(max(self.last_time, time))

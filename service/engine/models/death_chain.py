@@ -13,8 +13,7 @@ from service.engine.numerics.transient import Transient
 
 
 class DeathChain(CountLaw):
-    """With j failed, the next failure comes at the rate (n − j) × rate / stretches[j], up to
-    `depth` failures."""
+    """With j below `depth` failed, the next failure comes at (n − j) × rate / stretches[j]."""
 
     def __init__(self, rate: float, stretches: Floats, depth: int) -> None:
         self._rates = rate * (stretches.size - np.arange(depth))

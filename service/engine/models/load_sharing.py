@@ -140,8 +140,7 @@ class LoadedCounts(CountLaw):
     @cached_property
     @quiet
     def _powers(self) -> Floats:
-        """E[Y_l] and E[Y_l²] after the failure-free period: the same chain, carrying powers in
-        place of waves."""
+        """E[Y_l] and E[Y_l²] after the failure-free period, by the same chain with powers for waves."""
         nodes, stretches = self._grid.whole(), np.append(self._stretches, 0.0)
         work.spend(30 * self._ranks.size * nodes.elapsed.size)
         chained = np.zeros((3, *nodes.elapsed.shape))

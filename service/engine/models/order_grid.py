@@ -22,8 +22,7 @@ LATEST = 1e140
 
 
 class Nodes(NamedTuple):
-    """Times since the law's start, H, and the density with respect to the panel's fraction (panels
-    × nodes)."""
+    """Times since the law's start, H, and the density per fraction of a panel (panels × nodes)."""
 
     starts: Floats
     elapsed: Floats
@@ -86,23 +85,17 @@ class OrderGrid:
 
     @quiet
     def for_waves(self, top: float, reaches: Floats, frequencies: Floats) -> Nodes:
-        """Nodes for times near `top`, where stage j ends at `reaches[j]` and has waves of
-        `frequencies[j]`."""
+        """Nodes for times near `top`. Stage j ends at `reaches[j]`, and has waves of `frequencies[j]`."""
         panels = self._panels
-        starts = panels.origin + panels.low
-        early, last = (
-            self._law.cumulative_hazard(np.array([min(top, LATEST)]), self.start)[0],
-            self._last_time,
-        )
+        early = self._law.cumulative_hazard(np.array([min(top, LATEST)]), self.start)[0]
         begun = self._law.cumulative_hazard(panels.high, panels.origin + self.start)
         # One linear panel serves for lives too short to matter.
         skipped = (panels.origin == 0) & (begun < 1e-9 * min(early, 1 / self._size))
         skipped[np.flatnonzero(skipped)[-1:]] = False
-        panels = panels.take(~skipped & (starts < min(reaches[-1], last)))
+        panels = panels.take(~skipped & (np.append(0.0, begun[:-1]) < self._last_level))
         panels.low[0] = 0.0
         for _ in range(40):
-            starts = panels.origin + panels.low
-            panels = panels.take(starts < reaches[-1])
+            panels = panels.take(panels.origin + panels.low < reaches[-1])
             stage = np.searchsorted(reaches, panels.origin + panels.low, side="right")
             coarse = frequencies[stage] * (panels.high - panels.low) > TURN
             if not coarse.any():
@@ -111,10 +104,9 @@ class OrderGrid:
         return self._nodes(panels)
 
     @cached_property
-    def _last_time(self) -> float:
-        """A time since the start by which the last order statistic has surely come."""
-        survival = special.betaincinv(self._size - self._depth + 1, self._depth, 1e-15)
-        return float(self._law.time_at(np.array([-math.log(survival)]))[0]) - self.start
+    def _last_level(self) -> float:
+        """The H by which the last order statistic has surely come."""
+        return -math.log(special.betaincinv(self._size - self._depth + 1, self._depth, 1e-15))
 
     def _nodes(self, panels: Panels) -> Nodes:
         offsets, slopes = panels.points(NODES)

@@ -43,8 +43,7 @@ def edges_from(landmarks: Landmarks) -> Edges:
 
 
 def _merged(pieces: list[Floats]) -> Floats:
-    """Snap each offset to a dyadic grid in log time, as coarse as its spacing allows, so that laws
-    share edges."""
+    """Snap each offset to the coarsest dyadic grid in log time that suits it, so that laws share edges."""
     if len(pieces) < 2:
         return pieces[0] if pieces else np.empty(0)
     logs = np.log2(np.concatenate(pieces))

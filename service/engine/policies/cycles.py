@@ -17,8 +17,7 @@ from service.engine.policies.economics import Economics, Totals
 
 @dataclass(frozen=True)
 class Stop:
-    """When a working system is renewed: `time` into the cycle, or at the `count`-th failure if that
-    is sooner.
+    """When a working system is renewed: at `time`, or at the `count`-th failure if that is sooner.
 
     With `from_critical`, the time counts from when one more failure could first stop the system.
     """

@@ -112,8 +112,7 @@ class Economics:
 
     @cached_property
     def least_risk(self) -> float:
-        """A probability of failure below which no optimum lies. It comes in steps, so that tables
-        are shared."""
+        """A risk below which no optimum lies. It comes in steps, so that tables are shared."""
         top = self.loss.top
         dearest = top.forced + top.parts * float(self.component_costs.max())
         needed = min(

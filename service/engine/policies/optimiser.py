@@ -18,8 +18,7 @@ LEAST_RISK = 1e-10
 
 
 class Optimum(NamedTuple):
-    """`time` is infinite if the cycle is best left uncut; `loss` is infinite if no time is within
-    the bound."""
+    """`time` is infinite if the cycle is best left uncut, and `loss` if no time is within the bound."""
 
     time: float
     loss: float

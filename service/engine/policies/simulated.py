@@ -68,8 +68,7 @@ class SimulatedCycles(Cycles):
 
     @quiet
     def _curves(self, economics: Economics, from_critical: bool, counts: list[int] | None) -> list[Curve]:
-        """One pass sorts every failure into a bin of time; sums over the bins then give every rule
-        at once."""
+        """One pass sorts every failure into a bin of time; sums of bins then give every rule at once."""
         size = self._simulator.size
         # With one count wanted, all the failures up to it share a row.
         rows = 1 if counts else size

@@ -50,8 +50,7 @@ class Histories(NamedTuple):
 
 
 class Simulator:
-    """Going through it again gives the same histories, so that policies are compared on common
-    random numbers."""
+    """Every pass gives the same histories, so policies are compared on common random numbers."""
 
     def __init__(self, situation: Situation, sampling: Sampling) -> None:
         self.situation, self.size, self._seed = situation, situation.structure.size, sampling.seed
