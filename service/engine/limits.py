@@ -41,6 +41,7 @@ class Limits:
         if amount > limit:
             shown = f"{int(amount):,}" if amount < 1e18 else "too many"
             raise LimitExceeded(
-                f"This needs {shown} {what}, past the limit {name} of {limit:,} (OVERHAUL_{name.upper()}). {cure}",
+                f"This needs {shown} {what}, past the limit {name} of {limit:,} "
+                f"(OVERHAUL_{name.upper()}). {cure}",
                 pointer,
             )
