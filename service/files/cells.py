@@ -13,6 +13,10 @@ Row = Sequence[Cell]
 _NO_VALUE = frozenset({"", "-", "--", "–", "—", "null", "none", "n/a", "na", "nat", "\\n"})
 
 
+class Uncalculated(str):
+    """A workbook's formula that was saved without its value."""
+
+
 @dataclass(frozen=True)
 class Grid:
     """One way to see rows in a file: a sheet of a workbook, or a text cut at one separator."""

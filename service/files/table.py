@@ -11,7 +11,7 @@ from openpyxl.utils.datetime import WINDOWS_EPOCH
 from service.engine import work
 from service.engine.errors import Fault, Refusal
 from service.engine.notices import Notice
-from service.files.cells import Cell, Row, folded, has_no_value, is_blank, quoted, text_of
+from service.files.cells import Cell, Row, Uncalculated, folded, has_no_value, is_blank, quoted, text_of
 from service.files.decoding import Decoded, decode
 from service.files.delimited import text_grids
 from service.files.header import MOST_LISTED, TIME_UNITS, Header, Layout, find_header, unit_in, words_of
@@ -130,6 +130,8 @@ def read_table(
     _gather(table, layout)
     if not table.numbers:
         raise Refusal(f"There are no {layout.noun} below the header in row {header.number}. Add some.")
+    if decoded is None:
+        _complain_of_formulas(table)
     table.notices += notices
     work.report(0.4)
     return table
@@ -150,6 +152,16 @@ def _gather(table: Table, layout: Layout) -> None:
         if len(table.numbers) > getattr(limits, layout.limit):
             break
     limits.check(layout.limit, len(table.numbers), f"or more {layout.noun}", "Send fewer rows.", "")
+
+
+def _complain_of_formulas(table: Table) -> None:
+    message = (
+        "Its formula was saved without a value. Open the workbook in a spreadsheet, recalculate and save it."
+    )
+    for role, cells in table.cells.items():
+        for index, cell in enumerate(cells):
+            if isinstance(cell, Uncalculated):
+                table.complain(index, role, message)
 
 
 def _cut_to_width(table: Table, row: Row, is_usual: bool) -> Row:

@@ -1,25 +1,30 @@
 """Rows from the sheets of an xlsx workbook."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import date, datetime
+from datetime import date, datetime, time
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import openpyxl
 
 from service.engine import work
 from service.engine.errors import Refusal, Unreadable, suggestion
-from service.files.cells import Cell, Grid, Row, quoted
+from service.files.cells import Cell, Grid, Row, Uncalculated, quoted
 from service.files.decoding import SAVE_AGAIN
 
 # The size of a sheet in Excel, and how far to the right a header is looked for.
 MOST_ROWS = 1_048_576
 MOST_COLUMNS = 1024
 OPERATIONS_PER_BYTE = 150
+
+# A program that cannot calculate its formulas saves no value, or saves 0 and asks to be recalculated.
+_DOUBTFUL_FORMULA = re.compile(rb"f(?:>| [^<>]*/>|/>)\s*<(?:/(?:\w+:)?c>|(?:\w+:)?v(?: ?/>|>0?<))")
+_ASKS_TO_RECALCULATE = re.compile(rb"fullCalcOnLoad=.(?:1|true)")
 
 # It warns of the styles and extensions that it passes over, none of which holds a value.
 warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
@@ -34,8 +39,8 @@ def sheet_grids(body: bytes, sheet: str | None) -> tuple[list[Grid], datetime]:
     """The named sheet, or else every visible one; and the day from which the workbook counts its dates."""
     with _damage_refused():
         _check_archive(body)
-        book = openpyxl.load_workbook(io.BytesIO(body), read_only=True, data_only=True, keep_links=False)
-        sheets = book.worksheets
+        book = _open(body, data_only=True)
+        sheets, formulas = book.worksheets, _doubtful_formulas(body)
     if sheet is None:
         chosen = [each for each in sheets if each.sheet_state == "visible"]
     else:
@@ -43,7 +48,35 @@ def sheet_grids(body: bytes, sheet: str | None) -> tuple[list[Grid], datetime]:
         if not chosen:
             nearest = suggestion(sheet, [each.title for each in sheets])
             raise Refusal(f"The option `sheet` is {quoted(sheet)}, but there is no such sheet. {nearest}")
-    return [Grid(partial(_rows, each), sheet=each.title) for each in chosen], book.epoch
+    return [Grid(partial(_rows, each, formulas), sheet=each.title) for each in chosen], book.epoch
+
+
+def _open(body: bytes, data_only: bool) -> Any:
+    return openpyxl.load_workbook(io.BytesIO(body), read_only=True, data_only=data_only, keep_links=False)
+
+
+class _Formulas(NamedTuple):
+    """The workbook with formulas in place of their values."""
+
+    book: Any
+    zero_is_unsaved: bool
+
+    def lacks_value(self, saved: Any) -> bool:
+        """Whether a formula's saved cell was never calculated. One that gave "" is saved as a string."""
+        if saved.value is None:
+            return bool(saved.data_type != "str")
+        # A zero in a cell that is formatted as a date is read as midnight.
+        return self.zero_is_unsaved and saved.data_type != "b" and saved.value in (0, time())
+
+
+def _doubtful_formulas(body: bytes) -> _Formulas | None:
+    """Reading the formulas doubles the work, so it is done only if some may have no value."""
+    with zipfile.ZipFile(io.BytesIO(body)) as archive:
+        parts = [name for name in archive.namelist() if name.endswith(".xml")]
+        if not any(_DOUBTFUL_FORMULA.search(archive.read(name)) for name in parts if "sheet" in name):
+            return None
+        asks = any(_ASKS_TO_RECALCULATE.search(archive.read(name)) for name in parts if "workbook" in name)
+    return _Formulas(_open(body, data_only=False), asks)
 
 
 def _check_archive(body: bytes) -> None:
@@ -65,14 +98,29 @@ def _check_archive(body: bytes) -> None:
     work.spend(size * OPERATIONS_PER_BYTE)
 
 
-def _rows(sheet: Any, width: int) -> Iterator[Row]:
+def _rows(sheet: Any, formulas: _Formulas | None, width: int) -> Iterator[Row]:
+    with _damage_refused():
+        if formulas is None:
+            for values in _read(sheet, width, values_only=True):
+                yield [_cell(value) for value in values]
+            return
+        written = _read(formulas.book[sheet.title], width, values_only=False)
+        for rows in zip(_read(sheet, width, values_only=False), written, strict=True):
+            yield [
+                Uncalculated("=…")
+                if cell.data_type == "f" and formulas.lacks_value(saved)
+                else _cell(saved.value)
+                for saved, cell in zip(*rows, strict=True)
+            ]
+
+
+def _read(sheet: Any, width: int, values_only: bool) -> Iterator[Any]:
     # Some programs state too small a size, which would hide rows.
     sheet.reset_dimensions()
-    with _damage_refused():
-        for number, row in enumerate(sheet.iter_rows(max_col=width or MOST_COLUMNS, values_only=True), 1):
-            if number > MOST_ROWS:
-                raise Unreadable(f"The sheet has more than the {MOST_ROWS:,} rows of xlsx. Save it as CSV.")
-            yield [_cell(value) for value in row]
+    for number, row in enumerate(sheet.iter_rows(max_col=width or MOST_COLUMNS, values_only=values_only), 1):
+        if number > MOST_ROWS:
+            raise Unreadable(f"The sheet has more than the {MOST_ROWS:,} rows of xlsx. Save it as CSV.")
+        yield row
 
 
 def _cell(value: object) -> Cell:

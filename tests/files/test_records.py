@@ -248,6 +248,34 @@ def test_every_bad_row_is_listed():
     assert [fault.message[:5] for fault in refusal.value.faults] == ["Row 2", "Row 4"]
 
 
+def with_formula(saved, column="entry"):
+    """The workbook has the cell `saved` in row 2 of the column, and asks to be recalculated."""
+    rows = [["time", column], [50, "=A2/2"], [70, 3]]
+    cell = rb"<c r=.B2.><f>A2/2</f><v ?/?>(</v>)?</c>"
+    return repacked(workbook(Data=rows), lambda sheet: re.sub(cell, saved, sheet))
+
+
+@pytest.mark.parametrize("column", ["entry", "count"])
+@pytest.mark.parametrize(
+    "saved", [b"<f>A2/2</f><v></v>", b"<f>A2/2</f><v />", b"<f>A2/2</f>", b"<f>A2/2</f><v>0</v>"]
+)
+def test_a_formula_that_was_never_calculated_is_refused(saved, column):
+    with pytest.raises(Refusal, match=f"Row 2, column '{column}': Its formula was saved without a value"):
+        read(with_formula(b'<c r="B2">' + saved + b"</c>", column))
+
+
+@pytest.mark.parametrize(
+    ("saved", "entry"),
+    [(b'<c r="B2"><f>A2/2</f><v>25</v></c>', 25), (b'<c r="B2" t="str"><f>T(A2)</f><v></v></c>', 0)],
+)
+def test_a_formula_is_read_by_its_saved_value(saved, entry):
+    assert read(with_formula(saved))[2] == [entry, 3]
+
+
+def test_an_uncalculated_formula_in_an_unused_column_does_no_harm():
+    assert read(with_formula(b'<c r="B2"><f>A2/2</f></c>', "remark"))[0] == [50, 70]
+
+
 def test_a_sheet_is_chosen_by_name():
     body = workbook(North=ROWS[:2], South=ROWS)
     assert read(body, sheet="south") == EXPECTED
