@@ -38,6 +38,8 @@ class ServiceLimits(_EngineLimits):
 
     max_body_bytes: int = Field(128_000_000, ge=1, le=500_000_000)
     """Size of a request's body."""
+    max_held_bytes: int = Field(1_000_000_000, ge=1)
+    """Bodies that one API process holds at once, past which a large one is told to try again."""
     max_job_seconds: float = Field(900, gt=0)
     """Running time of one job."""
     max_job_memory_bytes: int = Field(6_000_000_000, ge=1)

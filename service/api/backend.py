@@ -12,6 +12,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from service.api import responses
+from service.api.intake import Intake
 from service.runtime import tasks
 from service.runtime.cache import Cache
 from service.runtime.connection import connect
@@ -38,6 +39,7 @@ class Backend:
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
+        self.intake = Intake(settings)
         self._cache = Cache(settings)
         self._quick = Jobs(settings, connect(settings, QUICK_SECONDS))
         self._patient = Jobs(settings, connect(settings, TRANSFER_SECONDS))

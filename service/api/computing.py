@@ -2,18 +2,16 @@
 
 from contextlib import suppress
 
-from starlette.requests import ClientDisconnect, Request
+from starlette.requests import Request
 from starlette.responses import Response
 
 from service.api import headers, responses
 from service.api.backend import Backend
-from service.engine.errors import Unreadable
 from service.operations.operation import Operation
 from service.runtime import bodies
-from service.runtime.errors import BodyTooLarge, Unavailable, UnknownMediaType, limit_named
+from service.runtime.errors import Unavailable
 from service.runtime.records import Record
 from service.runtime.tasks import Task
-from service.settings import Settings
 
 
 class ComputingRoute:
@@ -27,8 +25,12 @@ class ComputingRoute:
 
     async def handle(self, request: Request) -> Response:
         """Answer one request. Nothing is queued before it has been checked."""
+        async with self._backend.intake.body(request) as body:
+            return await self._answer(request, body)
+
+    async def _answer(self, request: Request, body: bytes) -> Response:
         backend, settings = self._backend, self._settings
-        body, content_type = await _read(request, settings), request.headers.get("content-type", "")
+        content_type = request.headers.get("content-type", "")
         task = Task(self._name, body, content_type, headers.options(request, self._options))
         form, idempotency = headers.form(request, self._name), headers.idempotency(request)
         preference = headers.preference(request, settings, settings.wait_seconds)
@@ -69,25 +71,3 @@ class ComputingRoute:
             if not record.ended:
                 await self._backend.jobs(lambda jobs: jobs.cancel(record.id, record.owner))
             await self._backend.jobs(lambda jobs: jobs.forget(record.id))
-
-
-async def _read(request: Request, settings: Settings) -> bytes:
-    if request.headers.get("content-encoding", "identity").lower() != "identity":
-        raise UnknownMediaType("A compressed body is not read. Send it without Content-Encoding.")
-    declared = request.headers.get("content-length", "")
-    if declared.isdecimal() and float(declared) > settings.max_body_bytes:
-        raise _too_large(settings)
-    chunks, size = [], 0
-    try:
-        async for chunk in request.stream():
-            size += len(chunk)
-            if size > settings.max_body_bytes:
-                raise _too_large(settings)
-            chunks.append(chunk)
-    except ClientDisconnect:
-        raise Unreadable("The connection closed before the body was whole.") from None
-    return b"".join(chunks)
-
-
-def _too_large(settings: Settings) -> BodyTooLarge:
-    return BodyTooLarge(f"The body is past {limit_named(settings, 'max_body_bytes')}. Send it in parts.")

@@ -60,7 +60,7 @@ class KeyReused(Refusal):
 
 
 class QueueFull(Refusal):
-    """No room for another job just now."""
+    """No room for another job, or another large body, just now."""
 
     code = "queue_full"
     status = 429

@@ -1,9 +1,11 @@
 """Whatever is sent as a body gets an answer or a problem."""
 
 import json
+import socket
 
 import pytest
 
+from tests.service.live import eventually
 from tests.service.samples import WEIBULL, directly, plan, problem
 
 JSON = {"Content-Type": "application/json"}
@@ -83,6 +85,29 @@ def test_a_body_past_the_limit_is_413_also_when_chunked(start):
     for content in (full + b" ", iter([full, b" "]), full * 2000, iter([full] * 2000)):
         response = http.post("/v1/plan", content=content, headers=JSON)
         assert "max_body_bytes" in problem(response, 413, "body_too_large")["detail"]
+
+
+def test_large_bodies_are_held_within_a_limit_that_spares_small_ones(start):
+    http = start(workers=0, max_held_bytes=100_000).http
+    large = TEXT.ljust(200_000).encode()
+
+    def send(content):
+        return http.post("/v1/plan", content=content, headers=JSON)
+
+    def refused():
+        response = send(large)
+        return response if response.status_code != 200 else None
+
+    assert send(large).status_code == 200
+    with socket.create_connection((http.base_url.host, http.base_url.port)) as unfinished:
+        unfinished.sendall(
+            b"POST /v1/plan HTTP/1.1\r\nHost: x\r\nContent-Length: 900000\r\n\r\n" + b" " * 60_000
+        )
+        response = eventually(refused)
+        assert "max_held_bytes" in problem(response, 429, "queue_full")["detail"]
+        assert response.headers["Retry-After"]
+        assert send(TEXT).status_code == 200
+    assert eventually(lambda: send(large).status_code == 200)
 
 
 def test_an_unknown_query_parameter_names_the_nearest(client):

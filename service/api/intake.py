@@ -1,0 +1,58 @@
+"""Reading request bodies, within the limits on each one and on all that are held at once."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+from starlette.requests import ClientDisconnect, Request
+
+from service.engine.errors import Unreadable
+from service.runtime.errors import BodyTooLarge, QueueFull, UnknownMediaType, limit_named
+from service.settings import Settings
+
+# Bodies up to this size are always let in, so that uploads cannot shut out a dashboard.
+SMALL_BYTES = 64_000
+
+
+class Intake:
+    """One for each API process."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings, self._held = settings, 0
+
+    @asynccontextmanager
+    async def body(self, request: Request) -> AsyncIterator[bytes]:
+        """The request's body, counted as held until the block ends."""
+        self._check_headers(request)
+        chunks, size = [], 0
+        try:
+            async for chunk in request.stream():
+                size += len(chunk)
+                self._held += len(chunk)
+                self._check_size(size)
+                self._check_room(size)
+                chunks.append(chunk)
+            body = b"".join(chunks)
+            chunks.clear()
+            yield body
+        except ClientDisconnect:
+            raise Unreadable("The connection closed before the body was whole.") from None
+        finally:
+            self._held -= size
+
+    def _check_headers(self, request: Request) -> None:
+        if request.headers.get("content-encoding", "identity").lower() != "identity":
+            raise UnknownMediaType("A compressed body is not read. Send it without Content-Encoding.")
+        declared = request.headers.get("content-length", "")
+        if declared.isdecimal():
+            self._check_size(float(declared))
+
+    def _check_size(self, size: float) -> None:
+        if size > self._settings.max_body_bytes:
+            limit = limit_named(self._settings, "max_body_bytes")
+            raise BodyTooLarge(f"The body is past {limit}. Send it in parts.")
+
+    def _check_room(self, size: int) -> None:
+        # A body that is alone would be refused at every try, so only its own limit counts.
+        if self._held > max(self._settings.max_held_bytes, size) and size > SMALL_BYTES:
+            limit = limit_named(self._settings, "max_held_bytes")
+            raise QueueFull(f"The bodies of the requests in hand are past {limit}. Try again shortly.")
