@@ -16,7 +16,15 @@ from service.engine.arrays import Floats, Numbers
 from service.engine.structures.contrast import Contrast, contrasts
 from service.engine.structures.guards import check_table_bytes
 from service.engine.structures.layers import FAILED, ROOT, WORKS, Layer
-from service.engine.structures.sweeps import at_root, blend, column_chunks, descend, replay, scatter
+from service.engine.structures.sweeps import (
+    at_root,
+    blend,
+    column_chunks,
+    descend,
+    masses_upward,
+    replay,
+    scatter,
+)
 
 # Stands for an infinite cumulative hazard, so that sums of it still compare.
 CERTAIN_FAILURE = 1e300
@@ -107,7 +115,7 @@ class Diagram:
         settled = np.empty((2, up.shape[1]), dtype)
         birnbaum, fails_if_up = np.empty((2, *up.shape), dtype)
         for chunk, chances in self._chunks(up, down, passes=4 if full else 3, keeps=True):
-            masses = self._masses(chances)
+            masses = masses_upward(self.layers, chances)
             settled[:, chunk] = next(masses)
             way_back = _WayBack(settled[:, chunk], pairs)
             failing = np.zeros_like(settled[:, chunk])
@@ -212,16 +220,8 @@ class Diagram:
             chances[:, 0, 0], chances[:, 1, 0] = up[self.order, chunk], down[self.order, chunk]
             yield chunk, chances
 
-    def _masses(self, chances: Numbers) -> Iterator[Numbers]:
-        """The chance of reaching each node, from the settled layer up to the top."""
-        return replay(
-            at_root(chances.shape[-1:], chances.dtype),
-            lambda position, mass: descend(self.layers[position], mass, chances[position]),
-            [width * chances.shape[-1] for width in self.widths],
-        )
-
     def _counted_masses(self, chances: Numbers, counts: int) -> Iterator[Numbers]:
-        """The same, split by the number of failures on the way."""
+        """`masses_upward`, split by the number of failures on the way."""
         return replay(
             at_root((1, chances.shape[-1]), chances.dtype),
             lambda at, mass: scatter(self.layers[at], _counted_branches(mass, chances[at], counts)),

@@ -26,12 +26,16 @@ def _unit_columns(bits: int, dtype: np.dtype[Any]) -> tuple[Indices, Numbers]:
     return np.arange(2**bits + 1, dtype=np.int32), np.ones(2**bits, dtype)
 
 
-def scatter(layer: Layer, branches: Numbers) -> Numbers:
-    """Add up at each child what reaches it. `branches` is (up or down) × nodes × anything."""
+def scatter(layer: Layer, branches: Numbers, total: Numbers | None = None) -> Numbers:
+    """Add up at each child what reaches it. `branches` is (up or down) × nodes × anything.
+
+    `total` is where to do so: contiguous zeros of the same type, with a row for each child.
+    """
     count = layer.children.size
     # The kernel checks no bounds; this reshape fails unless there is a row for each branch.
     rows = branches.reshape(*layer.children.shape, -1)
-    total = np.zeros((layer.below, *branches.shape[2:]), branches.dtype)
+    if total is None:
+        total = np.zeros((layer.below, *branches.shape[2:]), branches.dtype)
     starts, ones = _unit_columns(max(count.bit_length(), 12), branches.dtype)
     csc_matvecs(
         layer.below, count, rows.shape[2], starts, layer.children.ravel(), ones, rows.ravel(), total.ravel()
@@ -39,12 +43,12 @@ def scatter(layer: Layer, branches: Numbers) -> Numbers:
     return total
 
 
-def descend(layer: Layer, mass: Numbers, chances: Numbers) -> Numbers:
+def descend(layer: Layer, mass: Numbers, chances: Numbers, total: Numbers | None = None) -> Numbers:
     """The chance of reaching each child. `chances` is (up or down) × 1 × columns."""
     # NumPy broadcasts over short rows more slowly than it copies them and multiplies flat arrays.
     branches = chances.repeat(len(mass), axis=1)
     branches *= mass
-    return scatter(layer, branches)
+    return scatter(layer, branches, total)
 
 
 def blend(branches: Numbers, chances: Numbers) -> Numbers:
@@ -96,3 +100,18 @@ def replay(
             position, array = kept[-1]
             kept.append((position + 1, advance(position, array)))
         yield kept.pop()[1]
+
+
+def masses_upward(layers: Sequence[Layer], chances: Numbers) -> Iterator[Numbers]:
+    """The chance of reaching each node, from the settled layer up to the top."""
+    columns = chances.shape[-1]
+    masses = [at_root((columns,), chances.dtype)]
+    sizes = [layer.width * columns for layer in layers]
+    if sum(sizes) > KEPT_NUMBERS:
+        return replay(masses[0], lambda at, mass: descend(layers[at], mass, chances[at]), sizes)
+    # One block can lie on huge pages, which the system hands out far faster than an array for each layer.
+    free = np.zeros((sum(layer.below for layer in layers), columns), chances.dtype)
+    for layer, chance in zip(layers, chances, strict=True):
+        masses.append(descend(layer, masses[-1], chance, free[: layer.below]))
+        free = free[layer.below :]
+    return reversed(masses)
