@@ -129,3 +129,13 @@ def test_load_sharing_goes_on_from_the_failures_so_far(structure):
 )
 def test_what_cannot_be_honoured_is_refused(tie, given, pointer):
     assert refused("reliability", system=PUMPS | tie, given={"age": 10, **given}).pointer == pointer
+
+
+def test_a_replaced_memoryless_component_keeps_its_own_age_in_a_simulated_environment():
+    environment = {"onset": exponential(0.1), "severe": weibull(3, 50)}
+    request = {
+        "system": {"structure": k_out_of_n(2, 2), "lifetime": exponential(0.001), "environment": environment},
+        "given": {"age": 100, "failed": [], "ages": {"2": 0}, "environment": "normal"},
+    }
+    exact, simulated = (ask("reliability", **request, **how) for how in ({}, SIMULATE))
+    assert within_noise(exact.mttf, simulated.mttf, simulated.standard_error.mttf)

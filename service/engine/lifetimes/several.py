@@ -6,7 +6,7 @@ from dataclasses import fields
 import numpy as np
 
 from service.engine import work
-from service.engine.arrays import Floats, Integers
+from service.engine.arrays import Floats
 from service.engine.lifetimes.base import Lifetime
 from service.engine.lifetimes.families import Family
 from service.engine.numerics.edges import Landmarks
@@ -43,13 +43,6 @@ class Laws:
 
     def landmarks(self) -> Landmarks:
         return [piece for law in self.distinct for piece in law.landmarks()]
-
-    def members(self) -> list[tuple[Lifetime, Integers]]:
-        """Each distinct law, with the components that have it."""
-        order = np.argsort(self._place, kind="stable")
-        return list(
-            zip(self.distinct, np.split(order, np.cumsum(np.bincount(self._place))[:-1]), strict=True)
-        )
 
 
 def _stacked(laws: list[Lifetime]) -> Lifetime:

@@ -1,5 +1,6 @@
 """Draw the failure histories of many systems at once, a bounded chunk at a time."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +12,6 @@ from scipy import special
 from service.engine import work
 from service.engine.arrays import Booleans, Floats, Integers, product, quiet
 from service.engine.errors import Unsupported
-from service.engine.lifetimes.several import Laws
 from service.engine.models.conditions import draw_turning
 from service.engine.models.situation import Situation
 from service.engine.models.system import Copula
@@ -129,8 +129,11 @@ class Simulator:
 
     @cached_property
     def _members(self) -> list[Integers]:
-        """The groups of components that have one law."""
-        return [places for _, places in Laws(self.situation.lifetimes).members()]
+        """The groups of components that have one law, both before an onset and after it."""
+        normal, groups = self.situation.lifetimes, defaultdict(list)
+        for place, laws in enumerate(zip(normal, self.situation.severe or normal, strict=True)):
+            groups[laws].append(place)
+        return [np.array(places) for places in groups.values()]
 
     def _lives(self, generator: np.random.Generator, count: int, onsets: Floats | None) -> Floats:
         situation, lives = self.situation, np.empty((self.size, count))
