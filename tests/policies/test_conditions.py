@@ -212,3 +212,35 @@ def test_load_sharing_finds_an_optimum_at_a_tiny_risk(law, terms):
     loaded = system | {"dependence": {"type": "load_sharing", "weights": [1 - 1e-13, 1 - 1e-13, 1e-9]}}
     plain, shared = (ask("plan", system=each, **terms).recommended for each in (system, loaded))
     assert (shared.policy.age, shared.cost_rate) == approx((plain.policy.age, plain.cost_rate), rel=1e-5)
+
+
+EVERY_POLICY = [{"type": kind} for kind in ("age", "failure_count", "age_or_count", "critical_state")]
+
+
+@pytest.mark.parametrize("how", [{"method": "exact"}, SIMULATE])
+def test_no_rule_acts_at_a_failure_that_a_weight_of_zero_makes_fatal(how):
+    def plan(weights):
+        dependence = {"type": "load_sharing", "weights": weights}
+        system = {"structure": k_out_of_n(4, 5), "lifetime": exponential(0.01), "dependence": dependence}
+        policies = [*EVERY_POLICY, {"type": "failure_count", "count": 2}]
+        return ask("plan", system=system, costs=COSTS, policies=policies, **how)
+
+    assert plan([0]).recommended.policy.type == "run_to_failure"
+    _, counted, _, critical, late = plan([1, 0]).policies
+    assert (counted.policy.count, counted.failure_probability) == (1, 0)
+    assert critical.policy.delay is None
+    assert late.failure_probability == 1 and late.cost_rate == approx(64 / (20 + 25), rel=0.01)
+
+
+@pytest.mark.parametrize("how", [{"method": "exact"}, SIMULATE])
+def test_a_weight_of_zero_stops_some_systems_before_they_are_critical(how):
+    # Only the failure of the first or the second leaves it critical, and the next failure ends it.
+    structure = {"type": "cut_sets", "sets": [[1, 2], [3, 4, 5]]}
+    dependence = {"type": "load_sharing", "weights": [1, 0]}
+    system = {"structure": structure, "lifetime": exponential(0.01), "dependence": dependence}
+    policies = [{"type": "critical_state", "delay": delay} for delay in (0, 25)]
+    at_once, later = ask("plan", system=system, costs=COSTS, policies=policies, **how).policies
+    close = 0.01 if how is SIMULATE else 1e-9
+    assert (at_once.failure_probability, at_once.mean_uptime) == approx((0.6, 20 + 0.6 * 25), rel=close)
+    risk = 0.6 + 0.4 * (1 - math.exp(-1))
+    assert (later.failure_probability, later.mean_uptime) == approx((risk, 20 + risk * 25), rel=close)

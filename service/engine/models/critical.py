@@ -19,6 +19,8 @@ class CriticalStart(NamedTuple):
 
     model: Model
     before: Floats
+    # The share of cycles that get there. A weight of 0 can stop the rest with no warning.
+    share: float
 
 
 def critical_start(situation: Situation) -> CriticalStart:
@@ -37,18 +39,18 @@ def critical_start(situation: Situation) -> CriticalStart:
     entering, start = np.ones(1), []
     before = np.zeros(2 + levels[0].exposed.shape[0])
     for level in levels:
-        critical = level.fatal_rate > 0
+        critical = (level.fatal_rate > 0) & (level.stretch > 0)
         start.append(np.where(critical, entering, 0.0))
         stay = np.where(critical, 0.0, entering / level.total_rate)
         before[0] += level.stretch * stay.sum()
+        before[1] += level.fatal_rate @ stay
         before[2:] += level.exposed @ stay
         entering = level.onward @ stay
-    if any(level.stretch == 0 and law.any() for level, law in zip(levels, start, strict=True)):
-        raise NoFormula(
-            "A weight of 0 makes a critical state pass at once. Use `method: simulation`.", "/method"
-        )
+    share = float(sum(law.sum() for law in start))
+    # If no cycle gets there, any start will do, since it carries no weight.
+    start = [law / share for law in start] if share else [np.ones(1), *start[1:]]
     first = next(depth for depth, law in enumerate(start) if law.any())
-    return CriticalStart(ChainModel(levels[first:], start[first:], situation.structure.size), before)
+    return CriticalStart(ChainModel(levels[first:], start[first:], situation.structure.size), before, share)
 
 
 def _counted_levels(situation: Situation, rate: float) -> list[Level]:

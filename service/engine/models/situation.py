@@ -84,6 +84,13 @@ class Situation:
     def stretches(self) -> Floats:
         return (self.sharing or LoadSharing(())).stretches(self.structure.size)
 
+    @cached_property
+    def collapse(self) -> int | None:
+        """The number of failures at which a weight of 0 fails every survivor at once, if there is one."""
+        if not self.sharing or (stretches := self.stretches).all():
+            return None
+        return int(stretches.argmin())
+
     def signature(self) -> LogSignature:
         """The survivors' signature. Fetching it counts as a hit or a miss of the cache."""
         whole = signature_of(self.structure)

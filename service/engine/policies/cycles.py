@@ -70,6 +70,18 @@ class Cycles(ABC):
         """The figures of one rule."""
 
 
+def count_in_time(situation: Situation, count: int | None) -> int | None:
+    """The count, unless a weight of 0 has stopped the system by the moment that it is reached."""
+    return None if count and situation.collapse and count >= situation.collapse else count
+
+
+def curves_in_time(situation: Situation, by_count: list[Curve]) -> list[Curve]:
+    """The curves for count 1, 2..., where those that come too late are the last: that of no count."""
+    return [
+        curve if count_in_time(situation, count) else by_count[-1] for count, curve in enumerate(by_count, 1)
+    ]
+
+
 def check_critical_states(situation: Situation) -> None:
     """Refuse a structure that cannot tell when it is critical."""
     if not situation.structure.has_layout and np.isfinite(situation.signature().fatal).sum() > 1:

@@ -3,6 +3,7 @@
 import math
 import threading
 from collections import OrderedDict
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -20,7 +21,14 @@ from service.engine.numerics.panels import Panels
 from service.engine.numerics.span import panels_until, span_of
 from service.engine.numerics.table import Table
 from service.engine.policies.curves import Curve, TableCurve
-from service.engine.policies.cycles import Cycles, Figures, Stop, check_critical_states
+from service.engine.policies.cycles import (
+    Cycles,
+    Figures,
+    Stop,
+    check_critical_states,
+    count_in_time,
+    curves_in_time,
+)
 from service.engine.policies.economics import Economics
 
 # Integrals to the end keep their digits down to this share, since a saving of 1e-9 must be told from none.
@@ -72,11 +80,13 @@ class ExactCycles(Cycles):
         table, end = self._flows(economics, stop)
         weights = np.eye(3, end.size)
         weights[2, 2:] = prices = self._prices(economics, end.size - 2)
-        start = self._critical.before if stop.from_critical else np.zeros(end.size)
-        return TableCurve(table.combined(weights), _totals(start + end, prices), _totals(start, prices))
+        start, share = self._critical[1:] if stop.from_critical else (np.zeros(end.size), 1.0)
+        return TableCurve(
+            table.combined(share * weights), _totals(start + share * end, prices), _totals(start, prices)
+        )
 
     def by_age(self, economics: Economics, count: int | None = None) -> Curve:
-        return self._curve(economics, Stop(count=count))
+        return self._curve(economics, Stop(count=count_in_time(self._situation, count)))
 
     def by_delay(self, economics: Economics) -> Curve:
         return self._curve(economics, Stop(from_critical=True))
@@ -87,10 +97,12 @@ class ExactCycles(Cycles):
         if not model.splits_components:
             self._prices(economics, rows=1)
         key = (self._situation.key, costs.tobytes(), economics.least_risk)
-        return work.remember("counts", key, lambda: _count_curves(model, costs, economics.least_risk))
+        curves = work.remember("counts", key, lambda: _count_curves(model, costs, economics.least_risk))
+        return curves_in_time(self._situation, curves)
 
     @quiet
     def figures(self, economics: Economics, stop: Stop) -> Figures:
+        stop = replace(stop, count=count_in_time(self._situation, stop.count))
         table, rows = self._flows(economics, stop)
         if stop.time == 0:
             rows = np.zeros(rows.size)
@@ -101,7 +113,7 @@ class ExactCycles(Cycles):
                 model = self._critical.model if stop.from_critical else self._model
                 table = _tabulate(model, stop.count, panels_until(model.landmarks(), stop.time), 1.0, 1.0)
                 rows = table.totals
-        rows = rows + self._critical.before if stop.from_critical else rows
+        rows = self._critical.before + self._critical.share * rows if stop.from_critical else rows
         if not self._situation.theta:
             rows = np.maximum(rows, 0.0)
             rows[1] = min(rows[1], 1.0)

@@ -11,7 +11,14 @@ from service.engine import work
 from service.engine.arrays import Floats, Integers, quiet
 from service.engine.notices import Notice
 from service.engine.policies.curves import Curve, SampledCurve
-from service.engine.policies.cycles import Cycles, Figures, Stop, check_critical_states
+from service.engine.policies.cycles import (
+    Cycles,
+    Figures,
+    Stop,
+    check_critical_states,
+    count_in_time,
+    curves_in_time,
+)
 from service.engine.policies.economics import Economics
 from service.engine.simulation.estimates import FEW, SimulatedLives
 from service.engine.simulation.histories import Histories, Simulator
@@ -58,13 +65,16 @@ class SimulatedCycles(Cycles):
             )
 
     def by_age(self, economics: Economics, count: int | None = None) -> Curve:
-        return self._curves(economics, False, [count or self._simulator.size])[0]
+        return self._curves(economics, False, [self._last_count(count)])[0]
 
     def by_delay(self, economics: Economics) -> Curve:
         return self._curves(economics, True, [self._simulator.size])[0]
 
     def by_count(self, economics: Economics) -> list[Curve]:
-        return self._curves(economics, False, None)
+        return curves_in_time(self._simulator.situation, self._curves(economics, False, None))
+
+    def _last_count(self, count: int | None) -> int:
+        return count_in_time(self._simulator.situation, count) or self._simulator.size
 
     @quiet
     def _curves(self, economics: Economics, from_critical: bool, counts: list[int] | None) -> list[Curve]:
@@ -103,10 +113,10 @@ class SimulatedCycles(Cycles):
         size, samples = self._simulator.size, self._simulator.samples
         failed, shift, first, second = np.zeros(size), np.empty(0), np.zeros(4), np.zeros((4, 4))
         for histories, start in self._clocked(stop.from_critical):
-            last = np.minimum(histories.fatal, stop.count or size)
+            last = np.minimum(histories.fatal, self._last_count(stop.count))
             counted = (np.arange(size) < last[:, None]) & (histories.times < stop.time)
             failures = counted.sum(axis=1)
-            uptimes = start + np.minimum(histories.time_of(last), stop.time)
+            uptimes = start + np.clip(histories.time_of(last), 0.0, stop.time)
             costs = (economics.component_costs[histories.order] * counted).sum(axis=1)
             outcomes = np.array([uptimes, failures == histories.fatal, costs, failures])
             # Sums about an early mean keep the variances' digits.

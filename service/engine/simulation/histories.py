@@ -149,7 +149,14 @@ class Simulator:
         return np.ascontiguousarray(lives.T)
 
     def critical_steps(self, histories: Histories) -> Integers:
-        """How many components have failed when one more could first stop each system."""
+        """How many components have failed when one more could first stop each system.
+
+        It is the fatal failure itself where a weight of 0 leaves no time in a critical state.
+        """
+        steps, collapse = self._first_critical(histories), self.situation.collapse
+        return steps if collapse is None else np.where(steps < collapse, steps, histories.fatal)
+
+    def _first_critical(self, histories: Histories) -> Integers:
         structure, steps = self.situation.structure, histories.fatal - 1
         if self.situation.by_count_alone:
             return steps
