@@ -57,13 +57,21 @@ class Curve(ABC):
 
 
 class SampledCurve(Curve):
-    """A curve from simulation, on a grid finer than its noise."""
+    """A curve from simulation, on a grid finer than its noise.
 
-    def __init__(self, times: Floats, totals: Floats, end: Totals) -> None:
-        self.times, self.totals, self.slopes, self.end = times, totals, None, end
+    `at` gives the estimates. The `totals`, which are searched, take each risk two standard errors high:
+    otherwise the optimum is drawn to wherever a few failures happen to be missing from the sample.
+    """
+
+    def __init__(self, times: Floats, estimates: Floats, end: Totals, samples: int) -> None:
+        self.times, self._estimates, self.slopes, self.end = times, estimates, None, end
+        risk = estimates[1]
+        margin = 2 * np.sqrt(np.maximum(risk * (1 - risk), 0.0) / samples) + 2 / samples
+        self.totals = estimates.copy()
+        self.totals[1, 1:] = np.minimum(risk + margin, end[1])[1:]
 
     def at(self, times: Floats) -> Floats:
-        return np.array([np.interp(times, self.times, row) for row in self.totals])
+        return np.array([np.interp(times, self.times, row) for row in self._estimates])
 
 
 class TableCurve(Curve):

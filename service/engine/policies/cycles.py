@@ -48,6 +48,8 @@ class Figures:
     # If simulated: the covariance of the estimates of U, P, C and the number failed, and the sample's size.
     covariance: Floats | None = None
     samples: int | None = None
+    # A risk that the sample could have missed altogether; 0 if the figures are exact or the rule is riskless.
+    unseen_risk: float = 0.0
 
 
 class Cycles(ABC):

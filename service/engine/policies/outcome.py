@@ -34,7 +34,8 @@ class Outcome:
 
     @property
     def feasible(self) -> bool:
-        return not self.renews_at_once and self.economics.allows(self.failure_probability)
+        risk = max(self.failure_probability, self.figures.unseen_risk)
+        return not self.renews_at_once and self.economics.allows(risk)
 
     def value(self, ratio: Ratio) -> float:
         """One of the economics' figures; undefined for a system that is never let run."""

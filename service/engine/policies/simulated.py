@@ -22,12 +22,18 @@ from service.engine.policies.cycles import (
 from service.engine.policies.economics import Economics
 from service.engine.simulation.estimates import FEW, SimulatedLives
 from service.engine.simulation.histories import Histories, Simulator
+from service.engine.structures.smallest_cut import smallest_cut
 
 GRID_POINTS = 400
 _FEW_FAILURES = Notice(
     "few_simulated_failures",
     "Under a policy, hardly any simulated cycle ended in failure, so its risk and its optimum are uncertain. "
     "Raise `simulation.samples`.",
+)
+_BOUND_UNRESOLVED = Notice(
+    "bound_unresolved",
+    "The simulation is too small to show that a risk keeps within `max_failure_probability`, so its answers "
+    f"err on the safe side. Raise `simulation.samples` to well above {FEW} over that bound.",
 )
 
 
@@ -47,13 +53,25 @@ class SimulatedCycles(Cycles):
     def _lives(self) -> SimulatedLives:
         return SimulatedLives(self._simulator)
 
+    @cached_property
+    def _smallest_cut(self) -> int:
+        return smallest_cut(self._simulator.situation.structure)
+
+    def _unseen_risk(self, stop: Stop) -> float:
+        """One failure in the sample, unless the rule always acts before the system can fail."""
+        count = self._last_count(stop.count)
+        riskless = stop.time == 0 or (count < self._simulator.size and count < self._smallest_cut)
+        return 0.0 if riskless else 1 / self._simulator.samples
+
     def _clocked(self, from_critical: bool) -> Iterator[_Clocked]:
         if from_critical:
             check_critical_states(self._simulator.situation)
         for index, histories in enumerate(self._simulator):
             work.spend(20 * histories.times.size)
             if not from_critical:
-                yield _Clocked(histories, 0.0)
+                # Components that are already down must be paid for even by a stop at time 0.
+                before = np.arange(self._simulator.size) < len(self._simulator.situation.failed)
+                yield _Clocked(histories._replace(times=np.where(before, -np.inf, histories.times)), 0.0)
                 continue
             if index == len(self._critical_steps):
                 self._critical_steps.append(self._simulator.critical_steps(histories))
@@ -105,8 +123,12 @@ class SimulatedCycles(Cycles):
         uptime[:, :-1] += grid * (1 - stopped - failed)[:, :-1]
         if not self._lives.has_mean:
             uptime[-1, -1] = math.inf if not counts or counts[0] == size else uptime[-1, -1]
+        for row in np.flatnonzero(failed[:, -1] == 0).tolist():
+            failed[row, -1] = self._unseen_risk(Stop(count=counts[0] if counts else row + 1))
         totals = np.stack([uptime, failed, cost], axis=1)
-        return [SampledCurve(grid, own[:, :-1], own[:, -1].tolist()) for own in totals]
+        return [
+            SampledCurve(grid, own[:, :-1], own[:, -1].tolist(), self._simulator.samples) for own in totals
+        ]
 
     @quiet
     def figures(self, economics: Economics, stop: Stop) -> Figures:
@@ -127,13 +149,16 @@ class SimulatedCycles(Cycles):
         mean = first / samples
         covariance = (second / samples - np.outer(mean, mean)) / samples
         uptime, risk, cost, expected = (mean + shift).tolist()
-        notices = []
+        notices, unseen = [], self._unseen_risk(stop) if risk * samples < FEW else 0.0
         if stop.never:
             uptime, risk, notices = uptime if self._lives.has_mean else math.inf, 1.0, self._lives.notices
-        elif 0 < stop.time < math.inf and risk * samples < FEW:
-            notices, covariance[1, 1] = [_FEW_FAILURES], max(covariance[1, 1], samples**-2)
-        risk = min(max(risk, 0.0), 1.0)
-        return Figures([uptime, risk, cost], expected, failed / samples, notices, covariance, samples)
+        elif unseen:
+            notices, covariance[1, 1] = [_FEW_FAILURES], max(covariance[1, 1], unseen**2)
+        if 0 < economics.max_failure_probability * samples < FEW:
+            notices = [*notices, _BOUND_UNRESOLVED]
+        # Rounding about the early mean must not leave a trace of risk where no cycle failed.
+        risk = round(risk * samples) / samples
+        return Figures([uptime, risk, cost], expected, failed / samples, notices, covariance, samples, unseen)
 
 
 def _grid(histories: Histories) -> Floats:
