@@ -59,7 +59,7 @@ def _rest_of_best_age(plan: Plan, best: Outcome, age: float) -> float | None:
 
 def _best_wait(cycles: Cycles, economics: Economics, rate: float, bound: float) -> float:
     curve = cycles.by_age(economics)
-    if bound >= 1 and (curve.end[0] == math.inf or not rate):
+    if bound >= 1 and curve.end[0] == math.inf:
         return math.inf
     cost, length = economics.loss
     # A constant moves no optimum. This one makes the margin over running to failure a share of real costs.

@@ -12,23 +12,31 @@ def summary(plan: Plan, time_unit: str | None, due_in: float | None = None) -> s
     best, unit = plan.recommended, f" {time_unit}" if time_unit else ""
     if best is None:
         bound = percent(plan.baseline.economics.max_failure_probability)
-        return f"None of these policies keeps the share of cycles that end in failure within {bound}."
+        keeps = "is shown by the simulation to keep" if plan.samples else "keeps"
+        return f"None of these policies {keeps} the share of cycles that end in failure within {bound}."
     if best is plan.baseline:
-        gain = f"{_level(best, time_unit)}, and none of these policies does better"
+        gain = f"{_level(best, time_unit)}, {_rivals(plan)}"
     else:
-        risk = (
-            f"{percent(best.failure_probability)} of cycles end in failure"
-            if best.failure_probability
-            else ""
-        )
-        gain = (
-            f"{_level(best, time_unit)}, {_comparison(best, plan.baseline)}, and "
-            f"{risk or 'no cycle ends in failure'}"
-        )
-    watching = (
-        "the components must be monitored" if best.policy.stop.monitored else "no component needs monitoring"
-    )
-    return f"{best.policy.instruction(unit)}: {gain}; {watching}{_due(due_in, unit)}."
+        gain = f"{_level(best, time_unit)}, {_comparison(best, plan.baseline)}, and {_risk(best)}"
+    monitored = best.policy.stop.monitored
+    watching = "the components must be monitored" if monitored else "no component needs monitoring"
+    return f"{best.policy.instruction(unit)}: {gain}; {watching}{_due(due_in, unit, monitored)}."
+
+
+def _rivals(plan: Plan) -> str:
+    pairs = zip(plan.asked, plan.outcomes, strict=True)
+    if any(outcome.renews_at_once and asked.stop.time > 0 for asked, outcome in pairs):
+        return "but a planned stop is priced so low that the sooner it comes the better, so check its price"
+    if any(notice.code == "saving_within_noise" for notice in plan.notices):
+        return "and none of these policies does better beyond the simulation's noise"
+    return "and none of these policies does better"
+
+
+def _risk(outcome: Outcome) -> str:
+    if outcome.figures.unseen_risk:
+        return "too few simulated cycles end in failure to measure its risk"
+    risk = outcome.failure_probability
+    return f"{percent(risk)} of cycles end in failure" if risk else "no cycle ends in failure"
 
 
 def _level(outcome: Outcome, time_unit: str | None) -> str:
@@ -48,16 +56,17 @@ def _comparison(best: Outcome, baseline: Outcome) -> str:
         return f"against {_availability(baseline.loss)} when run to failure"
     if best.loss <= baseline.loss:
         return (
-            f"{percent(1 - best.loss / baseline.loss) if baseline.loss else '0%'} less than running to "
-            "failure"
+            f"{percent(1 - best.loss / baseline.loss if baseline.loss else 0.0)} less than running to failure"
         )
     more = f"{percent(best.loss / baseline.loss - 1)} more" if baseline.loss else "more"
     return f"{more} than running to failure, which is too risky"
 
 
-def _due(due_in: float | None, unit: str) -> str:
+def _due(due_in: float | None, unit: str, monitored: bool) -> str:
+    """The wait is a date set now, so beside a rule that watches it is the advice for not watching."""
     if due_in is None:
         return ""
-    if due_in == math.inf:
-        return "; as it stands, this system can run to failure"
-    return f"; as it stands, this system is due {f'in {number(due_in)}{unit}' if due_in else 'now'}"
+    if not due_in:
+        return "; as it stands, this system is due now"
+    advice = "can run to failure" if due_in == math.inf else f"is due in {number(due_in)}{unit}"
+    return f"; as it stands{', and if left unwatched' if monitored else ''}, this system {advice}"

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 
 def number(value: float) -> str:
     """About four significant figures, with thousands separated."""
@@ -13,7 +15,12 @@ def number(value: float) -> str:
 
 
 def percent(share: float) -> str:
-    return f"{100 * share:.1f}%" if abs(share) >= 0.01 else f"{100 * share:.2g}%"
+    """Two figures of a small share, with no exponent. A share short of the whole never reads 100%."""
+    if 0 < abs(share) < 0.01:
+        return f"{np.format_float_positional(100 * share, 2, fractional=False, trim='-')}%"
+    if 0.9995 <= share < 1:
+        return "over 99.9%"
+    return f"{100 * share:.1f}%" if share else "0%"
 
 
 def ordinal(count: int) -> str:
