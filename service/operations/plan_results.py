@@ -6,9 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from service.engine.arrays import Floats
-from service.engine.policies.economics import ONE, Ratio
 from service.engine.policies.outcome import Outcome
-from service.engine.simulation.estimates import share_error
 from service.schemas.method import method_used
 from service.schemas.plan import NearOptimal, ObjectiveCurve, PolicyFigures, PolicyResult
 from service.schemas.policies import described
@@ -45,11 +43,9 @@ class ResultWriter:
 
     def _standard_errors(self, outcome: Outcome) -> PolicyFigures | None:
         figures, economics = outcome.figures, outcome.economics
-        if figures.covariance is None or figures.failed is None or not figures.samples:
+        if figures.covariance is None:
             return None
         uptime, risk, _, failed = np.sqrt(np.maximum(np.diag(figures.covariance), 0.0)).tolist()
-        length_error = outcome.error(Ratio(economics.length, ONE)) / outcome.length
-        failed_errors = share_error(figures.failed * figures.samples, figures.samples)
         return PolicyFigures(
             cost_rate=outcome.error(economics.cost_rate) if self.priced else None,
             availability=outcome.error(economics.unavailability),
@@ -57,9 +53,7 @@ class ResultWriter:
             failure_probability=risk,
             mean_uptime=uptime if outcome.uptime < math.inf else None,
             expected_failed_components=failed,
-            spares_rate=self._by_name(
-                np.hypot(failed_errors, figures.failed * length_error) / outcome.length
-            ),
+            spares_rate=self._by_name(outcome.spares_errors),
         )
 
 

@@ -74,3 +74,12 @@ def test_a_component_that_is_already_down_is_paid_for_however_soon_the_stop():
     request = {"system": FANS, "costs": COSTS | {"component": 1}, "given": {"age": 10, "failed": [1]}}
     exact, simulated = (ask("plan", **request, **how).next_maintenance for how in ({}, SIMULATE))
     assert exact.due_in > 10 and simulated.due_in == approx(exact.due_in, rel=0.15)
+
+
+def test_the_error_of_a_spares_rate_allows_for_failed_cycles_being_short():
+    # With one unit, a free planned stop and a failure that costs 1, the spares rate is the cost rate.
+    request = {"costs": {"preventive": 0, "failure": 1}, "policies": [{"type": "age", "age": 100}]}
+    errors = (
+        ask("plan", system={"lifetime": weibull(0.5, 100)}, **request, **SIMULATE).policies[0].standard_error
+    )
+    assert errors.spares_rate["1"] == approx(errors.cost_rate, rel=1e-4)

@@ -159,4 +159,4 @@ def _simulated(simulator: Simulator, times: Floats | None, probabilities: Floats
         moment_errors[1],
         quantile_errors,
     )
-    return LifeReport(times, figures, lives.notices, errors, simulator.samples)
+    return LifeReport(times, figures, [*lives.notices, *lives.spread_notices], errors, simulator.samples)

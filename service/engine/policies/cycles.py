@@ -50,6 +50,8 @@ class Figures:
     samples: int | None = None
     # A risk that the sample could have missed altogether; 0 if the figures are exact or the rule is riskless.
     unseen_risk: float = 0.0
+    # If simulated: the covariance of each estimate in `failed` with that of the cycle's length.
+    failed_with_length: Floats | None = None
 
 
 class Cycles(ABC):

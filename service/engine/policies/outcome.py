@@ -8,7 +8,8 @@ import numpy as np
 from service.engine.arrays import Floats, quiet
 from service.engine.policies.base import Policy, Profile
 from service.engine.policies.cycles import Figures
-from service.engine.policies.economics import Economics, Ratio
+from service.engine.policies.economics import ONE, Economics, Ratio
+from service.engine.simulation.estimates import share_error
 
 
 @dataclass(frozen=True)
@@ -80,3 +81,15 @@ class Outcome:
     @quiet
     def spares_rates(self) -> Floats | None:
         return None if self.figures.failed is None else np.asarray(self.figures.failed / self.length)
+
+    @property
+    @quiet
+    def spares_errors(self) -> Floats | None:
+        """A cycle in which a component fails tends to be a short one, which adds to the rate's error."""
+        figures, rates = self.figures, self.spares_rates
+        if rates is None or figures.failed_with_length is None or not figures.samples:
+            return None
+        own = share_error(rates * self.length * figures.samples, figures.samples)
+        of_length = rates * self.error(Ratio(self.economics.length, ONE))
+        variance = own**2 + of_length**2 - 2 * rates * figures.failed_with_length
+        return np.asarray(np.sqrt(np.maximum(variance, 0.0)) / self.length)

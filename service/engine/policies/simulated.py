@@ -134,6 +134,7 @@ class SimulatedCycles(Cycles):
     def figures(self, economics: Economics, stop: Stop) -> Figures:
         size, samples = self._simulator.size, self._simulator.samples
         failed, shift, first, second = np.zeros(size), np.empty(0), np.zeros(4), np.zeros((4, 4))
+        lengths_if_failed = np.zeros(size)
         for histories, start in self._clocked(stop.from_critical):
             last = np.minimum(histories.fatal, self._last_count(stop.count))
             counted = (np.arange(size) < last[:, None]) & (histories.times < stop.time)
@@ -141,6 +142,8 @@ class SimulatedCycles(Cycles):
             uptimes = start + np.clip(histories.time_of(last), 0.0, stop.time)
             costs = (economics.component_costs[histories.order] * counted).sum(axis=1)
             outcomes = np.array([uptimes, failures == histories.fatal, costs, failures])
+            lengths = economics.length.of(outcomes).repeat(failures)
+            lengths_if_failed += np.bincount(histories.order[counted], lengths, size)
             # Sums about an early mean keep the variances' digits.
             shift = shift if shift.size else outcomes.mean(axis=1)
             outcomes -= shift[:, None]
@@ -149,6 +152,7 @@ class SimulatedCycles(Cycles):
         mean = first / samples
         covariance = (second / samples - np.outer(mean, mean)) / samples
         uptime, risk, cost, expected = (mean + shift).tolist()
+        with_length = (lengths_if_failed - failed * economics.length.of(mean + shift)) / samples**2
         notices, unseen = [], self._unseen_risk(stop) if risk * samples < FEW else 0.0
         if stop.never:
             uptime, risk, notices = uptime if self._lives.has_mean else math.inf, 1.0, self._lives.notices
@@ -158,7 +162,8 @@ class SimulatedCycles(Cycles):
             notices = [*notices, _BOUND_UNRESOLVED]
         # Rounding about the early mean must not leave a trace of risk where no cycle failed.
         risk = round(risk * samples) / samples
-        return Figures([uptime, risk, cost], expected, failed / samples, notices, covariance, samples, unseen)
+        totals = [uptime, risk, cost]
+        return Figures(totals, expected, failed / samples, notices, covariance, samples, unseen, with_length)
 
 
 def _grid(histories: Histories) -> Floats:

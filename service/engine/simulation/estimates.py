@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from service.engine.arrays import Floats, quiet
+from service.engine.arrays import Floats, Integers, quiet
 from service.engine.lifetimes.moments import Moments
 from service.engine.lifetimes.several import Laws
 from service.engine.notices import Notice
@@ -17,11 +17,27 @@ FEW = 10
 # Estimates, and their standard errors.
 Estimate = tuple[Floats, Floats]
 
+_HEAVY_MEAN = Notice(
+    "heavy_tail", "A few very long lives carry the mean, so its standard error is too small."
+)
+_HEAVY_SPREAD = Notice(
+    "heavy_tail", "A few very long lives carry the standard deviation, so the sample says little of it."
+)
+_MEAN_IN_DOUBT = Notice(
+    "heavy_tail",
+    "The sample's tail is so heavy that its mean is taken as infinite, though it may be finite.",
+)
+
 
 def share_error(hits: Floats, samples: float) -> Floats:
     """The standard error of a share. Adding a hit and a miss keeps it above 0 when nothing was seen."""
     share = (hits + 1) / (samples + 2)
     return np.sqrt(share * (1 - share) / samples)
+
+
+def _rests_on_few(rising: Floats, share: float) -> bool:
+    """Whether the last thousandth of the values, or the last one, make more than this share of their sum."""
+    return bool(rising[-max(rising.size // 1000, 1) :].sum() > share * rising.sum())
 
 
 class SimulatedLives:
@@ -59,14 +75,17 @@ class SimulatedLives:
 
     @property
     def notices(self) -> list[Notice]:
-        top = self.lives[-max(self._count // 1000, 1) :]
-        if self.has_mean and (not self.has_spread or top.sum() > 0.1 * self.lives.sum()):
-            return [
-                Notice(
-                    "heavy_tail", "A few very long lives carry the mean, so its standard error is too small."
-                )
-            ]
-        return []
+        """What a heavy tail does to the mean."""
+        if not self.has_mean:
+            return [_MEAN_IN_DOUBT] if self.lives[-1] < np.inf else []
+        return [_HEAVY_MEAN] if not self.has_spread or _rests_on_few(self.lives, 0.1) else []
+
+    @property
+    @quiet
+    def spread_notices(self) -> list[Notice]:
+        """What it does to the standard deviation."""
+        doubtful = self.has_mean and (not self.has_spread or _rests_on_few(self.lives**2, 0.2))
+        return [_HEAVY_SPREAD] if doubtful else []
 
     def unreliability(self, times: Floats) -> Estimate:
         failed = self.lives.searchsorted(times, side="right").astype(float)
@@ -74,10 +93,21 @@ class SimulatedLives:
 
     @quiet
     def density(self, times: Floats) -> Estimate:
-        """From the spacing of the lives nearest in rank; undefined where there are too few."""
+        """From the spacing of the lives nearest in rank; undefined where there are too few.
+
+        Near a jump or a gap a wide window is biased, which shows as a narrower one disagreeing with it.
+        """
         rank = self.lives.searchsorted(times)
         room = np.minimum(rank, self._count - rank)
         reach = np.minimum(room**0.7, room - 1).astype(int)
+        density, error = self._by_spacing(rank, reach)
+        while (reach := reach // 3).max(initial=0) >= FEW:
+            narrow, narrow_error = self._by_spacing(rank, reach)
+            biased = abs(np.log(narrow / density)) > 4 * narrow_error / narrow
+            density, error = np.where(biased, narrow, density), np.where(biased, narrow_error, error)
+        return density, error
+
+    def _by_spacing(self, rank: Integers, reach: Integers) -> Estimate:
         width = (
             self.lives[np.minimum(rank + reach, self._count - 1)]
             - self.lives[np.maximum(rank - reach, 0) % self._count]
