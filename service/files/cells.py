@@ -1,5 +1,6 @@
 """What a file holds once it is opened, whatever its kind."""
 
+import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -11,10 +12,27 @@ Row = Sequence[Cell]
 
 # What exports write in a cell that has no value.
 _NO_VALUE = frozenset({"", "-", "--", "–", "—", "null", "none", "n/a", "na", "nat", "\\n"})
+_KEPT_AS_TEXT = re.compile(r'="[^"]*"')
+_CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID)")
+_WORD = re.compile(r"[^\W_]+")
+LONGEST_HEADER = 200
 
 
 class Uncalculated(str):
     """A workbook's formula that was saved without its value."""
+
+
+class Covered(str):
+    """An empty cell of a workbook that is merged with one above it, and so shows that one's value."""
+
+    shown: Cell
+
+    @classmethod
+    def showing(cls, shown: Cell) -> "Covered":
+        """The cell under one that holds `shown`."""
+        cell = cls()
+        cell.shown = shown
+        return cell
 
 
 @dataclass(frozen=True)
@@ -30,7 +48,9 @@ class Grid:
 def text_of(cell: Cell) -> str:
     """The cell as a person would read it out."""
     if isinstance(cell, str):
-        return unicodedata.normalize("NFC", cell).replace("\xa0", " ").strip()
+        text = unicodedata.normalize("NFC", cell).replace("\xa0", " ").strip()
+        # Exports write ="007" to keep a spreadsheet from making a number of it.
+        return text[2:-1] if "=" in text and _KEPT_AS_TEXT.fullmatch(text) else text
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
 
 
@@ -38,6 +58,11 @@ def folded(cell: Cell) -> str:
     """The cell in lower case, with wide letters and odd spaces made plain."""
     text = text_of(cell)
     return (text if text.isascii() else unicodedata.normalize("NFKC", text)).casefold()
+
+
+def words_of(cell: Cell) -> list[str]:
+    """The words of a header, however it is cased and punctuated."""
+    return _WORD.findall(folded(_CAMEL_HUMP.sub(" ", text_of(cell)[:LONGEST_HEADER])))
 
 
 def has_no_value(cell: Cell) -> bool:

@@ -15,8 +15,11 @@ from service.files.cells import Cell, folded, has_no_value, quoted
 from service.files.table import BadCell, Table
 
 ORDERS = ("dmy", "mdy", "ymd")
-# Years outside these are misprints, or stand for "never", as 9999 does.
+# Years outside these are misprints.
 YEARS = range(1901, 2200)
+# What maintenance systems write for the end of a unit that still runs: a far year, zeros, or words.
+_ENDLESS_YEARS = frozenset({2099, 2999, 4712, 9999})
+_NO_END = re.compile(r"0+([-./]0+){2}( [0:]+)?|0{8}|(still )?(running|in service|active)|open|ongoing")
 # The spreadsheet day numbers of 1927 to 2119. A smaller number is more likely a bare year.
 SERIALS = (10_000, 80_000)
 
@@ -26,10 +29,17 @@ _MONTH_NAMES = (
     "jul juil lug", "aug aoû aou ago", "sep set", "oct okt ott out", "nov", "dec dez déc dic",
 )  # fmt: skip
 _MONTHS = {start: month for month, starts in enumerate(_MONTH_NAMES, start=1) for start in starts.split()}
+# Hours ahead of UTC.
+_ZONES = {
+    "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3, "est": -5, "edt": -4,
+    "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7,
+}  # fmt: skip
 _CLOCK = re.compile(
-    r"(?:t|,? (?:at )?)(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap])?(?(4)\.?m\.?)"
-    r" ?(?:z|utc|gmt)?(?:([-+])(\d\d):?(\d\d)?)?$"
+    r"(?:t|,? (?:at )?|(?<=\d{4}):)(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap])?(?(4)\.?m\.?)"
+    rf" ?(?:z|utc|gmt|({'|'.join(_ZONES)}))?(?:([-+])(\d\d):?(\d\d)?)?$"
 )
+# Oracle and Db2 write a time of day as 08.30.00.000000.
+_DOTTED_CLOCK = re.compile(r"(?<=[-/]\d\d)(\d\d)?[- ](\d\d)\.(\d\d)\.(?=\d\d)")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _ORDINAL = re.compile(r"(?<=\d)(?:st|nd|rd|th)\b|\b(?:of|de)\b|[年月日]")
 _PART = re.compile(r"[0-9]+|[^\W\d]+|[^-/., ]")
@@ -38,10 +48,11 @@ _COMPACT = re.compile(r"([0-9]{4})([0-9]{2})([0-9]{2})")
 
 # A date as a count of days, under each order in which it is a date at all.
 Readings = Mapping[str, float]
+_ENDLESS: Readings = dict.fromkeys(ORDERS, math.inf)
 
 
 def read_dates(table: Table, roles: Sequence[str], order: str | None) -> dict[str, Floats]:
-    """Counts of days, NaN for an empty cell. With no `order`, the one that makes most dates is taken."""
+    """Counts of days, NaN where there is no date. With no `order`, the one that makes most dates is taken."""
     cells = dict.fromkeys(cell for role in roles for cell in table.cells[role])
     readings = {cell: _readings(cell, table.epoch, order) for cell in cells}
     order = order or _order(table, roles, readings)
@@ -54,15 +65,15 @@ def read_date_option(name: str, text: str, table: Table, order: str | None) -> f
     """A date in the query, as a count of days."""
     readings = _readings(text, table.epoch, order)
     days = {day for each, day in readings.items() if order in (None, each)}
-    if len(days) != 1:
-        fault = "ambiguous" if days else "not a date"
+    if len(days) != 1 or readings is _ENDLESS:
+        fault = "ambiguous" if len(days) > 1 else "not a date"
         raise Refusal(f"The option `{name}` is {quoted(text)}, which is {fault}. Write it like 2024-03-31.")
     return days.pop()
 
 
 def _read(readings: Mapping[Cell, Readings], order: str, cell: Cell) -> float:
     if order in readings[cell]:
-        return readings[cell][order]
+        return math.nan if readings[cell] is _ENDLESS else readings[cell][order]
     if has_no_value(cell):
         return math.nan
     if readings[cell]:
@@ -92,8 +103,10 @@ def _order(table: Table, roles: Sequence[str], readings: Mapping[Cell, Readings]
 
 def _warn_if_half_converted(table: Table, readings: Mapping[Cell, Readings]) -> None:
     """A spreadsheet that opens dates of the other order swaps those it can, and leaves the rest as text."""
-    days = [cell.day for cell in readings if isinstance(cell, datetime)]
-    texts = [each for cell, each in readings.items() if isinstance(cell, str) and each]
+    days = [
+        cell.day for cell, each in readings.items() if isinstance(cell, datetime) and each is not _ENDLESS
+    ]
+    texts = [each for cell, each in readings.items() if isinstance(cell, str) and each not in ({}, _ENDLESS)]
     if days and texts and max(days) <= 12 and all(len(each) == 1 for each in texts):
         message = (
             "Dates with a day past 12 are stored as text, and the rest as dates. The spreadsheet has probably"
@@ -104,8 +117,12 @@ def _warn_if_half_converted(table: Table, readings: Mapping[Cell, Readings]) -> 
 
 def _readings(cell: Cell, epoch: datetime, chosen: str | None) -> Readings:
     if isinstance(cell, datetime):
+        if cell.year in _ENDLESS_YEARS:
+            return _ENDLESS
         return dict.fromkeys(ORDERS, _days(cell)) if cell.year in YEARS else {}
     text = " ".join(folded(cell)[:100].split())
+    if _NO_END.fullmatch(text):
+        return _ENDLESS
     if _SERIAL.fullmatch(text):
         serial = float(text.replace(",", "."))
         return dict.fromkeys(ORDERS, _days(epoch) + serial) if SERIALS[0] <= serial <= SERIALS[1] else {}
@@ -116,6 +133,8 @@ def _readings(cell: Cell, epoch: datetime, chosen: str | None) -> Readings:
             moment = datetime(_full_year(year), int(month), int(day))
         except (ValueError, OverflowError):
             continue
+        if moment.year in _ENDLESS_YEARS:
+            return _ENDLESS
         if moment.year in YEARS:
             readings[order] = moment.toordinal() + fraction
     return readings
@@ -155,14 +174,17 @@ def _full_year(digits: str) -> int:
 
 def _split_clock(text: str) -> tuple[str, float]:
     """The date alone, and its time of day in days, in UTC if it names a zone."""
+    text = _DOTTED_CLOCK.sub(r"\1 \2:\3:", text) if "." in text else text
     clock = _CLOCK.search(text)
     if not clock:
         return text, 0.0
-    hours, minutes, seconds, half, sign, zone_hours, zone_minutes = clock.groups("0")
+    hours, minutes, seconds, half, zone_name, sign, zone_hours, zone_minutes = clock.groups("0")
     if int(hours) > (24 if half == "0" else 12) or int(minutes) > 59:
         return text, 0.0
     hour = int(hours) if half == "0" else int(hours) % 12 + 12 * (half == "p")
-    zone = (60 * int(zone_hours) + int(zone_minutes)) * (-1 if sign == "-" else 1)
+    zone = (60 * int(zone_hours) + int(zone_minutes)) * (-1 if sign == "-" else 1) + 60 * _ZONES.get(
+        zone_name, 0
+    )
     since_midnight = 60 * (60 * hour + int(minutes) - zone) + float(seconds.replace(",", "."))
     return text[: clock.start()], since_midnight / 86_400
 

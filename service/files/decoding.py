@@ -53,6 +53,11 @@ def decode(body: bytes, encoding: str | None) -> Decoded:
         raise Unreadable(f"This file is an HTML or XML document. {SAVE_AGAIN}")
     if len(_CONTROLS.findall(text, 0, 2000)) > min(len(text), 2000) / 50:
         raise Unreadable(f"This file is neither text nor a workbook. {SAVE_AGAIN}")
+    if "\n" not in text and "\r" not in text:
+        raise Refusal(
+            "The file has only one line. Send a header row, and the data below it. With curl, use"
+            " --data-binary @FILE, since -d drops the line ends."
+        )
     return decoded._replace(text=text)
 
 

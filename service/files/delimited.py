@@ -9,10 +9,12 @@ from functools import partial
 from service.engine.errors import Unreadable
 from service.engine.notices import Notice
 from service.files.cells import Grid, Row
+from service.files.header import SEARCHED_ROWS
 
 SEPARATORS = ",;\t|"
 # Excel's own way to name the separator.
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
+_QUOTED_LINE = re.compile(r'"((?:[^"]|"")*+)"\s*')
 _CODE_FENCE = re.compile(r"^```\w*(?=\r?$)", re.MULTILINE)
 
 
@@ -24,7 +26,20 @@ def text_grids(text: str, notices: list[Notice]) -> list[Grid]:
         text = _CODE_FENCE.sub("", text)
     # Unlike splitlines, this breaks at line ends only.
     lines = io.StringIO(text, newline="").readlines()
-    return [Grid(partial(_rows, lines, separator, notices), separator=separator) for separator in separators]
+    readings = [lines]
+    # A spreadsheet that expected another separator holds each row in one cell, and saves it in quotes.
+    if any(map(_QUOTED_LINE.fullmatch, lines[:SEARCHED_ROWS])):
+        readings.append([_unquoted(line) for line in lines])
+    return [
+        Grid(partial(_rows, each, separator, notices), separator=separator)
+        for each in readings
+        for separator in separators
+    ]
+
+
+def _unquoted(line: str) -> str:
+    found = _QUOTED_LINE.fullmatch(line)
+    return found[1].replace('""', '"') + "\n" if found else line
 
 
 def _rows(lines: list[str], separator: str, notices: list[Notice], width: int) -> Iterator[Row]:

@@ -1,39 +1,25 @@
 """Find a table's header among titles and notes, and the column that plays each role."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
 from service.engine import work
 from service.engine.errors import Refusal, suggestion
-from service.files.cells import Cell, Grid, Row, folded, is_blank, quoted, text_of
+from service.files.cells import LONGEST_HEADER, Cell, Grid, Row, folded, is_blank, quoted, text_of, words_of
+from service.files.units import TIME_UNITS
 
 # How many rows, empty ones apart, may lie above the header.
 SEARCHED_ROWS = 50
 MOST_LISTED = 20
+# How many rows are looked at to tell what a column holds.
+SAMPLED_ROWS = 100
 
-TIME_UNITS = {
-    spelling: unit
-    for unit, spellings in {
-        "s": "s sec secs seconds",
-        "min": "min mins minutes",
-        "h": "h hr hrs hour hours",
-        "days": "d day days",
-        "weeks": "wk wks week weeks",
-        "months": "mo month months",
-        "years": "y yr yrs year years",
-        "km": "km kilometres kilometers",
-        "miles": "mi miles",
-        "cycles": "cycle cycles",
-    }.items()
-    for spelling in spellings.split()
-}
+_NUMBER = re.compile(r"[-+$€£]? ?\d[\d.,' ]*(e[-+]\d+)?")
 _BRACKETED = re.compile(r"[(\[][^()\[\]]*[)\]]")
-_CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID)")
-_WORD = re.compile(r"[^\W_]+")
-_LONGEST_HEADER = 200
 
 
 @dataclass(frozen=True)
@@ -70,6 +56,38 @@ class Header:
         """The headers that are not empty."""
         return [name for name in map(text_of, self.cells) if name]
 
+    @property
+    def width(self) -> int:
+        """The number of columns up to the last that has a header."""
+        return max(position for position, cell in enumerate(self.cells, start=1) if cell != "")
+
+    @property
+    def named(self) -> set[str]:
+        """The roles whose columns the caller chose."""
+        return {role for role, match in self.matches.items() if match.rank < 0}
+
+    def columns_named(self, headers: str, taken: Collection[int]) -> list[int]:
+        """The positions, other than those taken, with one of these headers, separated by commas."""
+        keys = set(headers.replace(" ", "").split(","))
+        return [at for at, own in enumerate(self._keys) if at not in taken and not keys.isdisjoint(own)]
+
+    def sample(self, position: int) -> list[Cell]:
+        """The first cells of a column that are not empty."""
+        return [row[position] for row in self._first_rows if position < len(row) and text_of(row[position])]
+
+    def holds_numbers(self, position: int) -> bool:
+        """Whether most of a column's first cells are numbers."""
+        cells = self.sample(position)
+        return 2 * sum(_NUMBER.fullmatch(folded(cell)) is not None for cell in cells) > len(cells)
+
+    @cached_property
+    def _keys(self) -> list[list[str]]:
+        return [list(_keys(cell)) for cell in self.cells]
+
+    @cached_property
+    def _first_rows(self) -> list[Row]:
+        return list(islice(self.grid.rows(0), self.number, self.number + SAMPLED_ROWS))
+
     def has(self, roles: Sequence[str]) -> bool:
         """Whether there is a column for each of the roles."""
         return all(role in self.matches for role in roles)
@@ -84,17 +102,6 @@ class Header:
                 f" `{role}=HEADER`; if their headers are the same, rename one."
             )
         return first
-
-
-def words_of(cell: Cell) -> list[str]:
-    """The words of a header, however it is cased and punctuated."""
-    return _WORD.findall(folded(_CAMEL_HUMP.sub(" ", text_of(cell)[:_LONGEST_HEADER])))
-
-
-def unit_in(header: str) -> str | None:
-    """The unit of time that a header such as "Age (h)" or "hours" names."""
-    words = words_of(header)
-    return next((TIME_UNITS[word] for word in words[-1:] + words[:1] if word in TIME_UNITS), None)
 
 
 def find_header(grids: Sequence[Grid], layout: Layout, named: Mapping[str, str]) -> Header:
@@ -152,7 +159,7 @@ def _matches(row: Row, roles: Mapping[str, tuple[str, int]], named: Mapping[str,
 
 def _keys(cell: Cell) -> Iterator[str]:
     """A header without its remarks in brackets, and then without a unit at its end."""
-    words = words_of(_BRACKETED.sub(" ", text_of(cell)[:_LONGEST_HEADER]))
+    words = words_of(_BRACKETED.sub(" ", text_of(cell)[:LONGEST_HEADER]))
     yield "".join(words)
     if words and words[-1] in TIME_UNITS:
         yield "".join(words[:-1]).removesuffix("in")
@@ -166,8 +173,10 @@ def _what_is_missing(header: Header, layout: Layout, named: Mapping[str, str]) -
     nearest_need = max(layout.needs, key=lambda roles: sum(role in header.matches for role in roles))
     role = next(role for role in nearest_need if role not in header.matches)
     needs = "; or ".join(", ".join(f"`{role}`" for role in roles) for roles in layout.needs)
+    uncut = len(header.names) == 1 and header.grid.separator
+    separate = " Separate the columns by commas, semicolons, tabs or bars." if uncut else ""
     return (
         f"No column was found for `{role}`. The table needs a header row with: {needs}. Row {header.number}"
         f" has {', '.join(map(quoted, header.names[:MOST_LISTED]))}. Rename a column, or name it in the"
-        f" query, as `{role}=HEADER`. If these headers look garbled, set `encoding`."
+        f" query, as `{role}=HEADER`. If these headers look garbled, set `encoding`.{separate}"
     )

@@ -1,9 +1,9 @@
-"""Numbers as people write them: 1234.5, 1,234.5, 1.234,5, 1 234,5, $1,200 or 870 h."""
+"""Numbers as people write them: 1234.5, 1,234.5, 1.234,5, 1 234,5, $1,200, 870 h or 1234:30."""
 
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 
@@ -13,8 +13,8 @@ from service.engine.arrays import Floats
 from service.engine.errors import Refusal
 from service.engine.notices import Notice
 from service.files.cells import Cell, folded, has_no_value, quoted
-from service.files.header import TIME_UNITS
 from service.files.table import BadCell, Table
+from service.files.units import CURRENCY, TIME_UNITS, currency_in, time_unit_in
 
 
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:
@@ -27,8 +27,10 @@ def _pattern(decimal: str, group: str) -> re.Pattern[str]:
 _PATTERNS = {"point": _pattern(r"\.", ","), "comma": _pattern(",", r"\.")}
 _TO_PLAIN = {"point": str.maketrans("", "", ", '’"), "comma": str.maketrans(",", ".", ". '’")}
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_CURRENCY = r"[$€£¥₹]|eur|usd|gbp|chf|kr\.?|zł"
-_AFFIX = re.compile(rf"^(?:{_CURRENCY})|(?<=[\d ])(?:{_CURRENCY}|{'|'.join(TIME_UNITS)})$")
+_AFFIX = re.compile(rf"^(?:{CURRENCY})|(?<=[\d ])(?:{CURRENCY}|{'|'.join(TIME_UNITS)})$")
+# A whole sum of money, as in 900,-
+_NO_CENTS = re.compile(r"(?<=\d[.,])[-–]{1,2}$")
+_HOURS_AND_MINUTES = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
 _LONGEST_NUMBER = 100
 
 
@@ -37,6 +39,7 @@ class _Column:
     """A column's distinct texts, and the decimal mark that they vouch for."""
 
     texts: dict[Cell, str]
+    hours: dict[Cell, float]
     votes: Counter[str]
     # The first cell with a point, and with a comma, that reads either way.
     doubtful: dict[str, Cell]
@@ -49,7 +52,7 @@ def read_numbers(
 
     The role `small` never runs to thousands, so a mark in its column is a decimal mark.
     """
-    columns = {role: _survey(table.cells[role]) for role in defaults if role in table.cells}
+    columns = {role: _survey(table, role) for role in defaults if role in table.cells}
     if small:
         columns[small].votes.update("point" if mark == "." else "comma" for mark in columns[small].doubtful)
     all_votes = sum((column.votes for column in columns.values()), Counter[str]())
@@ -57,16 +60,19 @@ def read_numbers(
     for role, default in defaults.items():
         if role in columns:
             mark = decimal or _decimal_mark(table, role, columns[role], all_votes)
-            read = partial(_read, columns[role].texts, mark, default)
+            read = partial(_read, columns[role], mark, default)
             numbers[role] = np.array(table.convert(role, read, math.nan))
         else:
             numbers[role] = np.full(len(table.numbers), default, dtype=float)
     return numbers
 
 
-def _survey(cells: Iterable[Cell]) -> _Column:
-    texts = _without_unit({cell: folded(cell) for cell in dict.fromkeys(cells) if isinstance(cell, str)})
-    column = _Column(texts, Counter(), {})
+def _survey(table: Table, role: str) -> _Column:
+    texts: dict[Cell, str] = {
+        cell: folded(cell) for cell in dict.fromkeys(table.cells[role]) if isinstance(cell, str)
+    }
+    _drop_unit(texts, table.labels[role])
+    column = _Column(texts, _hours(texts, table.labels[role]), Counter(), {})
     for cell, text in texts.items():
         if _EITHER_WAY.fullmatch(text):
             column.doubtful.setdefault(text[-4], cell)
@@ -78,53 +84,89 @@ def _survey(cells: Iterable[Cell]) -> _Column:
     return column
 
 
-def _without_unit(texts: dict[Cell, str]) -> dict[Cell, str]:
-    """Drop a currency or a unit, if every number in the column has the same one."""
-    affixes = set()
-    for text in texts.values():
-        if any(map(str.isdigit, text)):
-            found = _AFFIX.search(text)
-            affixes.add(found and TIME_UNITS.get(found[0], found[0]))
-            if None in affixes or len(affixes) > 1:
-                return texts
-    return {cell: _AFFIX.sub("", text, count=1).strip() for cell, text in texts.items()}
+def _drop_unit(texts: dict[Cell, str], labels: list[Cell]) -> None:
+    """Move the usual currency or unit from the numbers to the labels. Any other stays, as a fault."""
+    carrying: dict[str, list[Cell]] = {}
+    bare = 0
+    for cell, text in texts.items():
+        if text[:1].isdigit() and text[-1].isdigit():
+            bare += 1
+        elif found := _AFFIX.search(text):
+            carrying.setdefault(TIME_UNITS.get(found[0]) or currency_in(found[0]) or "", []).append(cell)
+        else:
+            texts[cell] = _NO_CENTS.sub("0", text)
+    if carrying:
+        unit, cells = max(carrying.items(), key=lambda item: len(item[1]))
+        # A rare unit of time is written because it differs from that of the bare numbers.
+        if unit not in TIME_UNITS or len(cells) > bare or unit in map(time_unit_in, labels):
+            labels.append(unit)
+            for cell in cells:
+                texts[cell] = _NO_CENTS.sub("0", _AFFIX.sub("", texts[cell], count=1).strip())
+
+
+def _hours(texts: Mapping[Cell, str], labels: list[Cell]) -> dict[Cell, float]:
+    """Spans such as 1234:30, unless they could all be times of day."""
+    spans = ((cell, _HOURS_AND_MINUTES.fullmatch(text)) for cell, text in texts.items() if ":" in text)
+    hours = {cell: int(at[1]) + int(at[2]) / 60 + int(at[3] or 0) / 3600 for cell, at in spans if at}
+    if hours and (max(hours.values()) > 24 or "h" in map(time_unit_in, labels)):
+        labels.append("h")
+        return hours
+    return {}
 
 
 def _decimal_mark(table: Table, role: str, column: _Column, all_votes: Counter[str]) -> str:
     """By the column's own numbers, else by the other columns', else by the habit of comma-separated files."""
     comma_separated = table.header.grid.separator == ","
     if comma_separated and "." in column.doubtful and column.votes["comma"] <= 1:
-        return "point"
+        # One decimal comma in such a file may be a slip; several are the habit of whoever saved it.
+        others = all_votes - column.votes
+        if column.votes["point"] or others["comma"] <= others["point"]:
+            return "point"
+        if all_votes["comma"] == 1:
+            raise _ambiguous(table, role, column.doubtful["."])
     for votes in (column.votes, all_votes):
         if votes["point"] != votes["comma"]:
             return votes.most_common(1)[0][0]
     if not column.doubtful:
         return "point"
     cell = next(iter(column.doubtful.values()))
-    found = f"{table.place(table.cells[role].index(cell), role)}: {quoted(cell)}"
     if comma_separated and len(table.header.cells) > 1:
+        found = f"{table.place(table.cells[role].index(cell), role)}: {quoted(cell)}"
         message = f"{found} and its like were read as thousands. If not, set `decimal=comma` in the query."
         table.notices.append(Notice("assumed_decimal_point", message))
         return "point"
-    raise Refusal(
-        f"{found} is ambiguous: its mark may be a decimal mark or a thousands separator, and no other number"
-        " tells which. Set `decimal=point` (1,234.5) or `decimal=comma` (1.234,5) in the query."
+    raise _ambiguous(table, role, cell)
+
+
+def _ambiguous(table: Table, role: str, cell: Cell) -> Refusal:
+    return Refusal(
+        f"{table.place(table.cells[role].index(cell), role)}: {quoted(cell)} is ambiguous: its mark may be a"
+        " decimal mark or a thousands separator, and the other numbers do not tell which. Set"
+        " `decimal=point` (1,234.5) or `decimal=comma` (1.234,5) in the query."
     )
 
 
-def _read(texts: Mapping[Cell, str], mark: str, default: float | None, cell: Cell) -> float:
-    text = texts.get(cell, "").replace("−", "-")
+def _read(column: _Column, mark: str, default: float | None, cell: Cell) -> float:
+    text = column.texts.get(cell, "").replace("−", "-")
     if isinstance(cell, float):
         value = cell
     elif len(text) < _LONGEST_NUMBER and _PATTERNS[mark].fullmatch(text):
         value = float(text.translate(_TO_PLAIN[mark]))
+    elif cell in column.hours:
+        value = column.hours[cell]
     elif has_no_value(cell):
         if default is None:
             raise BadCell(f"The cell has no value ({quoted(cell)}). Enter a number, or delete the row.")
         return default
+    elif _AFFIX.search(text) and _is_number(_AFFIX.sub("", text).strip()):
+        raise BadCell(f"{quoted(cell)} is in another unit than the rest of its column. Convert it.")
     else:
         example = "1234.5" if mark == "point" else "1234,5"
         raise BadCell(f"{quoted(cell)} is not a number with a decimal {mark}. Write it like {example}.")
     if not math.isfinite(value):
         raise BadCell(f"{quoted(cell)} is too large a number. Correct it.")
     return value
+
+
+def _is_number(text: str) -> bool:
+    return len(text) < _LONGEST_NUMBER and any(pattern.fullmatch(text) for pattern in _PATTERNS.values())

@@ -11,40 +11,17 @@ from service.engine.fitting.records import Records
 from service.engine.notices import Notice
 from service.files.cells import quoted
 from service.files.dates import read_date_option, read_dates
-from service.files.header import MOST_LISTED, TIME_UNITS, Header, Layout
+from service.files.header import MOST_LISTED
 from service.files.numbers import read_numbers
 from service.files.outcomes import read_outcomes
+from service.files.record_columns import DATES, LAYOUT, choose_columns, warn_of_other_columns
 from service.files.table import Table, read_table
+from service.files.unit_column import read_unit_column
+from service.files.units import TIME_UNITS
 from service.schemas.base import LARGEST
 from service.schemas.fit import MOST_UNITS, FitFileOptions
 
-DATES = ("installed", "ended")
-LAYOUT = Layout(
-    headers={
-        "time": (
-            "age, hours, lifetime, time to failure, ttf, failure time, time in service",
-            "life, operating hours, running hours, run hours, service hours, operating time, run time",
-            "duration, cycles, days, km, miles, mileage",
-        ),
-        "installed": (
-            "install date, installation date, installed date, date installed, installed on, installed at",
-            "commissioned, in service date",
-            "start, started, start date",
-        ),
-        "ended": (
-            "end, end date, date ended, ended on, ended at",
-            "removed, removal date, date removed, removed on",
-            "failure date, date failed, failed on, failed at",
-        ),
-        "failed": ("event, status, is failed, has failed", "failure, outcome"),
-        "censored": ("is censored, right censored", "suspended, suspension"),
-        "entry": ("entry age, entry time, age at entry",),
-        "count": ("quantity, qty, number of units",),
-    },
-    needs=(("time",), DATES),
-    limit="max_records",
-    noun="records",
-)
+_TOO_EARLY = "It is before the installation. Correct one of the dates."
 _PER_DAY = {
     "s": 86_400,
     "min": 1440,
@@ -66,59 +43,65 @@ class RecordsFile(NamedTuple):
 
 def read_records(body: bytes, options: FitFileOptions) -> RecordsFile:
     """Every data row becomes a record, or the file is refused by row and column."""
-    table = read_table(body, options, LAYOUT, partial(_choose, options))
+    table = read_table(body, options, LAYOUT, partial(choose_columns, options))
     roles: dict[str, float | None] = {"time": None} if "time" in table.cells else {}
     numbers = read_numbers(table, roles | {"entry": 0.0, "count": 1.0}, options.decimal)
     if "time" in table.cells:
-        time, unit = numbers["time"], options.time_unit or table.unit_of("time", "entry")
+        time, unit = numbers["time"], _unit_of_ages(table, options)
         failed = _failures(table, options, running=None)
         if table.header.has(DATES) and not options.time:
             message = f"Ages were read from {quoted(table.name('time'))}. To use the dates, set `as_of`."
             table.notices.append(Notice("dates_not_used", message))
     else:
-        unit = options.time_unit or table.unit_of("entry") or "days"
-        days, running = _days_in_service(table, options)
-        time, failed = days * _units_per_day(unit), _failures(table, options, running)
+        unit = table.unit_of("entry", chosen=options.time_unit) or "days"
+        days, running, dated_failure = _days_in_service(table, options)
+        time, failed = days * _units_per_day(unit), _dated_failures(table, options, running, dated_failure)
     records = Records(time, failed, numbers["entry"], numbers["count"])
     _check(table, records)
     table.refuse_problems()
+    warn_of_other_columns(table)
+    _warn_of_bare_total(table, records)
     return RecordsFile(records, table, unit)
 
 
-def _choose(options: FitFileOptions, header: Header) -> list[str]:
-    ranks = {role: match.rank for role, match in header.matches.items()}
-    # Beside dates, a vague header such as "duration" is more likely that of the repair.
-    prefers_dates = options.installed or options.ended or options.as_of or ranks.get("time", 2) >= 2
-    by_dates = header.has(DATES) and prefers_dates and not options.time
-    outcomes = {role: ranks[role] for role in ("failed", "censored") if role in ranks}
-    return [
-        *(DATES if by_dates else ["time"]),
-        *(role for role, rank in outcomes.items() if rank == min(outcomes.values())),
-        *(role for role in ("entry", "count") if role in ranks),
-    ]
+def _unit_of_ages(table: Table, options: FitFileOptions) -> str | None:
+    if "units" in table.cells:
+        first, *others = read_unit_column(table)
+        table.labels["time"].append(first or "")
+        message = f"The first row is in {first}, and a fit needs one unit. Convert this row."
+        _complain(table, np.array([False, *(unit != first for unit in others)]), "units", message)
+    return table.unit_of("time", "entry", chosen=options.time_unit)
 
 
-def _days_in_service(table: Table, options: FitFileOptions) -> tuple[Floats, Booleans]:
-    """Each unit's age in days, and whether it still runs."""
-    dates = read_dates(table, DATES, options.date_order)
+def _days_in_service(table: Table, options: FitFileOptions) -> tuple[Floats, Booleans, Booleans]:
+    """Each unit's age in days, whether it still runs, and whether a second date says that it failed."""
+    dates = read_dates(
+        table, [role for role in (*DATES, "failure_date") if role in table.cells], options.date_order
+    )
     installed, ended = dates["installed"], dates["ended"]
-    _complain(table, np.isnan(installed), "installed", "The cell is empty. Enter a date, or delete the row.")
-    _complain(table, ended < installed, "ended", "It is before the installation. Correct one of the dates.")
+    failure_date = dates.get("failure_date", np.full_like(ended, np.nan))
+    dated_failure = ~np.isnan(failure_date)
+    _complain(table, failure_date < installed, "failure_date", _TOO_EARLY)
+    ended = np.where(dated_failure, failure_date, ended)
+    _complain(table, np.isnan(installed), "installed", "The cell has no date. Enter one, or delete the row.")
+    _complain(table, ended < installed, "ended", _TOO_EARLY)
     running = np.isnan(ended)
     if options.as_of is not None:
         as_of = read_date_option("as_of", options.as_of, table, options.date_order)
         _complain(table, running & (installed > as_of), "installed", "It is after `as_of`. Correct either.")
-        if running.any() and (late := np.flatnonzero(ended >= as_of + 1)).size:
-            message = f"{table.place(late[0], 'ended')} is later than `as_of`, which may be too early."
+        if (late := np.flatnonzero(ended >= as_of + 1)).size:
+            message = (
+                f"{table.place(late[0], 'ended')} is later than `as_of`, so one of the two may be wrong."
+            )
             table.notices.append(Notice("ended_after_as_of", message))
-        return np.where(running, as_of, ended) - installed, running
+        return np.where(running, as_of, ended) - installed, running, dated_failure
     table.refuse_problems()
     if running.any():
         raise Refusal(
-            f"{table.place(int(running.argmax()), 'ended')} is empty, so the unit still runs. Give the date"
+            f"{table.place(int(running.argmax()), 'ended')} has no date, so the unit still runs. Give the day"
             " of the export in the query, as `as_of=2024-03-31`."
         )
-    return ended - installed, running
+    return ended - installed, running, dated_failure
 
 
 def _units_per_day(unit: str) -> float:
@@ -147,6 +130,24 @@ def _failures(table: Table, options: FitFileOptions, running: Booleans | None) -
             _complain(table, failed != (outcomes == 1), role, message)
         failed = outcomes == 1
     return np.asarray(failed)
+
+
+def _dated_failures(table: Table, options: FitFileOptions, running: Booleans, dated: Booleans) -> Booleans:
+    """Beside dates of removal, a date of failure marks the units that failed."""
+    if "failure_date" in table.cells and not table.cells.keys() & {"failed", "censored"}:
+        return dated
+    failed = _failures(table, options, running)
+    _complain(table, dated & ~failed, "failure_date", "The status says that it did not fail. Correct either.")
+    return failed
+
+
+def _warn_of_bare_total(table: Table, records: Records) -> None:
+    time, last = records.time, records.time[-1]
+    if "time" in table.cells and len(time) > 3 and abs(time[:-1].sum() - last) <= 1e-6 * last:
+        message = (
+            f"{table.place(len(time) - 1, 'time')} is the sum of the rows above. If it is a total, delete it."
+        )
+        table.notices.append(Notice("row_may_be_total", message))
 
 
 def _warn_of_no_status(table: Table, rows: str) -> None:

@@ -1,7 +1,7 @@
 """A file's table: the cells of the columns that are needed, and what is wrong with any of them."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import TypeVar
@@ -11,10 +11,12 @@ from openpyxl.utils.datetime import WINDOWS_EPOCH
 from service.engine import work
 from service.engine.errors import Fault, Refusal
 from service.engine.notices import Notice
-from service.files.cells import Cell, Row, Uncalculated, folded, has_no_value, is_blank, quoted, text_of
+from service.files.cells import Cell, Covered, Row, Uncalculated, is_blank, quoted, text_of
 from service.files.decoding import Decoded, decode
 from service.files.delimited import text_grids
-from service.files.header import MOST_LISTED, TIME_UNITS, Header, Layout, find_header, unit_in, words_of
+from service.files.header import Header, Layout, find_header
+from service.files.rows import DataRows
+from service.files.units import time_unit_in
 from service.files.workbook import is_workbook, sheet_grids
 from service.schemas.files import FileOptions, FileReading
 from service.schemas.validation import MOST_FAULTS
@@ -22,8 +24,6 @@ from service.schemas.validation import MOST_FAULTS
 Value = TypeVar("Value")
 
 OPERATIONS_PER_BYTE = 150
-_TOTALS = re.compile(r"(grand |sub ?)?(totals?|totale|sum|summe|gesamt|average|mean):?")
-_REMARK = re.compile(r"[(\[]\D*[)\]]|[$€£¥%]|eur|usd|gbp|date|text|[dmy]+([-/.][dmy]+){2}")
 # What an unquoted comma leaves of 1,234.5 in a comma-separated row.
 _SPLIT_NUMBER = re.compile(r"(^|,)\d{1,3},\d{3}(\.\d+)?,")
 
@@ -42,6 +42,8 @@ class Table:
     epoch: datetime
     numbers: list[int] = field(default_factory=list)
     cells: dict[str, list[Cell]] = field(default_factory=dict)
+    # What may name each column's unit: its header, its cell in a row of units, and what its numbers carry.
+    labels: dict[str, list[Cell]] = field(default_factory=dict)
     # The first problem in each bad row, by index.
     problems: dict[int, str] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
@@ -50,16 +52,31 @@ class Table:
         """The header of a role's column."""
         return text_of(self.header.cells[self.positions[role]])
 
-    def unit_of(self, *roles: str) -> str | None:
-        """The one unit of time that the headers of these roles name, if any does."""
-        names = [self.name(role) for role in roles if role in self.positions]
-        units = set(map(unit_in, names)) - {None}
-        if len(units) > 1:
+    def unit_of(self, *roles: str, chosen: str | None = None) -> str | None:
+        """The one unit of time that these columns are in, if the file or the caller names any."""
+        stated = {
+            unit: self.name(role)
+            for role in roles
+            for unit in map(time_unit_in, self.labels.get(role, ()))
+            if unit
+        }
+        found = " and ".join(f"{quoted(name)} is in {unit}" for unit, name in stated.items())
+        if chosen is None and len(stated) > 1:
             raise Refusal(
-                f"The columns {' and '.join(map(quoted, names))} are in different units. Convert one of them;"
-                " if the unit is in fact the same, name it in the query, as `time_unit=h`."
+                f"The columns are in different units: {found}. Convert one of them; if the unit is in fact"
+                " the same, name it in the query, as `time_unit=h`."
             )
-        return next(iter(units), None)
+        if chosen is None:
+            return next(iter(stated), None)
+        if stated and time_unit_in(chosen) not in (None, *stated):
+            raise Refusal(
+                f"The option `time_unit` is {quoted(chosen)}, but {found}. It names a unit and converts"
+                " nothing, so leave it out, or convert the column."
+            )
+        if len(stated) > 1:
+            message = f"Although {found}, all were taken to be in {quoted(chosen)}. None was converted."
+            self.notices.append(Notice("units_differ", message))
+        return chosen
 
     def place(self, index: int, role: str | None = None) -> str:
         """Where a row or a cell is, in words."""
@@ -114,9 +131,9 @@ class Table:
 
 
 def read_table(
-    body: bytes, options: FileOptions, layout: Layout, choose: Callable[[Header], list[str]]
+    body: bytes, options: FileOptions, layout: Layout, choose: Callable[[Header], dict[str, int]]
 ) -> Table:
-    """Open a CSV file or a workbook, and gather the columns of the roles that `choose` picks."""
+    """Open a CSV file or a workbook, and gather the column that `choose` picks for each role."""
     notices: list[Notice] = []
     if is_workbook(body):
         decoded, (grids, epoch) = None, sheet_grids(body, options.sheet)
@@ -124,14 +141,14 @@ def read_table(
         work.spend(len(body) * OPERATIONS_PER_BYTE)
         decoded, epoch = decode(body, options.encoding), WINDOWS_EPOCH
         grids = text_grids(decoded.text, notices)
-    named: Mapping[str, str] = options.model_dump(include=set(layout.headers), exclude_none=True)
+    named: Mapping[str, str] = options.model_dump(include={*layout.headers}, exclude_none=True)
     header = find_header(grids, layout, named)
-    table = Table(header, {role: header.position(role) for role in choose(header)}, decoded, epoch)
+    table = Table(header, choose(header), decoded, epoch)
     _gather(table, layout)
     if not table.numbers:
         raise Refusal(f"There are no {layout.noun} below the header in row {header.number}. Add some.")
     if decoded is None:
-        _complain_of_formulas(table)
+        _resolve_workbook_cells(table)
     table.notices += notices
     work.report(0.4)
     return table
@@ -139,10 +156,10 @@ def read_table(
 
 def _gather(table: Table, layout: Layout) -> None:
     header, limits = table.header, work.limits()
-    width = len(header.cells)
+    width, rows = len(header.cells), DataRows(header, table.positions.values())
     columns = [(table.cells.setdefault(role, []), position) for role, position in table.positions.items()]
     first_length = 0
-    for number, row in _data_rows(table):
+    for number, row in rows:
         table.numbers.append(number)
         first_length = first_length or len(row)
         if len(row) > width:
@@ -152,15 +169,21 @@ def _gather(table: Table, layout: Layout) -> None:
         if len(table.numbers) > getattr(limits, layout.limit):
             break
     limits.check(layout.limit, len(table.numbers), f"or more {layout.noun}", "Send fewer rows.", "")
+    for role, position in table.positions.items():
+        table.labels[role] = [row[position] for row in (header.cells, *rows.units) if position < len(row)]
+    table.notices += rows.notices()
 
 
-def _complain_of_formulas(table: Table) -> None:
+def _resolve_workbook_cells(table: Table) -> None:
+    """A merged cell takes the value that it shows, and a formula with no value is a bad cell."""
     message = (
         "Its formula was saved without a value. Open the workbook in a spreadsheet, recalculate and save it."
     )
     for role, cells in table.cells.items():
         for index, cell in enumerate(cells):
-            if isinstance(cell, Uncalculated):
+            if isinstance(cell, Covered):
+                cells[index] = cell.shown
+            if isinstance(cells[index], Uncalculated):
                 table.complain(index, role, message)
 
 
@@ -176,54 +199,3 @@ def _cut_to_width(table: Table, row: Row, is_usual: bool) -> Row:
         message = f"It has {len(row)} cells, but the header has {width}."
         table.complain(len(table.numbers) - 1, None, f"{message} Quote any value that holds {separator!r}.")
     return row
-
-
-def _data_rows(table: Table) -> Iterator[tuple[int, Row]]:
-    """The rows below the header, but for those that are no data, which a warning lists."""
-    header, first = table.header, next(iter(table.positions.values()))
-    width = max(position for position, cell in enumerate(header.cells, start=1) if cell != "")
-    skipped: list[str] = []
-    # A row is a total only if no data follows it, so it is held back until that is known.
-    totals: list[tuple[int, Row]] = []
-    started = False
-    for number, row in enumerate(header.grid.rows(width), start=1):
-        if number == header.number or is_blank(row):
-            continue
-        if number < header.number:
-            if first < len(row) and len(row) > 1 and text_of(row[first]).replace(".", "").isdigit():
-                skipped.append(f"{number} (above the header)")
-        elif first < len(row) and row[first] == header.cells[first] and _repeats(row, table):
-            skipped.append(f"{number} (the header again)")
-        elif not started and _is_units(row, table):
-            skipped.append(f"{number} (units)")
-        elif started and _is_total(row):
-            totals.append((number, row))
-        else:
-            started = True
-            if totals:
-                yield from totals
-                totals.clear()
-            yield number, row
-    skipped += [f"{number} (totals)" for number, _ in totals]
-    if skipped:
-        more = f", and {len(skipped) - MOST_LISTED:,} more" if len(skipped) > MOST_LISTED else ""
-        listed = ", ".join(skipped[:MOST_LISTED])
-        table.notices.append(Notice("rows_skipped", f"These rows were not read as data: {listed}{more}."))
-
-
-def _repeats(row: Row, table: Table) -> bool:
-    return all(at < len(row) and row[at] == table.header.cells[at] for at in table.positions.values())
-
-
-def _is_units(row: Row, table: Table) -> bool:
-    cells = [row[at] for at in table.positions.values() if at < len(row)]
-    is_unit = [" ".join(words_of(cell)) in TIME_UNITS or _REMARK.fullmatch(folded(cell)) for cell in cells]
-    says_nothing_else = all(unit or has_no_value(cell) for unit, cell in zip(is_unit, cells, strict=True))
-    return says_nothing_else and (any(is_unit) or all(map(has_no_value, row)))
-
-
-def _is_total(row: Row) -> bool:
-    for cell in row:
-        if cell != "":
-            return isinstance(cell, str) and _TOTALS.fullmatch(cell.strip().lower()) is not None
-    return False

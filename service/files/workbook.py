@@ -6,15 +6,16 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from functools import partial
 from typing import Any, NamedTuple
 
 import openpyxl
+from openpyxl.utils import column_index_from_string
 
 from service.engine import work
 from service.engine.errors import Refusal, Unreadable, suggestion
-from service.files.cells import Cell, Grid, Row, Uncalculated, quoted
+from service.files.cells import Cell, Covered, Grid, Row, Uncalculated, quoted
 from service.files.decoding import SAVE_AGAIN
 
 # The size of a sheet in Excel, and how far to the right a header is looked for.
@@ -24,7 +25,11 @@ OPERATIONS_PER_BYTE = 150
 
 # A program that cannot calculate its formulas saves no value, or saves 0 and asks to be recalculated.
 _DOUBTFUL_FORMULA = re.compile(rb"f(?:>| [^<>]*/>|/>)\s*<(?:/(?:\w+:)?c>|(?:\w+:)?v(?: ?/>|>0?<))")
+_MERGED = re.compile(rb"mergeCell ref=.([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})")
 _ASKS_TO_RECALCULATE = re.compile(rb"fullCalcOnLoad=.(?:1|true)")
+
+# For each row in which merged cells begin: their positions, and the row in which each ends.
+_Merges = dict[int, dict[int, int]]
 
 # It warns of the styles and extensions that it passes over, none of which holds a value.
 warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
@@ -48,7 +53,11 @@ def sheet_grids(body: bytes, sheet: str | None) -> tuple[list[Grid], datetime]:
         if not chosen:
             nearest = suggestion(sheet, [each.title for each in sheets])
             raise Refusal(f"The option `sheet` is {quoted(sheet)}, but there is no such sheet. {nearest}")
-    return [Grid(partial(_rows, each, formulas), sheet=each.title) for each in chosen], book.epoch
+    with _damage_refused():
+        grids = [
+            Grid(partial(_shown_rows, each, formulas, _merges(body, each)), each.title) for each in chosen
+        ]
+    return grids, book.epoch
 
 
 def _open(body: bytes, data_only: bool) -> Any:
@@ -98,7 +107,29 @@ def _check_archive(body: bytes) -> None:
     work.spend(size * OPERATIONS_PER_BYTE)
 
 
-def _rows(sheet: Any, formulas: _Formulas | None, width: int) -> Iterator[Row]:
+def _merges(body: bytes, sheet: Any) -> _Merges:
+    """openpyxl gives merged ranges only if it loads the whole sheet, which takes far more memory."""
+    merges: _Merges = {}
+    with zipfile.ZipFile(io.BytesIO(body)) as archive:
+        for column, first, last in _MERGED.findall(archive.read(sheet._worksheet_path)):
+            if int(last) > int(first):
+                merges.setdefault(int(first), {})[column_index_from_string(column.decode()) - 1] = int(last)
+    return merges
+
+
+def _shown_rows(sheet: Any, formulas: _Formulas | None, merges: _Merges, width: int) -> Iterator[Row]:
+    """A `width` of 0 is a look for the header, where a merged cell simply repeats its value."""
+    covering: dict[int, tuple[int, Cell]] = {}
+    for number, row in enumerate(_rows(sheet, formulas, width), start=1):
+        if covering or number in merges:
+            covering = {at: merge for at, merge in covering.items() if merge[0] >= number}
+            for at, (_, value) in covering.items():
+                row[at] = Covered.showing(value) if width else value
+            covering |= {at: (last, row[at]) for at, last in merges.get(number, {}).items() if at < len(row)}
+        yield row
+
+
+def _rows(sheet: Any, formulas: _Formulas | None, width: int) -> Iterator[list[Cell]]:
     with _damage_refused():
         if formulas is None:
             for values in _read(sheet, width, values_only=True):
@@ -130,6 +161,9 @@ def _cell(value: object) -> Cell:
         return value
     if isinstance(value, date):
         return datetime(value.year, value.month, value.day)
+    if isinstance(value, timedelta) and value >= timedelta():
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
     # Whole numbers, truth values and times of day are the same as their text.
     return str(value)
 

@@ -65,7 +65,7 @@ def fleet_file(body: bytes, options: FleetFileOptions) -> FleetResponse:
             messages = [table.problems[index]] if index in table.problems else placed
             solutions[index] = _moved(solution, [Fault("", message) for message in messages])
     source = {"columns": table.columns, "file": table.reading()}
-    return _response(register.assets, solutions, {register.time_unit}, table.notices, **source)
+    return _response(register.assets, solutions, register.time_units, table.notices, **source)
 
 
 def _solve(
@@ -127,7 +127,7 @@ def _response(
     ]
     return FleetResponse(
         assets=plans,
-        total_cost_rate=math.fsum(rates) if len(units) <= 1 else None,
+        total_cost_rate=math.fsum(rates) if rates and len(units) <= 1 else None,
         time_unit=next(iter(units)) if len(units) == 1 else None,
         warnings=warnings_from([*notices, *_cautions(plans, units)]),
         **source,

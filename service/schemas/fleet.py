@@ -50,6 +50,8 @@ class FleetFileOptions(FileOptions):
     """The header of the lifetimes' shapes."""
     scale: Text | None = None
     """The header of the lifetimes' scales."""
+    location: Text | None = None
+    """The header of the lifetimes' failure-free periods."""
     preventive: Text | None = None
     """The header of the costs of a planned renewal."""
     failure: Text | None = None
@@ -85,4 +87,4 @@ class FleetResponse(FileResponse):
     assets: list[AssetPlan]
     """One for each asset, in the order of the request."""
     total_cost_rate: float | None
-    """The sum of the cost rates of the assets that have one; null if their units of time differ."""
+    """The sum of the cost rates of the assets that have one; null if none has, or their units differ."""

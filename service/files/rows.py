@@ -1,0 +1,131 @@
+"""Which rows below a header are data, and which are a report's rules, notes, units and totals."""
+
+import re
+from collections.abc import Collection, Iterator
+from functools import cached_property
+
+from service.engine.notices import Notice
+from service.files.cells import Covered, Row, folded, has_no_value, is_blank, text_of
+from service.files.header import MOST_LISTED, Header
+from service.files.units import is_unit
+
+_RULE = r"[-=_+:| ]{3,}"
+_NOTE = (
+    r"# .*|\(?\d+ (?:rows?|records?)\b.*|page \d+(?: ?(?:of|/) ?\d+)?|end of report.*|(?:notes?|source):.*"
+    r"|(?:generated|printed|exported|created|prepared)(?::| (?:by|on|at|from)\b| \d).*"
+)
+_SUBTOTAL = r"sub[- ]?totals?\b.*|zwischensumme\b.*|sous-total\b.*"
+_TOTAL = r"(?:.* )?(?:totals?|totale|sum|summe|gesamt|(?:gesamt)?ergebnis)(?: for .*| ?[:(].*)?"
+_STATISTIC = r"(?:average|mean|median|min|minimum|max|maximum|count|mtbf|mttf):?"
+_LABEL = re.compile(
+    f"(?P<rule>{_RULE})|(?P<note>{_NOTE})|(?P<subtotal>{_SUBTOTAL})"
+    f"|(?P<total>{_TOTAL})|(?P<statistic>{_STATISTIC})"
+)
+_LONGEST_LABEL = 200
+_REMARK = re.compile(r"[(\[]\D*[)\]]|%|date|text|[dmy]+([-/.][dmy]+){2}")
+
+
+class DataRows:
+    """The data rows, with their numbers. Every other row that holds anything is listed in a warning."""
+
+    def __init__(self, header: Header, positions: Collection[int]) -> None:
+        self._header, self._positions, self._first = header, positions, next(iter(positions))
+        self._headers = [header.cells[at] for at in positions]
+        self._skipped: dict[int, str] = {}
+        # The rows between the header and the data that give the columns' units.
+        self.units: list[Row] = []
+
+    def __iter__(self) -> Iterator[tuple[int, Row]]:
+        # Rows that are no data if they are the last, and so are held back until that is known.
+        foot: list[tuple[int, Row, str]] = []
+        started, last_data = False, 0
+        for number, row in self._below_header():
+            label = _label(row)
+            if reason := self._why_no_data(row, label, started):
+                self._skipped[number] = reason
+            elif started and label in ("total", "statistic"):
+                foot.append((number, row, "totals"))
+            elif started and number > last_data + 1 and _is_sentence(row):
+                foot.append((number, row, "a note"))
+            else:
+                if foot:
+                    yield from ((held_number, held) for held_number, held, _ in foot)
+                    foot.clear()
+                started, last_data = True, number
+                yield number, row
+        self._skipped |= {number: reason for number, _, reason in foot}
+
+    def notices(self) -> Iterator[Notice]:
+        """What was left out, once the rows have been read."""
+        if skipped := sorted(self._skipped.items()):
+            listed = ", ".join(f"{number} ({reason})" for number, reason in skipped[:MOST_LISTED])
+            more = f", and {len(skipped) - MOST_LISTED:,} more" if len(skipped) > MOST_LISTED else ""
+            yield Notice("rows_skipped", f"These rows were not read as data: {listed}{more}.")
+
+    def _below_header(self) -> Iterator[tuple[int, Row]]:
+        header, first = self._header, self._first
+        for number, row in enumerate(header.grid.rows(header.width), start=1):
+            if number > header.number:
+                if not is_blank(row):
+                    yield number, row
+            elif len(row) > 1 and _has_number(row, first):
+                self._skipped[number] = "above the header"
+
+    def _why_no_data(self, row: Row, label: str | None, started: bool) -> str | None:
+        if label == "rule" and all(re.fullmatch(r"[-=_+:| ]*", text_of(cell)) for cell in row):
+            return "a rule"
+        if label == "note" and len(_filled(row)) <= 2 and not _has_number(row, self._first):
+            return "a note"
+        # One "Total" among the data may be a name; with another at the end, each closes a group.
+        if started and (label == "subtotal" or (label == "total" and self._ends_in_total)):
+            return "totals"
+        if started and self._first < len(row) and row[self._first] not in ("", self._headers[0]):
+            return None
+        cells = [row[at] for at in self._positions if at < len(row)]
+        if not started and _are_units(cells, row):
+            self.units.append(row)
+            return "units"
+        if is_blank(cells):
+            if any(isinstance(cell, Covered) for cell in cells):
+                return "merged with the row above"
+            return "a note" if len(_filled(row)) == 1 else None
+        return "the header again" if cells == self._headers else None
+
+    @cached_property
+    def _ends_in_total(self) -> bool:
+        ends = False
+        for _, row in self._below_header():
+            label = _label(row)
+            ends = label == "total" or (ends and (label is not None or _is_sentence(row)))
+        return ends
+
+
+def _label(row: Row) -> str | None:
+    """What kind of row its first cell announces, if any."""
+    for cell in row:
+        if cell != "":
+            text = cell[:_LONGEST_LABEL].lower() if isinstance(cell, str) else ""
+            found = _LABEL.fullmatch(text.strip())
+            return found.lastgroup if found else None
+    return None
+
+
+def _filled(row: Row) -> list[str]:
+    return [text for text in map(text_of, row) if text]
+
+
+def _has_number(row: Row, position: int) -> bool:
+    return position < len(row) and text_of(row[position]).replace(".", "").isdigit()
+
+
+def _is_sentence(row: Row) -> bool:
+    """Whether the row is some words in one cell."""
+    if row.count("") < len(row) - 1:
+        return False
+    return any(" " in text and text[0].isalpha() for text in _filled(row))
+
+
+def _are_units(cells: Row, row: Row) -> bool:
+    units = [is_unit(cell) or _REMARK.fullmatch(folded(cell)) for cell in cells]
+    says_nothing_else = all(unit or has_no_value(cell) for unit, cell in zip(units, cells, strict=True))
+    return says_nothing_else and (any(units) or all(map(has_no_value, row)))

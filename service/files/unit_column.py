@@ -1,0 +1,31 @@
+"""A column that gives each row's unit of time."""
+
+from collections.abc import Collection
+
+from service.files.cells import Cell, quoted
+from service.files.header import Header
+from service.files.table import BadCell, Table
+from service.files.units import is_unit, time_unit_in
+
+_HEADERS = "unit, units, time unit, time units, age unit, uom, unit of measure"
+
+
+def find_unit_column(header: Header, taken: Collection[int]) -> dict[str, int]:
+    """The position of the role `units`, if it has one. "Unit" may also head names, so the cells decide."""
+    for position in header.columns_named(_HEADERS, taken):
+        # Units named D, H or S are no days, hours or seconds.
+        cells = [cell for cell in header.sample(position) if cell not in ("D", "H", "S", "Y")]
+        if 2 * sum(is_unit(cell) and bool(time_unit_in(cell)) for cell in cells) > len(cells):
+            return {"units": position}
+    return {}
+
+
+def read_unit_column(table: Table) -> list[str | None]:
+    """Each row's unit; None where the cell is bad."""
+    return table.convert("units", _read, None)
+
+
+def _read(cell: Cell) -> str | None:
+    if unit := time_unit_in(cell):
+        return unit
+    raise BadCell(f"{quoted(cell)} is not a unit of time. Enter one such as h, days or km.")
