@@ -40,6 +40,10 @@ def _route_row(name: str, route: str, request: Json) -> list[str]:
 def _route_rows() -> Iterator[list[str]]:
     for name, system in _large_systems().items():
         yield _route_row(name, "reliability", {"system": system, "times": [500], "method": "exact"})
+    grid = {"system": systems.unlike(systems.grid(10)), "time": 500, "method": "exact"}
+    yield _route_row("10×10 grid, unlike", "failed-components", grid)
+    line = grid | {"system": systems.unlike(systems.line(2000)), "time": 100}
+    yield _route_row("Line, 2,000 unlike", "failed-components", line)
     weighted = {"system": {"structure": systems.weighted(500, 50)}}
     yield _route_row("Weighted, 500 alike, weights to 50", "signature", weighted)
     yield _route_row("Line, 200 in two groups", "survival-signature", _in_two_groups(systems.line(200)))

@@ -5,12 +5,14 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
+from scipy.special import rel_entr
 
 from service.engine import work
-from service.engine.arrays import Floats, Numbers, product, quiet
-from service.engine.models.base import Model
+from service.engine.arrays import Floats, Integers, Numbers, product, quiet
+from service.engine.models.base import FEW_COMPONENTS, Model
 from service.engine.models.conditions import ONSETS, Conditions, Steady
 from service.engine.numerics.edges import Landmarks
+from service.engine.numerics.span import LOG_NEGLIGIBLE
 from service.engine.structures.diagram import Diagram
 
 # From each component's S, F and density to figures that are linear in each component's three.
@@ -114,10 +116,32 @@ class UnlikeModel(Model):
         self._check_work(passes=6 * counts)
 
         def figures(up: Numbers, down: Numbers, failing: Numbers) -> Numbers:
-            split = self.diagram.by_count(up, down, failing, costs[None][: int(costs.any())], counts)
-            return np.concatenate([split.working, split.fatal, split.flow.sum(axis=0)])
+            rows = np.zeros((3, counts, up.shape[1]), np.result_type(up, failing))
+            needed, weights = self._counts_needed(up, down, failing, counts), costs[None][: int(costs.any())]
+            for most in np.unique(needed).tolist():
+                at, effort = needed == most, needed / needed.sum()
+                with work.stage(effort[needed < most].sum(), effort[needed <= most].sum()):
+                    split = self.diagram.by_count(up[:, at], down[:, at], failing[:, at], weights, most)
+                rows[:, :most, at] = split.working, split.fatal, split.flow.sum(axis=0)
+            return rows.reshape(3 * counts, -1)
 
         return self._expect(figures, times, origin)
+
+    def _counts_needed(self, up: Numbers, down: Numbers, failing: Numbers, counts: int) -> Integers:
+        """For each time, a number of failures from which on every flow is lost in rounding.
+
+        Early times see few failures, and most of the times in an integral are early.
+        """
+        if self._theta or counts <= FEW_COMPONENTS or up.shape[1] == 1:
+            return np.full(up.shape[1], counts)
+        # A fatal failure comes at no more than the rate of all failures, and may be a tiny share of them.
+        fatal = (failing * self.diagram.conditionals(up, down).birnbaum).sum(axis=0) / failing.sum(axis=0)
+        steps = np.unique(np.geomspace(4, counts, 12).round().astype(np.int64))
+        # Hoeffding's bound on the chance that at least each share of the components has failed.
+        share, expected = steps[:, None] / self.size, down.mean(axis=0)
+        exponent = self.size * (rel_entr(share, expected) + rel_entr(1 - share, up.mean(axis=0)))
+        enough = (share > expected) & (-exponent < LOG_NEGLIGIBLE + np.log(fatal))
+        return np.where(enough.any(axis=0), steps[enough.argmax(axis=0)], counts)
 
     def most_failures(self, time: float) -> int:
         if self._theta or time == math.inf or not isinstance(self._conditions, Steady):

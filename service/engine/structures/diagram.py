@@ -17,6 +17,7 @@ from service.engine.structures.contrast import Contrast, contrasts
 from service.engine.structures.guards import check_table_bytes
 from service.engine.structures.layers import FAILED, ROOT, WORKS, Layer
 from service.engine.structures.sweeps import (
+    SHORTEST_ROW,
     at_root,
     blend,
     column_chunks,
@@ -25,6 +26,7 @@ from service.engine.structures.sweeps import (
     replay,
     scatter,
 )
+from service.engine.structures.tally import CHANGE, FLOWS, MASS, tally
 
 # Stands for an infinite cumulative hazard, so that sums of it still compare.
 CERTAIN_FAILURE = 1e300
@@ -32,6 +34,8 @@ CERTAIN_FAILURE = 1e300
 SPARE_PAIRS = 50_000_000
 # A difference below this share of its terms has fewer than ten good digits.
 CANCELLED = 1e-6
+# Numbers in an average layer, when failures are counted.
+TALLIED_NUMBERS = 100_000
 
 
 class Conditionals(NamedTuple):
@@ -166,25 +170,17 @@ class Diagram:
         self, up: Numbers, down: Numbers, density: Numbers, weights: Numbers, counts: int
     ) -> ByCount:
         """Carry the number of failures down the diagram, for j below `counts`."""
-        dtype = np.result_type(up, down, density, weights, float)
-        # The channels are the mass, its change as one component turns from down to up, and the flows.
-        channels = 2 + len(weights)
-        settled = np.zeros((2, channels, counts, up.shape[1]), dtype)
-        for chunk, chances in self._chunks(up, down, passes=1, depth=channels * counts):
-            mass = at_root((channels, 1, chances.shape[-1]), dtype)
-            mass[:, 1:] = 0
-            for row, layer, chance in zip(self.order, self.layers, chances, strict=True):
-                branches = _counted_branches(mass, chance, counts)
-                turned, known = mass[:, 0] * density[row, chunk], slice(mass.shape[2])
-                branches[0, :, 2:, known] += weights[:, row, None, None] * turned[:, None]
-                turned[layer.children[0] == layer.children[1]] = 0
-                branches[0, :, 1, known] += turned
-                branches[1, :, 1, known] -= turned
-                mass = scatter(layer, branches)
-            settled[:, :, : mass.shape[2], chunk] = mass
+        channels = FLOWS + len(weights)
+        settled = np.zeros((2, channels, counts, up.shape[1]), np.result_type(up, down, density, float))
+        density, flows = density[self.order], weights.T[self.order]
+        # Enough columns at once to pay for the calls that each layer makes.
+        fewest = TALLIED_NUMBERS * len(self.layers) // (channels * counts * sum(self.widths)) + 1
+        for chunk, chances in self._chunks(up, down, passes=1, depth=channels * counts, fewest=fewest):
+            reached = tally(self.layers, chances[:, :, 0], density[:, chunk], flows, counts)
+            settled[..., chunk] = reached.transpose(2, 0, 3, 1)
         failed, works = settled
-        fatal = np.where(abs(works[0]) < abs(failed[0]), works[1], -failed[1])
-        return ByCount(works[0], fatal, works[2:])
+        fatal = np.where(abs(works[MASS]) < abs(failed[MASS]), works[CHANGE], -failed[CHANGE])
+        return ByCount(works[MASS], fatal, works[FLOWS:])
 
     def works_if_up_below(self, up: Numbers, down: Numbers, count: int) -> Numbers:
         """P(the system works and fewer than `count` of the others have failed | the component is up)."""
@@ -206,7 +202,13 @@ class Diagram:
         return found
 
     def _chunks(
-        self, up: Numbers, down: Numbers, passes: int, depth: int = 1, keeps: bool = False
+        self,
+        up: Numbers,
+        down: Numbers,
+        passes: int,
+        depth: int = 1,
+        keeps: bool = False,
+        fewest: int = SHORTEST_ROW,
     ) -> Iterator[tuple[slice, Numbers]]:
         """Slices of the columns, each with its chances as layers × (up or down) × 1 × columns."""
         numbers = depth * sum(self.widths)
@@ -214,7 +216,7 @@ class Diagram:
         widest = depth * max(self.widths)
         check_table_bytes(4 * widest * up.itemsize, "an exact answer")
         work.spend(passes * (2 * numbers * (up.shape[1] + 2) + 5 * work.PYTHON_STEP * len(self.layers)))
-        for chunk in column_chunks(up.shape[1], widest, numbers if keeps else 0):
+        for chunk in column_chunks(up.shape[1], widest, numbers if keeps else 0, fewest):
             work.spend()
             chances = np.empty((len(up), 2, 1, chunk.stop - chunk.start), np.result_type(up, down, float))
             chances[:, 0, 0], chances[:, 1, 0] = up[self.order, chunk], down[self.order, chunk]

@@ -43,6 +43,19 @@ def scatter(layer: Layer, branches: Numbers, total: Numbers | None = None) -> Nu
     return total
 
 
+def add_rows(total: Numbers, targets: Indices, factors: Numbers, rows: Numbers) -> None:
+    """Add each of the rows, times its factor, to the row of the flat `total` that its target names.
+
+    The kernel checks no bounds, so every target must lie within `total`.
+    """
+    count, length = targets.size, rows.shape[-1]
+    entries = np.empty(targets.shape, total.dtype)
+    entries[...] = factors
+    starts, _ = _unit_columns(max(count.bit_length(), 12), total.dtype)
+    flat = rows.reshape(count * length)
+    csc_matvecs(total.size // length, count, length, starts, targets.ravel(), entries.ravel(), flat, total)
+
+
 def descend(layer: Layer, mass: Numbers, chances: Numbers, total: Numbers | None = None) -> Numbers:
     """The chance of reaching each child. `chances` is (up or down) × 1 × columns."""
     # NumPy broadcasts over short rows more slowly than it copies them and multiplies flat arrays.
@@ -64,11 +77,11 @@ def at_root(shape: tuple[int, ...], dtype: np.dtype[Any] | type = float) -> Numb
     return mass
 
 
-def column_chunks(columns: int, layer_numbers: int, kept_numbers: int = 0) -> Iterator[slice]:
+def column_chunks(columns: int, layer_numbers: int, kept_numbers: int, fewest: int) -> Iterator[slice]:
     """Split columns, each of which takes so many numbers in the widest layer and so many kept in all."""
-    size = min(max(CACHED_NUMBERS // layer_numbers, SHORTEST_ROW), LAYER_NUMBERS // layer_numbers)
+    size = min(max(CACHED_NUMBERS // layer_numbers, fewest), LAYER_NUMBERS // layer_numbers)
     if kept_numbers:
-        size = min(size, max(KEPT_NUMBERS // kept_numbers, SHORTEST_ROW // 2))
+        size = min(size, max(KEPT_NUMBERS // kept_numbers, fewest // 2))
     chunks = -(-columns // max(size, 1))
     for chunk in range(chunks):
         yield slice(columns * chunk // chunks, columns * (chunk + 1) // chunks)
