@@ -48,7 +48,6 @@ def create_app(settings: Settings) -> FastAPI:
     app = FastAPIOffline(
         title="Overhaul",
         redoc_url=None,
-        root_path=settings.root_path,
         redirect_slashes=False,
         swagger_ui_parameters=_SWAGGER,
         lifespan=lifespan,
@@ -86,7 +85,7 @@ def _add_routes(app: FastAPI, backend: Backend, metrics: Metrics) -> None:
 
 
 async def _not_routed(request: Request, error: HTTPException) -> Response:
-    path = request.scope["path"].removeprefix(request.app.root_path)[:100]
+    path = request.scope["path"].removeprefix(request.app.state.backend.settings.root_path)[:100]
     if error.status_code != 405:
         known = ["/docs", *request.app.openapi()["paths"]]
         return responses.refused(UnknownRoute(f"There is no route '{path}'. {suggestion(path, known)}"))

@@ -26,6 +26,7 @@ class JobRoutes:
 
     async def result(self, request: Request) -> Response:
         """GET /v1/jobs/{id}/result."""
+        headers.options(request, known=[])
         record = await self._find(request)
         return await self._backend.result(request, record, headers.form(request, record.route))
 

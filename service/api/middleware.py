@@ -34,9 +34,11 @@ class Observer:
         sent_id = Headers(scope=scope).get("x-request-id", "")
         request_id = sent_id if _REQUEST_ID.fullmatch(sent_id) else secrets.token_hex(8)
         scope.setdefault("state", {})["request_id"] = request_id
-        # A proxy may strip the prefix or pass it on; routing expects it.
-        if self._prefix and not f"{scope['path']}/".startswith(f"{self._prefix}/"):
-            scope["path"] = self._prefix + scope["path"]
+        if self._prefix:
+            # A proxy may strip the prefix or pass it on; routing expects it.
+            passed_on = f"{scope['path']}/".startswith(f"{self._prefix}/")
+            rest = scope["path"].removeprefix(self._prefix) if passed_on else scope["path"]
+            scope["root_path"], scope["path"] = self._prefix, self._prefix + (rest or "/")
 
         async def send_marked(message: Message) -> None:
             nonlocal status, cache_status

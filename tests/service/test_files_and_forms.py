@@ -125,3 +125,8 @@ def test_charts_are_drawn_outside_the_api_and_outlast_a_dead_helper(server, clie
     assert client.post("/v1/plan?format=svg", json=plan()).status_code == 200
     if (maps := Path(f"/proc/{server.process.pid}/maps")).exists():
         assert "matplotlib" not in maps.read_text()
+
+
+def test_a_misspelt_format_of_a_result_is_refused(server):
+    response = server.http.get(server.submit("plan", plan()) + "/result?fromat=csv")
+    assert "'format'" in problem(response, 422, "invalid_request")["detail"]
