@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from service.forms.tables import TABLES, write_csv
+from service.forms.tables import TABLES, table_of, write_csv
 
 # The forms that each route offers besides JSON.
 FORMS: dict[str, tuple[str, ...]] = dict.fromkeys(TABLES, ("csv", "svg"))
@@ -11,7 +11,7 @@ FORMS: dict[str, tuple[str, ...]] = dict.fromkeys(TABLES, ("csv", "svg"))
 def render(route: str, form: str, result: dict[str, Any]) -> bytes:
     """One of a route's forms, from its JSON result alone."""
     if form == "csv":
-        return write_csv(TABLES[route](result))
+        return write_csv(table_of(route, result))
     # Loading matplotlib takes half a second, so only a process that draws does it.
     from service.forms.charts import CHARTS
     from service.forms.drawing import draw_svg

@@ -38,6 +38,10 @@ def fit_chart(figure: Figure, result: Result) -> str:
     axes.fill_between(ages, low, high, step="post", color=GREY, alpha=0.15, linewidth=0, label="95% band")
     axes.step(ages, steps, where="post", color="black", linewidth=1.2, label="Kaplan–Meier")
     grid = np.union1d(np.linspace(start, end, 200), ages[:: len(ages) // 100 + 1])
+    if spans_decades(np.array(ages[1:])):
+        grid = np.union1d(grid, np.geomspace(ages[1], end, 200))
+        axes.set_xscale("log")
+        axes.set_xlim(max(start, ages[1] / 2), end * 1.2)
     for each in sorted(
         (each for each in result["candidates"] if each["rank"]), key=lambda each: each["rank"]
     ):
@@ -74,7 +78,9 @@ def fleet_chart(figure: Figure, result: Result) -> str:
         figure.set_size_inches(WIDTH, height + 2.6)
         whole, named = figure.subplots(2, height_ratios=[2, height - 1])
         _running_count(whole, times[order], label)
-        named.set_title(f"The first {len(soonest)}")
+        due_now = int((times == 0).sum())
+        among = f" of the {due_now:,} that are due now" if due_now > len(soonest) else ""
+        named.set_title(f"The first {len(soonest)}{among}")
     else:
         figure.set_size_inches(WIDTH, height)
         named = figure.subplots()

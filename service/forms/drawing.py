@@ -63,19 +63,29 @@ def draw_svg(chart: Chart, result: Result) -> bytes:
         figure = Figure(figsize=(WIDTH, 4.5), layout="constrained")
         title = textwrap.fill(plain(chart(figure, result), 400), 88)
         figure.suptitle(title, x=0.012, ha="left", fontsize=11)
-        if codes := dict.fromkeys(warning["code"] for warning in result["warnings"]):
-            figure.supxlabel(
-                plain("Warnings: " + ", ".join(codes), 115), x=0.012, ha="left", size=8, color=RED
-            )
+        if foot := _foot(result):
+            figure.supxlabel(plain(foot, 115), x=0.012, ha="left", size=8, color=RED)
         page = io.BytesIO()
         figure.savefig(page, format="svg", metadata={"Title": title, "Date": None, "Creator": None})
     return page.getvalue()
+
+
+def _foot(result: Result) -> str:
+    codes = ", ".join(dict.fromkeys(warning["code"] for warning in result["warnings"]))
+    simulated = "Estimated by simulation. " if result.get("method") == "simulation" else ""
+    return (simulated + (codes and f"Warnings: {codes}")).strip()
 
 
 def plain(text: object, longest: int = 40) -> str:
     """A user's text, short enough to fit and free of what XML forbids."""
     shown = _NOT_IN_XML.sub(" ", str(text))
     return shown if len(shown) <= longest else shown[: longest - 1] + "…"
+
+
+def _short_name(name: str) -> str:
+    """Long names in a register tend to share their start, so the cut is in the middle."""
+    shown = _NOT_IN_XML.sub(" ", name)
+    return shown if len(shown) <= 30 else f"{shown[:12]}…{shown[-17:]}"
 
 
 def drawable(values: Iterable[Any]) -> Floats:
@@ -131,7 +141,7 @@ def named_bars(axes: Axes, names: list[str], values: Floats, label: str, zero: s
     rows, lengths = np.arange(len(names)), np.nan_to_num(values)
     texts = ["undefined" if math.isnan(value) else number(value, 3) if value else zero for value in values]
     axes.bar_label(axes.barh(rows, lengths, color=BLUE, height=0.65), texts, padding=3, color=GREY)
-    axes.set_yticks(rows, [plain(name, 30) for name in names])
+    axes.set_yticks(rows, list(map(_short_name, names)))
     axes.set(
         xlabel=label, xlim=(min(lengths.min(), 0), 1.2 * lengths.max() or 1), ylim=(len(names) - 0.4, -0.6)
     )

@@ -77,6 +77,10 @@ def _panel(axes: Axes, policy: Result, result: Result) -> None:
         allowed = objective[values <= ((policy["near_optimal"] or {}).get("high") or np.inf)]
         better = allowed < level * (1 - 1e-6) if by_cost else 1 - allowed < (1 - level) * (1 - 1e-6)
         word = "As planned" if better.any() or not policy["feasible"] else "Optimum"
+        # Only a bound on the risk keeps an optimum from a better value further on.
+        beaten = objective < level * (1 - 1e-3) if by_cost else 1 - objective < (1 - level) * (1 - 1e-3)
+        if word == "Optimum" and beaten.any():
+            word = "Best within the risk bound"
         label = f"{word}: {number(level, digits)} at {parameter} {number(chosen)}"
         axes.plot(chosen, level, "o", color=RED, markersize=7, zorder=3, label=label)
     first = _frame(axes, objective, drawable([level, baseline]), by_cost)
@@ -113,6 +117,10 @@ def _frame(axes: Axes, objective: Floats, marks: Floats, by_cost: bool) -> int:
     lowest, highest = np.nanmin(levels), np.nanmax(levels)
     span = max(highest - lowest, 0.3 * highest)
     bottom, top = max(lowest - 0.5 * span, 0), highest + 0.7 * span
-    if span > (0 if by_cost else 1e-12):
+    if by_cost and 0 < lowest < highest / 30:
+        # On a linear axis the dip would be a flat line along the bottom.
+        axes.set_yscale("log")
+        axes.set_ylim(lowest / 2, top)
+    elif span > (0 if by_cost else 1e-12):
         axes.set_ylim((bottom, top) if by_cost else (1 - top, 1 - bottom))
     return max(int((losses <= top).argmax()) - 1, 0)

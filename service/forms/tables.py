@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import repeat
 from typing import Any
 
 Result = dict[str, Any]
@@ -14,6 +15,29 @@ _FORMULA = re.compile(r"\s*[-=+@＝＋－＠]|[\t\r\n]")
 # Some spreadsheets split at semicolons and tabs too.
 _NEEDS_QUOTES = re.compile(r'[,;"\t\r\n]')
 _CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff]")
+
+
+def table_of(route: str, result: Result) -> Rows:
+    """A route's table. If the answer has warnings, a last column gives the codes that bear on each row."""
+    rows = TABLES[route](result)
+    if not result["warnings"]:
+        yield from rows
+        return
+    yield [*next(rows), "warnings"]
+    codes = _codes_by_asset(result) if route == "fleet" else repeat(_codes(result))
+    for row, own in zip(rows, codes, strict=False):
+        yield [*row, " ".join(own)]
+
+
+def _codes(answer: Result) -> list[str]:
+    return list(dict.fromkeys(warning["code"] for warning in answer["warnings"]))
+
+
+def _codes_by_asset(result: Result) -> Iterator[list[str]]:
+    """A fleet's warnings also sum up those of its assets, which bear on their own rows alone."""
+    summed = {"asset_errors"}.union(*map(_codes, result["assets"]))
+    shared = [code for code in _codes(result) if code not in summed]
+    return (shared + _codes(asset) for asset in result["assets"])
 
 
 def write_csv(rows: Iterable[Sequence[Any]]) -> bytes:
@@ -53,22 +77,29 @@ def _reliability(result: Result) -> Rows:
 def _plan(result: Result) -> Rows:
     def flat(each: Result) -> Result:
         near = each.get("near_optimal") or {}
+        recommended = each["policy"] == (result["recommended"] or {}).get("policy")
         return {
             **each,
+            **{f"{name}_standard_error": error for name, error in (each["standard_error"] or {}).items()},
             **each["policy"],
             "policy": each["policy"]["type"],
             "near_optimal_low": near.get("low"),
             "near_optimal_high": near.get("high"),
-            "recommended": each["policy"] == (result["recommended"] or {}).get("policy"),
+            "recommended": recommended,
+            "due_in": (result["next_maintenance"] or {}).get("due_in") if recommended else None,
         }
 
+    results = [*result["policies"], result["run_to_failure"]]
+    simulated = any(each["standard_error"] for each in results)
     tuned = [each["curve"]["parameter"] for each in result["policies"] if each.get("curve")]
     names = (
         *dict.fromkeys(["policy", "age", "count", "delay", *tuned]),
         *("cost_rate", "availability", "saving", "failure_probability", "mean_uptime"),
         *("expected_failed_components", "near_optimal_low", "near_optimal_high", "feasible", "recommended"),
+        *(["due_in"] if result["next_maintenance"] else []),
+        *(["cost_rate_standard_error", "availability_standard_error"] if simulated else []),
     )
-    return _listed(map(flat, [*result["policies"], result["run_to_failure"]]), names)
+    return _listed(map(flat, results), names)
 
 
 def _importance(result: Result) -> Rows:

@@ -50,6 +50,19 @@ def sweep(*values, pointer="/costs/failure", **more):
             ["Optimum", "Within 1%", "Run to failure", "Age at renewal (km)", "Cost rate (per km)"],
         ),
         ("plan", UNIT | {"policies": [{"type": "age", "age": 900}]}, 2, ["As planned"]),
+        ("plan", UNIT | {"max_failure_probability": 0.01}, 2, ["Best within the risk bound"]),
+        ("plan", UNIT | {"method": "simulation"}, 2, ["Estimated by simulation"]),
+        ("plan", UNIT | {"costs": {"preventive": 1, "failure": 1e8}}, 2, ["Optimum", "100 ", "10,000 "]),
+        ("fit", {"records": [{"time": 10**power} for power in range(7)]}, 5, [" 10 100 1,000 "]),
+        (
+            "fleet",
+            {
+                "defaults": UNIT,
+                "assets": [{"id": f"{'Plant North / ' * 3}{n}", "given": {"age": 900}} for n in range(30)],
+            },
+            30,
+            ["Plant North / 24", "25 of the 30 that are due now"],
+        ),
         ("plan", UNIT | {"policies": []}, 1, ["No policy"]),
         (
             "plan",
@@ -132,6 +145,21 @@ def test_names_stay_text(route, column, body):
     assert [row[column] for row in table(route, result)] == expected
     assert render(route, "csv", result).startswith(b"\xef\xbb\xbf")
     assert {"=1+1", "<b>", "$x$", "\\frac{"} <= set(texts(route, result))
+
+
+def test_a_plan_s_table_has_its_due_time_and_its_standard_error():
+    result = result_of("plan", UNIT | {"given": {"age": 100}, "method": "simulation"})
+    planned, baseline = table("plan", result)
+    assert (float(planned["due_in"]), baseline["due_in"]) == (result["next_maintenance"]["due_in"], "")
+    assert float(planned["cost_rate_standard_error"]) == result["recommended"]["standard_error"]["cost_rate"]
+
+
+def test_a_table_carries_the_warnings_that_bear_on_each_row():
+    fits = table("fit", result_of("fit", {"records": [{"time": time} for time in (8, 9, 10, 11)]}))
+    assert {row["warnings"] for row in fits} == {"few_failures"}
+    assets = [UNIT | {"id": "a"}, unit(type="loglogistic", shape=0.5) | {"id": "a"}, {}]
+    warnings = [row["warnings"] for row in table("fleet", result_of("fleet", {"assets": assets}))]
+    assert warnings == ["repeated_id", "repeated_id infinite_mean", "repeated_id"]
 
 
 def test_a_chart_is_the_same_every_time():
