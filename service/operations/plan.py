@@ -3,9 +3,10 @@
 import math
 
 from service.engine import work
+from service.engine.errors import pointer_to
 from service.engine.models.situation import situation_of
 from service.engine.policies import next_maintenance as waiting
-from service.engine.policies.planner import Plan, make_plan
+from service.engine.policies.planner import Plan, does_not_age, make_plan
 from service.engine.policies.summary import summary
 from service.operations.operation import Operation
 from service.operations.plan_results import ResultWriter
@@ -22,6 +23,9 @@ def _solve(request: PlanRequest) -> tuple[tuple[str, ...], Plan, waiting.NextMai
     """The components' names, the plan, and the wait for the system in `given`."""
     system = request.system.build()
     names = system.structure.names
+    for name, part in request.system.components.items():
+        if part.lifetime and not part.lifetime.build().has_density:
+            raise does_not_age(pointer_to("system", "components", name, "lifetime"))
     economics, policies = request.build_economics(names), request.build_policies(system.size)
     new = situation_of(system)
     if not request.given:

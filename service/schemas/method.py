@@ -15,7 +15,8 @@ class SimulationOptions(Schema):
     """How to simulate, if the answer is simulated."""
 
     samples: Annotated[Count, Field(ge=100, le=20_000_000)] | None = None
-    """How many systems to simulate. By default 200,000, and fewer above 100 components."""
+    """How many systems to simulate. By default 200,000, and fewer above 100 components or where few
+    systems reach the age in `given`."""
     seed: Annotated[Whole, Field(le=2**64)] = 0
     """The same seed gives the same answer."""
 

@@ -139,3 +139,18 @@ def test_a_replaced_memoryless_component_keeps_its_own_age_in_a_simulated_enviro
     }
     exact, simulated = (ask("reliability", **request, **how) for how in ({}, SIMULATE))
     assert within_noise(exact.mttf, simulated.mttf, simulated.standard_error.mttf)
+
+
+def test_a_severe_environment_before_any_onset_is_possible_is_refused():
+    system = PUMPS | {"environment": {"onset": weibull(2, 50, location=40), "hazard_factor": 3}}
+    given = {"age": 30, "environment": "severe"}
+    assert refused("reliability", system=system, given=given).pointer == "/given/environment"
+
+
+def test_an_age_that_few_systems_reach_is_simulated_with_a_smaller_sample():
+    system = {"structure": k_out_of_n(2, 2), "lifetime": exponential(1)}
+    answer = ask("reliability", system=system, given={"age": 9}, method="simulation")
+    assert 1_000 <= answer.samples < 20_000
+    assert within_noise(
+        ask("reliability", system=system, given={"age": 9}).mttf, answer.mttf, answer.standard_error.mttf
+    )

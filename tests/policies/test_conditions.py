@@ -244,3 +244,20 @@ def test_a_weight_of_zero_stops_some_systems_before_they_are_critical(how):
     assert (at_once.failure_probability, at_once.mean_uptime) == approx((0.6, 20 + 0.6 * 25), rel=close)
     risk = 0.6 + 0.4 * (1 - math.exp(-1))
     assert (later.failure_probability, later.mean_uptime) == approx((risk, 20 + risk * 25), rel=close)
+
+
+@pytest.mark.parametrize("size", [1, 3])
+def test_a_working_series_is_no_younger_for_having_no_failed_component(size):
+    system = {"structure": {"type": "series", "n": size}, "lifetime": weibull(2, 100)}
+    request = {"system": system, "costs": COSTS, "max_failure_probability": 0.01}
+    best = ask("plan", **request).recommended.policy.age
+    waits = [
+        ask("plan", **request, given={"age": share * best, "failed": []}).next_maintenance
+        for share in (0.5, 1.5)
+    ]
+    assert [wait.due_in for wait in waits] == approx([best / 2, 0])
+
+
+def test_a_plan_points_at_the_component_that_does_not_age():
+    system = FANS | {"components": {"2": {"lifetime": {"type": "fixed", "reliability": 0.9}}}}
+    assert refused("plan", system=system, costs=COSTS).pointer == "/system/components/2/lifetime"

@@ -4,9 +4,10 @@ import pytest
 
 from service.engine.policies.wording import percent
 from tests.models.reference import exponential, k_out_of_n, weibull
-from tests.structures.calls import ask
+from tests.structures.calls import ask, codes
 
 FANS = {"structure": k_out_of_n(3, 5), "lifetime": weibull(2, 100)}
+COSTS = {"preventive": 1, "failure": 10}
 FREE_STOPS = {"preventive": 0, "failure": 1}
 
 
@@ -47,3 +48,22 @@ def test_a_wait_beside_a_rule_that_watches_says_that_it_does_not_watch():
         given={"age": 30, "failed": []},
     )
     assert "2nd component failure" in answer.summary and "if left unwatched" in answer.summary
+
+
+def test_an_improper_copula_is_judged_from_the_present_state_too():
+    system = FANS | {"dependence": {"type": "fgm", "theta": 5, "allow_improper": True}}
+    answer = ask("plan", system=system, costs=COSTS, given={"age": 30, "failed": [1]})
+    assert answer.next_maintenance.failure_probability < 0
+    assert "negative_probability" in codes(answer) and "do not act" in answer.summary
+
+
+@pytest.mark.parametrize(("preventive", "warned"), [(0, True), (2, False)])
+def test_a_count_that_wins_by_having_no_listed_duration_is_flagged(preventive, warned):
+    answer = ask(
+        "plan",
+        system=FANS | {"structure": k_out_of_n(4, 5)},
+        objective="availability",
+        durations={"preventive": preventive, "failure": 10},
+        policies=[{"type": "failure_count", "durations": [1.5, 2]}],
+    )
+    assert answer.recommended.policy.count == 3 and ("duration_not_listed" in codes(answer)) == warned

@@ -135,8 +135,14 @@ def _in_environment(plain: Situation, system: System, given: Given | None) -> Si
         onset = Onset(environment.onset, start=given.age)
     elif given and given.environment == "severe":
         onset = Onset(environment.onset, end=given.age)
+        if not onset.chance and given.age:
+            raise Refusal(
+                "By the law of `onset`, the environment cannot have turned severe by this age. "
+                "Correct that law, or list `failed`, which makes the past irrelevant.",
+                "/given/environment",
+            )
         if not onset.chance:
-            # Severe before any onset was possible can only mean severe from the start.
+            # At age 0 it is severe from the start.
             return replace(plain, lifetimes=environment.severe)
     if environment.shared:
         return replace(plain, severe=environment.severe, onset=onset)

@@ -8,6 +8,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from service.engine.arrays import Floats, quiet
+from service.engine.notices import Notice
 from service.engine.policies.curves import Curve
 from service.engine.policies.cycles import Cycles, Stop
 from service.engine.policies.economics import MARGIN, Economics
@@ -45,6 +46,10 @@ class Policy(ABC):
     def priced(self, economics: Economics) -> Economics:
         """The economics of this policy's own stops."""
         return economics
+
+    def cautions(self, economics: Economics) -> list[Notice]:
+        """What a planner should know of a tuned policy's own parameters."""
+        return []
 
 
 @dataclass(frozen=True)

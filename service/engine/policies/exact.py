@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from service.engine import work
-from service.engine.analyses.cautions import UNCONVERGED
+from service.engine.analyses.cautions import NEGATIVE, UNCONVERGED
 from service.engine.arrays import Floats, quiet
 from service.engine.errors import NoFormula
 from service.engine.models.base import Model
@@ -33,6 +33,8 @@ from service.engine.policies.economics import Economics
 
 # Integrals to the end keep their digits down to this share, since a saving of 1e-9 must be told from none.
 LATE_SHARE = 1e-8
+# A probability this far outside 0 to 1 comes from an improper copula, and not from the integration.
+ROUNDING = 1e-9
 # The cycles of small systems of alike components outlive their request: this many, of up to this size.
 MOST_KEPT, LARGEST_KEPT, TABLES_KEPT = 32, 400, 6
 
@@ -118,7 +120,9 @@ class ExactCycles(Cycles):
             rows = np.maximum(rows, 0.0)
             rows[1] = min(rows[1], 1.0)
         totals = _totals(rows, self._prices(economics, rows.size - 2))
-        notices = () if table.converged else [UNCONVERGED]
+        notices = [] if table.converged else [UNCONVERGED]
+        if (rows < -ROUNDING).any() or rows[1] > 1 + ROUNDING:
+            notices.append(NEGATIVE)
         return Figures(totals, float(rows[2:].sum()), self._by_component(rows[2:]), notices)
 
     def _by_component(self, failed: Floats) -> Floats | None:

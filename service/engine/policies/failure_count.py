@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from service.engine.notices import Notice
 from service.engine.policies.base import Policy, Profile, tune_count
 from service.engine.policies.cycles import Cycles, Stop
 from service.engine.policies.economics import Economics
@@ -29,6 +30,16 @@ class FailureCount(Policy):
         if self.count and self.durations and self.count <= len(self.durations):
             return replace(economics, preventive_duration=self.durations[self.count - 1])
         return economics
+
+    def cautions(self, economics: Economics) -> list[Notice]:
+        listed = self.durations or [0.0]
+        if (self.count or 0) <= len(listed) or economics.preventive_duration >= listed[-1]:
+            return []
+        message = (
+            f"The policy's `durations` end before count {self.count}, so that stop takes "
+            "`durations.preventive`, which is shorter than the last one listed. List its length too."
+        )
+        return [Notice("duration_not_listed", message)]
 
     @property
     def stop(self) -> Stop:

@@ -7,6 +7,7 @@ of ending this cycle, less g times the cycle's expected remaining length.
 import math
 from typing import NamedTuple
 
+from service.engine.analyses.cautions import cautions
 from service.engine.analyses.method import Method
 from service.engine.models.situation import Situation
 from service.engine.models.system import Given
@@ -17,6 +18,7 @@ from service.engine.policies.economics import ONE, Economics, Linear, Ratio
 from service.engine.policies.optimiser import optimise
 from service.engine.policies.outcome import Outcome
 from service.engine.policies.planner import Plan, Solver
+from service.engine.structures.smallest_cut import smallest_cut
 
 
 class NextMaintenance(NamedTuple):
@@ -31,7 +33,7 @@ def next_maintenance(plan: Plan, now: Situation, given: Given, method: Method) -
     """The wait for a system in the situation `now`, which follows from `given`."""
     best, economics = plan.recommended or plan.baseline, plan.baseline.economics
     due_in, bound = None, economics.max_failure_probability
-    if given.only_age:
+    if given.only_age or _says_only_age(now, given):
         due_in = _rest_of_best_age(plan, best, given.age)
         if due_in is None and bound < 1:
             # The risk already run counts, or asking again each day would put the work off for ever.
@@ -40,13 +42,22 @@ def next_maintenance(plan: Plan, now: Situation, given: Given, method: Method) -
     if due_in == 0:
         return NextMaintenance(0.0, Figures([0.0, 0.0, 0.0], 0.0, None), [])
     solver = Solver(now, method, plan.solver.sampling, [], by_component=economics.has_unlike_costs)
+    # An improper copula can behave far worse from the present state than from a new one.
+    improper = cautions(now) if now.theta else []
 
     def answer(cycles: Cycles) -> NextMaintenance:
         wait = _best_wait(cycles, economics, best.loss, bound) if due_in is None else due_in
         figures = cycles.figures(economics, Stop(wait))
-        return NextMaintenance(wait, figures, [*solver.notices, *figures.notices])
+        return NextMaintenance(wait, figures, [*improper, *solver.notices, *figures.notices])
 
     return solver.answer(answer)
+
+
+def _says_only_age(now: Situation, given: Given) -> bool:
+    """That no component is failed is no news of a working system that any one failure would stop."""
+    if given.failed or given.ages or given.environment or not now.structure.symmetric:
+        return False
+    return smallest_cut(now.structure) == 1
 
 
 def _rest_of_best_age(plan: Plan, best: Outcome, age: float) -> float | None:

@@ -89,15 +89,19 @@ def make_plan(
     return Plan(outcomes, baseline, recommended, notices, policies, solver)
 
 
+def does_not_age(pointer: str) -> Unsupported:
+    """The refusal of the law at `pointer`."""
+    return Unsupported(
+        "A 'fixed' lifetime does not age, so no plan can be made for it. "
+        "Give every component a law that does.",
+        pointer,
+    )
+
+
 def _check_plannable(situation: Situation, economics: Economics) -> None:
-    if not all(
-        law.has_density for law in (situation.lifetimes[:1] if situation.alike else situation.lifetimes)
-    ):
-        raise Unsupported(
-            "A 'fixed' lifetime does not age, so no plan can be made for it. Give every component "
-            "a law that does.",
-            "/system/lifetime",
-        )
+    laws = situation.lifetimes[:1] if situation.alike else situation.lifetimes
+    if not all(law.has_density for law in laws):
+        raise does_not_age("/system/lifetime")
     if not situation.structure.has_layout and economics.has_unlike_costs:
         raise Unsupported(
             "A signature does not say which components fail, so they cannot have costs of their own. "
@@ -145,6 +149,8 @@ def _notices(baseline: Outcome, outcomes: list[Outcome], best: Outcome | None) -
         message = "The system is too large to tell how often each position fails, so `spares_rate` is null."
         notices.append(Notice("spares_not_split", f"{message} `method: simulation` gives it."))
     for outcome in outcomes:
+        if outcome.failure_probability < 1:
+            notices += outcome.policy.cautions(baseline.economics)
         if outcome.renews_at_once:
             message = (
                 f"The {outcome.policy.name} policy would renew the system at time 0, so it is "

@@ -2,6 +2,7 @@
 
 import math
 
+from service.engine.analyses.cautions import NEGATIVE, RISING
 from service.engine.policies.outcome import Outcome
 from service.engine.policies.planner import Plan
 from service.engine.policies.wording import number, percent, singular
@@ -20,7 +21,15 @@ def summary(plan: Plan, time_unit: str | None, due_in: float | None = None) -> s
         gain = f"{_level(best, time_unit)}, {_comparison(best, plan.baseline)}, and {_risk(best)}"
     monitored = best.policy.stop.monitored
     watching = "the components must be monitored" if monitored else "no component needs monitoring"
-    return f"{best.policy.instruction(unit)}: {gain}; {watching}{_due(due_in, unit, monitored)}."
+    return (
+        f"{best.policy.instruction(unit)}: {gain}; {watching}{_due(due_in, unit, monitored)}{_doubt(plan)}."
+    )
+
+
+def _doubt(plan: Plan) -> str:
+    if any(notice.code in (NEGATIVE.code, RISING.code) for notice in plan.notices):
+        return "; but this theta gives impossible probabilities, so do not act on it"
+    return ""
 
 
 def _rivals(plan: Plan) -> str:

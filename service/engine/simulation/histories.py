@@ -19,6 +19,8 @@ from service.engine.structures.base import Structure
 
 # Component lives in one chunk, and in all the chunks that are kept for a second look.
 CHUNK_LIVES, KEPT_LIVES = 1_000_000, 20_000_000
+# Unless a size is asked for: the lives drawn to find systems that reach a given age, and the fewest kept.
+SIFTED_LIVES, FEWEST_SURVIVORS = 50_000_000, 1_000
 # Operations to draw, sort and follow one life.
 LIFE_COST = 60
 
@@ -58,15 +60,25 @@ class Simulator:
         if not Copula(situation.theta).is_proper(self.size):
             raise Unsupported(
                 "A theta outside the copula's range is no probability law, so it cannot be simulated. "
-                "Use `method: exact`, or a theta within the range.",
+                "Use a theta within the range, or ask only for what has an exact method.",
                 "/system/dependence/theta",
             )
         if situation.tilts:
             raise Unsupported(
-                "`failed` under an FGM copula cannot be simulated. Use `method: exact`.", "/given/failed"
+                "`failed` under an FGM copula cannot be simulated. Give the age alone, or let the method be "
+                "exact if the size allows.",
+                "/given/failed",
             )
+        if situation.survived is not None and not sampling.samples:
+            self.samples = min(self.samples, max(self._affordable_survivors(), FEWEST_SURVIVORS))
         self._check_work(self.samples, "Lower `simulation.samples`.", "/simulation/samples")
         self._kept: list[Histories] | None = None
+
+    def _affordable_survivors(self) -> int:
+        """How many systems would reach the given age among the default number of lives, by a trial chunk."""
+        count = max(CHUNK_LIVES // (4 * self.size), 1)
+        trial = self._survivors(self._draw(np.random.default_rng([self._seed, 1]), count), count)
+        return SIFTED_LIVES * trial.fatal.size // (count * self.size)
 
     def _check_work(self, samples: float, cure: str, pointer: str) -> None:
         work.limits().check("max_simulated_lives", samples * self.size, "simulated lives", cure, pointer)
@@ -83,7 +95,7 @@ class Simulator:
             chunk = self._survivors(self._draw(generator, count), self.samples - accepted)
             accepted, drawn = accepted + chunk.fatal.size, drawn + count
             if self.situation.survived is not None and accepted < self.samples:
-                cure = "Few systems reach this age: list `failed`, or lower `simulation.samples`."
+                cure = "Few systems reach this age: check the unit of time, or lower `simulation.samples`."
                 self._check_work(self.samples * drawn / (accepted + 3), cure, "/given/age")
             work.spend()
             work.report(accepted / self.samples)
