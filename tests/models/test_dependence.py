@@ -296,3 +296,20 @@ def test_a_grid_past_the_exact_limit_is_simulated():
 def test_a_simulated_infinite_mean_is_not_given_a_number():
     law = {"type": "loglogistic", "shape": 0.9, "scale": 1}
     assert ask("reliability", system={"lifetime": law}, **SIMULATE).mttf == math.inf
+
+
+def test_load_sharing_is_exact_where_wear_out_starts_late_beside_random_failures():
+    law = {"type": "competing", "modes": [exponential(0.002), weibull(2, 30, location=60)]}
+    system = {"structure": k_out_of_n(2, 3), "lifetime": law, "dependence": sharing(0.5)}
+
+    def survival(time):
+        return math.exp(-0.002 * time - (max(time - 60, 0) / 30) ** 2)
+
+    def outlasted(first):
+        hazard = 0.002 + 2 * max(first - 60, 0) / 30**2
+        return 3 * hazard * survival(first) * survival(first + (65 - first) / 0.5) ** 2
+
+    expected = survival(65) ** 3 + integrate.quad(outlasted, 0, 65, points=[60])[0]
+    assert ask("reliability", system=system, times=[65], method="exact").reliability == approx(
+        [expected], abs=1e-8
+    )

@@ -18,7 +18,7 @@ from service.engine.lifetimes.base import Lifetime
 from service.engine.lifetimes.several import Laws
 from service.engine.models.conditions import Steady, in_chunks
 from service.engine.models.counts import Binomial, CountFigures, CountLaw
-from service.engine.models.order_grid import OrderGrid, running_integral
+from service.engine.models.order_grid import Nodes, OrderGrid, running_integral
 from service.engine.numerics.edges import Landmarks
 from service.engine.numerics.laplace import Inversion
 from service.engine.numerics.panels import WEIGHTS
@@ -31,6 +31,8 @@ MOST_COMPONENTS = 1000
 NEGLIGIBLE = 1e-15
 # Times past this multiple of an octave's top do not reach it through the inversion's filter.
 REACH = 1.45
+# Transform points times nodes that one chain holds, to bound memory.
+WAVE_CHUNK = 2_000_000
 
 
 class LoadedCounts(CountLaw):
@@ -101,6 +103,13 @@ class LoadedCounts(CountLaw):
         stretches = np.append(self._stretches[:depth], 0.0)
         nodes = self._grid.for_waves(top, REACH * top / stretches[:-1], stretches[:-1] * s[-1].imag)
         work.spend(40 * depth * s.size * nodes.elapsed.size)
+        parts = np.array_split(s, min(s.size * nodes.elapsed.size // WAVE_CHUNK + 1, s.size))
+        transforms = np.hstack([self._chain(part, nodes, stretches, top) for part in parts])
+        return np.vstack([transforms / s, transforms])
+
+    def _chain(self, s: Numbers, nodes: Nodes, stretches: Floats, top: float) -> Numbers:
+        """The transforms of the densities, for as many failures as `stretches` has before its closing 0."""
+        depth = stretches.size - 1
         transforms = np.zeros((self._ranks.size, s.size), dtype=complex)
         chained: Numbers = np.ones((s.size, *nodes.elapsed.shape), dtype=complex)
         for stage in range(depth):
@@ -114,7 +123,7 @@ class LoadedCounts(CountLaw):
                 inner *= _waves(s, (stretches[stage] - stretches[stage + 1]) * elapsed)
                 chained[:, :used], total = running_integral(inner)
                 chained[:, used:] = total[:, None, None]
-        return np.vstack([transforms / s, transforms])
+        return transforms
 
     @quiet
     def mean_time(self, weights: Floats) -> float:
@@ -164,11 +173,11 @@ class LoadedCounts(CountLaw):
 def _waves(s: Numbers, times: Floats) -> Numbers:
     """exp(−s t) for evenly spaced s, by doubling the rows in hand: far cheaper than an exponential each."""
     waves = np.empty((s.size, *times.shape), dtype=complex)
-    waves[0] = np.exp(-s[0].real * times)
+    waves[0] = np.exp(-s[0] * times)
     done = 1
     while done < s.size:
         more = min(done, s.size - done)
-        np.multiply(waves[:more], np.exp(-1j * s[done].imag * times), out=waves[done : done + more])
+        np.multiply(waves[:more], np.exp((s[0] - s[done]) * times), out=waves[done : done + more])
         done += more
     return waves
 
