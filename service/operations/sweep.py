@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
-from itertools import product
+from contextlib import contextmanager, suppress
+from itertools import chain, product
 from typing import Any
 
 from service.engine import work
@@ -22,6 +22,7 @@ from service.schemas.sweep import SweepError, SweepRequest, SweepResponse
 from service.schemas.validation import parse
 
 ROUTES = {operation.name: operation for operation in (PLAN, RELIABILITY, IMPORTANCE)}
+FIGURES = {"cost": "cost_rate", "availability": "availability"}
 # Default columns for the times, or the components, of one request.
 MOST_DEFAULTS = 20
 # Bytes of signatures that one sweep keeps at hand.
@@ -73,7 +74,7 @@ def sweep(request: SweepRequest) -> SweepResponse:
         checked_steps(pointer, operation.response, f"/select/{place}")
     grid = list(product(*(axis.values for axis in request.vary)))
     first = _first_valid(request, operation, paths, grid)
-    selected = request.select or _default_columns(first)
+    selected = request.select or _default_columns(first, _variants(request, operation, paths, grid))
     reads = [checked_steps(pointer, operation.response, "/select") for pointer in selected]
     work.spend(cells * 400 * work.PYTHON_STEP)
     rows: list[list[Any]] = []
@@ -165,20 +166,40 @@ def _first_valid(
     raise first
 
 
-def _default_columns(cell: PlanRequest | ReliabilityRequest | ImportanceRequest) -> list[str]:
+def _variants(
+    request: SweepRequest, operation: Operation, paths: list[list[str]], grid: list[tuple[Any, ...]]
+) -> Iterator[PlanRequest]:
+    """A valid plan request for each choice of objective and policies in the grid."""
+    axes = [place for place, path in enumerate(paths) if path[:1] in ([], ["objective"], ["policies"])]
+    seen: set[str] = set()
+    for values in grid if axes else ():
+        if (choice := repr([values[place] for place in axes])) not in seen:
+            with suppress(Refusal):
+                yield _cell(request, operation, paths, values)
+                seen.add(choice)
+        work.spend()
+
+
+def _default_columns(
+    cell: PlanRequest | ReliabilityRequest | ImportanceRequest, variants: Iterator[PlanRequest]
+) -> list[str]:
     if isinstance(cell, ImportanceRequest):
         places = range(min(cell.system.build_structure().size, MOST_DEFAULTS))
         return ["/reliability", *(f"/components/{place}/birnbaum" for place in places)]
     if isinstance(cell, ReliabilityRequest):
         places = range(min(len(cell.times or []), MOST_DEFAULTS))
         return ["/mttf", "/std", *(f"/reliability/{place}" for place in places)]
-    figure = "cost_rate" if cell.objective == "cost" else "availability"
-    parameters = dict.fromkeys(
-        name for policy in cell.policies for name, _ in policy if name not in ("type", "durations")
-    )
-    columns = [figure, "policy/type", *(f"policy/{name}" for name in parameters), "failure_probability"]
+    figure = FIGURES[cell.objective]
+    figures, policies = {figure: None}, len(cell.policies)
+    parameters: dict[str, None] = {}
+    for each in chain([cell], variants):
+        figures[FIGURES[each.objective]] = None
+        parameters |= {name: None for policy in each.policies for name, _ in policy}
+        policies = min(policies, len(each.policies))
+    names = [name for name in parameters if name not in ("type", "durations")]
+    columns = [*figures, "policy/type", *(f"policy/{name}" for name in names), "failure_probability"]
     columns = [f"/recommended/{column}" for column in [*columns, *["saving"] * bool(cell.costs)]]
-    columns += [f"/policies/{place}/{figure}" for place in range(len(cell.policies))]
+    columns += [f"/policies/{place}/{figure}" for place in range(policies)]
     return [*columns, f"/run_to_failure/{figure}", *["/next_maintenance/due_in"] * bool(cell.given)]
 
 

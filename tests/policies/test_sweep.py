@@ -85,3 +85,22 @@ def test_the_default_policy_can_be_varied():
 def test_a_bad_pointer_is_refused_by_name(axes, select, pointer, named):
     fault = sweep(*axes, call=refused, select=select)
     assert fault.pointer == pointer and named in fault.message
+
+
+def test_default_columns_cover_every_policy_and_objective_in_the_grid():
+    request = {
+        "system": {"structure": k_out_of_n(3, 5), "lifetime": weibull(2, 100)},
+        "costs": {"preventive": 1, "failure": 10},
+        "durations": {"preventive": 1, "failure": 5},
+    }
+    vary = [
+        {"pointer": "/objective", "values": ["cost", "availability"]},
+        {
+            "pointer": "/policies",
+            "values": [[{"type": "age"}, {"type": "age", "age": 9}], [{"type": "failure_count"}]],
+        },
+    ]
+    answer = ask("sweep", route="plan", request=request, vary=vary)
+    last = dict(zip(answer.columns, answer.rows[-1], strict=True))
+    assert not answer.errors and last["/recommended/policy/count"] == 2
+    assert last["/recommended/availability"] > 0.98
