@@ -3,6 +3,8 @@ import pytest
 
 from service.engine.models.choice import model_of
 from service.engine.models.situation import situation_of
+from service.operations.plan import plan
+from service.schemas.plan import PlanRequest
 from service.schemas.system import SystemSchema
 from service.schemas.validation import parse
 
@@ -40,3 +42,23 @@ def test_counts_keep_their_digits_at_times_when_few_have_failed(fatal_count):
         ]
         for block, truth in zip(found[..., column], expected, strict=True):
             assert block == pytest.approx(truth, rel=1e-10, abs=1e-13 * truth.sum())
+
+
+def test_a_long_line_of_alike_components_is_counted_as_if_each_had_its_own_price():
+    """Equal prices are counted on the signature, and unequal ones on the diagram."""
+
+    def planned(components):
+        structure = {"type": "consecutive", "n": 401, "k": 4, "mode": "F"}
+        lifetime = {"type": "weibull", "shape": 2, "scale": 10}
+        request = {
+            "system": {"structure": structure, "lifetime": lifetime, "components": components},
+            "costs": {"preventive": 1, "failure": 3, "component": 0.001},
+            "policies": [{"type": "failure_count"}],
+        }
+        return plan(parse(PlanRequest, request)).policies[0]
+
+    equal, unequal = planned({}), planned({"1": {"cost": 0.001 + 1e-15}})
+    count = equal.policy.count
+    assert count == unequal.policy.count > 40
+    assert equal.curve.objective[:150] == pytest.approx(unequal.curve.objective[:150], rel=1e-9)
+    assert equal.cost_rate == pytest.approx(equal.curve.objective[count - 1], rel=1e-9)

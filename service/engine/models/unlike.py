@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.special import rel_entr
@@ -17,6 +17,8 @@ from service.engine.structures.diagram import Diagram
 
 # From each component's S, F and density to figures that are linear in each component's three.
 Pass = Callable[[Numbers, Numbers, Numbers], Numbers]
+# The same, told how many numbers of failures to carry.
+CountedPass = Callable[[Numbers, Numbers, Numbers, int], Numbers]
 
 # Small enough that its square is lost in rounding, so that a complex step gives an exact derivative.
 STEP = 1e-20
@@ -105,27 +107,34 @@ class UnlikeModel(Model):
             return self._expect(unlimited, times, origin)
         self._check_work(passes=6 * limit)
 
-        def limited(up: Numbers, down: Numbers, failing: Numbers) -> Numbers:
-            split = self.diagram.by_count(up, down, failing, np.empty((0, self.size)), limit)
-            exposed = self.diagram.works_if_up_below(up, down, limit)
+        def limited(up: Numbers, down: Numbers, failing: Numbers, most: int) -> Numbers:
+            split = self.diagram.by_count(up, down, failing, np.empty((0, self.size)), most)
+            exposed = self.diagram.works_if_up_below(up, down, most)
             return np.vstack([split.working.sum(axis=0), split.fatal.sum(axis=0), failing * exposed])
 
-        return self._expect(limited, times, origin)
+        return self._expect(partial(self._counted, limited, limit), times, origin)
 
     def count_rows(self, times: Floats, origin: Floats | float, costs: Floats, counts: int) -> Floats:
         self._check_work(passes=6 * counts)
 
-        def figures(up: Numbers, down: Numbers, failing: Numbers) -> Numbers:
-            rows = np.zeros((3, counts, up.shape[1]), np.result_type(up, failing))
-            needed, weights = self._counts_needed(up, down, failing, counts), costs[None][: int(costs.any())]
-            for most in np.unique(needed).tolist():
-                at, effort = needed == most, needed / needed.sum()
-                with work.stage(effort[needed < most].sum(), effort[needed <= most].sum()):
-                    split = self.diagram.by_count(up[:, at], down[:, at], failing[:, at], weights, most)
-                rows[:, :most, at] = split.working, split.fatal, split.flow.sum(axis=0)
-            return rows.reshape(3 * counts, -1)
+        def figures(up: Numbers, down: Numbers, failing: Numbers, most: int) -> Numbers:
+            split = self.diagram.by_count(up, down, failing, costs[None][: int(costs.any())], most)
+            blocks = np.array([split.working, split.fatal, split.flow.sum(axis=0)])
+            return np.pad(blocks, ((0, 0), (0, counts - most), (0, 0))).reshape(3 * counts, -1)
 
-        return self._expect(figures, times, origin)
+        return self._expect(partial(self._counted, figures, counts), times, origin)
+
+    def _counted(
+        self, figures: CountedPass, counts: int, up: Numbers, down: Numbers, failing: Numbers
+    ) -> Numbers:
+        """The figures, with only as many of the counts carried as each time needs."""
+        needed = self._counts_needed(up, down, failing, counts)
+        effort, parts = needed / needed.sum(), []
+        for most in np.unique(needed).tolist():
+            at = needed == most
+            with work.stage(effort[needed < most].sum(), effort[needed <= most].sum()):
+                parts.append(figures(up[:, at], down[:, at], failing[:, at], most))
+        return np.hstack(parts)[:, needed.argsort(kind="stable").argsort()]
 
     def _counts_needed(self, up: Numbers, down: Numbers, failing: Numbers, counts: int) -> Integers:
         """For each time, a number of failures from which on every flow is lost in rounding.

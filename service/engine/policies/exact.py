@@ -17,6 +17,7 @@ from service.engine.models.base import Model
 from service.engine.models.choice import model_of
 from service.engine.models.critical import CriticalStart, critical_start
 from service.engine.models.situation import Situation
+from service.engine.models.unlike import UnlikeModel
 from service.engine.numerics.panels import Panels
 from service.engine.numerics.span import panels_until, span_of
 from service.engine.numerics.table import Table
@@ -98,6 +99,9 @@ class ExactCycles(Cycles):
         model, costs = self._model, economics.component_costs
         if not model.splits_components:
             self._prices(economics, rows=1)
+        elif self._situation.alike and isinstance(model, UnlikeModel) and not economics.has_unlike_costs:
+            # The diagram was taken only to split the spares, and the signature is far quicker at counts.
+            model = model_of(self._situation)
         key = (self._situation.key, costs.tobytes(), economics.least_risk)
         curves = work.remember("counts", key, lambda: _count_curves(model, costs, economics.least_risk))
         return curves_in_time(self._situation, curves)
