@@ -46,7 +46,6 @@ class CutSearch:
         self._structure, self._size = structure, structure.size
         self._ranks = self.components.argsort()
         self._log_rates = np.log(self.rates)
-        self._rate_from = np.append(self.rates[::-1].cumsum()[::-1], 0.0)
         self._longest = min(BREADTH, self._size)
         self._tie = TIE * max(1, self._size / 50)
         self._operations = 0.0
