@@ -18,11 +18,11 @@ from service.engine.structures.guards import check_table_bytes
 from service.engine.structures.layers import FAILED, ROOT, WORKS, Layer
 from service.engine.structures.sweeps import (
     SHORTEST_ROW,
+    Descent,
     at_root,
     blend,
     column_chunks,
     descend,
-    masses_upward,
     replay,
     scatter,
 )
@@ -118,8 +118,9 @@ class Diagram:
         dtype = np.result_type(up, down, float)
         settled = np.empty((2, up.shape[1]), dtype)
         birnbaum, fails_if_up = np.empty((2, *up.shape), dtype)
+        descent = Descent(self.layers, dtype)
         for chunk, chances in self._chunks(up, down, passes=4 if full else 3, keeps=True):
-            masses = masses_upward(self.layers, chances)
+            masses = descent.masses_upward(chances)
             settled[:, chunk] = next(masses)
             way_back = _WayBack(settled[:, chunk], pairs)
             failing = np.zeros_like(settled[:, chunk])
@@ -223,7 +224,7 @@ class Diagram:
             yield chunk, chances
 
     def _counted_masses(self, chances: Numbers, counts: int) -> Iterator[Numbers]:
-        """`masses_upward`, split by the number of failures on the way."""
+        """The chance of reaching each node, by the number of failures on the way, from the last layer up."""
         return replay(
             at_root((1, chances.shape[-1]), chances.dtype),
             lambda at, mass: scatter(self.layers[at], _counted_branches(mass, chances[at], counts)),

@@ -115,16 +115,28 @@ def replay(
         yield kept.pop()[1]
 
 
-def masses_upward(layers: Sequence[Layer], chances: Numbers) -> Iterator[Numbers]:
-    """The chance of reaching each node, from the settled layer up to the top."""
-    columns = chances.shape[-1]
-    masses = [at_root((columns,), chances.dtype)]
-    sizes = [layer.width * columns for layer in layers]
-    if sum(sizes) > KEPT_NUMBERS:
-        return replay(masses[0], lambda at, mass: descend(layers[at], mass, chances[at]), sizes)
-    # One block can lie on huge pages, which the system hands out far faster than an array for each layer.
-    free = np.zeros((sum(layer.below for layer in layers), columns), chances.dtype)
-    for layer, chance in zip(layers, chances, strict=True):
-        masses.append(descend(layer, masses[-1], chance, free[: layer.below]))
-        free = free[layer.below :]
-    return reversed(masses)
+class Descent:
+    """Passes down the layers that keep their masses, in one block of memory that each pass reuses.
+
+    Fresh pages for every layer would take a third of the time of a large diagram's importances.
+    """
+
+    def __init__(self, layers: Sequence[Layer], dtype: np.dtype[Any]) -> None:
+        self._layers, self._rows = layers, sum(layer.below for layer in layers)
+        self._block = np.empty(0, dtype)
+
+    def masses_upward(self, chances: Numbers) -> Iterator[Numbers]:
+        """The chance of reaching each node, from the settled layer up. The next call overwrites it."""
+        layers, columns = self._layers, chances.shape[-1]
+        masses, size = [at_root((columns,), chances.dtype)], self._rows * columns
+        if size > KEPT_NUMBERS:
+            sizes = [layer.width * columns for layer in layers]
+            return replay(masses[0], lambda at, mass: descend(layers[at], mass, chances[at]), sizes)
+        if self._block.size < size:
+            self._block = np.empty(size, self._block.dtype)
+        free = self._block[:size].reshape(-1, columns)
+        for layer, chance in zip(layers, chances, strict=True):
+            below, free = free[: layer.below], free[layer.below :]
+            below.fill(0)
+            masses.append(descend(layer, masses[-1], chance, below))
+        return reversed(masses)
