@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 
 class Fault(NamedTuple):
@@ -22,6 +22,11 @@ class Refusal(Exception):
     def __init__(self, message: str, pointer: str = "", others: Sequence[Fault] = ()) -> None:
         super().__init__(message)
         self.faults = [Fault(pointer, message), *others]
+
+    @classmethod
+    def of(cls, faults: Sequence[Fault]) -> Self:
+        """A fresh refusal with these faults, of which there is at least one."""
+        return cls(faults[0].message, faults[0].pointer, faults[1:])
 
     @property
     def detail(self) -> str:

@@ -78,6 +78,11 @@ def is_blank(row: Row) -> bool:
     return True
 
 
+def mostly(holds: Callable[[Cell], object], cells: Sequence[Cell]) -> bool:
+    """Whether it holds of more than half of the cells."""
+    return 2 * sum(bool(holds(cell)) for cell in cells) > len(cells)
+
+
 def quoted(cell: Cell) -> str:
     """The cell for a message: short, and with control characters escaped."""
     text = text_of(cell)

@@ -9,7 +9,18 @@ from typing import NamedTuple
 
 from service.engine import work
 from service.engine.errors import Refusal, suggestion
-from service.files.cells import LONGEST_HEADER, Cell, Grid, Row, folded, is_blank, quoted, text_of, words_of
+from service.files.cells import (
+    LONGEST_HEADER,
+    Cell,
+    Grid,
+    Row,
+    folded,
+    is_blank,
+    mostly,
+    quoted,
+    text_of,
+    words_of,
+)
 from service.files.units import TIME_UNITS
 
 # How many rows, empty ones apart, may lie above the header.
@@ -77,8 +88,7 @@ class Header:
 
     def holds_numbers(self, position: int) -> bool:
         """Whether most of a column's first cells are numbers."""
-        cells = self.sample(position)
-        return 2 * sum(_NUMBER.fullmatch(folded(cell)) is not None for cell in cells) > len(cells)
+        return mostly(lambda cell: _NUMBER.fullmatch(folded(cell)), self.sample(position))
 
     @cached_property
     def _keys(self) -> list[list[str]]:

@@ -1,7 +1,7 @@
 """Which columns of a file hold its failure records."""
 
 from service.engine.errors import Refusal
-from service.files.cells import quoted
+from service.files.cells import mostly, quoted
 from service.files.header import Header, Layout
 from service.files.outcomes import is_outcome
 from service.files.table import Table
@@ -63,8 +63,7 @@ def choose_columns(options: FitFileOptions, header: Header) -> dict[str, int]:
     positions = {role: header.position(role) for role in roles}
     if not outcomes:
         for position in header.columns_named(_VAGUE_STATUS, positions.values()):
-            cells = header.sample(position)
-            if 2 * sum(map(is_outcome, cells)) > len(cells):
+            if mostly(is_outcome, header.sample(position)):
                 positions.setdefault("failed", position)
     if by_dates and not options.ended:
         for position in header.columns_named(_FAILURE_DATES, positions.values())[:1]:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from service.engine.errors import Fault, Refusal
 from service.engine.notices import Notice
-from service.files.cells import Cell, folded, has_no_value, quoted, text_of, words_of
+from service.files.cells import Cell, folded, has_no_value, mostly, quoted, text_of, words_of
 from service.files.header import Header, Layout
 from service.files.numbers import read_numbers
 from service.files.table import BadCell, Table, read_table
@@ -108,8 +108,7 @@ def _choose(header: Header) -> dict[str, int]:
     for position in header.columns_named(_LOCATION, positions.values()):
         positions.setdefault("location", position)
     for position in header.columns_named(_VAGUE_DISTRIBUTION, positions.values()):
-        cells = header.sample(position)
-        if 2 * sum(bool(_ANY_FAMILY.search(folded(cell))) for cell in cells) > len(cells):
+        if mostly(lambda cell: _ANY_FAMILY.search(folded(cell)), header.sample(position)):
             positions.setdefault("distribution", position)
     units = find_unit_column(header, [at for role, at in positions.items() if role != "id"])
     return {role: at for role, at in positions.items() if at not in units.values()} | units

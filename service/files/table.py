@@ -109,8 +109,9 @@ class Table:
     def refuse_problems(self) -> None:
         """Refuse the file if any row is bad."""
         if self.problems:
-            first, *others = (self.problems[index] for index in sorted(self.problems)[:MOST_FAULTS])
-            raise Refusal(first, "", [Fault("", message) for message in others])
+            raise Refusal.of(
+                [Fault("", self.problems[index]) for index in sorted(self.problems)[:MOST_FAULTS]]
+            )
 
     @property
     def columns(self) -> dict[str, str]:

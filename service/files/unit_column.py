@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from service.files.cells import Cell, quoted
+from service.files.cells import Cell, mostly, quoted
 from service.files.header import Header
 from service.files.table import BadCell, Table
 from service.files.units import is_unit, time_unit_in
@@ -15,7 +15,7 @@ def find_unit_column(header: Header, taken: Collection[int]) -> dict[str, int]:
     for position in header.columns_named(_HEADERS, taken):
         # Units named D, H or S are no days, hours or seconds.
         cells = [cell for cell in header.sample(position) if cell not in ("D", "H", "S", "Y")]
-        if 2 * sum(is_unit(cell) and bool(time_unit_in(cell)) for cell in cells) > len(cells):
+        if mostly(lambda cell: is_unit(cell) and time_unit_in(cell), cells):
             return {"units": position}
     return {}
 

@@ -3,7 +3,6 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from pydantic import TypeAdapter
 
 from service.engine.arrays import Floats
 from service.forms.drawing import (
@@ -20,11 +19,9 @@ from service.forms.drawing import (
     whole_ticks,
 )
 from service.forms.tables import Result
-from service.schemas.lifetimes import LifetimeSchema
+from service.schemas.lifetimes import LIFETIMES
 
 MOST_NAMED_ASSETS = 25
-
-_LIFETIMES: TypeAdapter[LifetimeSchema] = TypeAdapter(LifetimeSchema)
 
 
 def fit_chart(figure: Figure, result: Result) -> str:
@@ -45,7 +42,7 @@ def fit_chart(figure: Figure, result: Result) -> str:
     for each in sorted(
         (each for each in result["candidates"] if each["rank"]), key=lambda each: each["rank"]
     ):
-        cumulative, _ = _LIFETIMES.validate_python(each["lifetime"]).build().at(grid)
+        cumulative, _ = LIFETIMES.validate_python(each["lifetime"]).build().at(grid)
         style = {"linewidth": 2.2, "zorder": 3} if each["rank"] == 1 else {"linewidth": 1, "linestyle": "--"}
         axes.plot(
             grid,

@@ -19,7 +19,7 @@ from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullForm
 
 from service.engine.arrays import Floats
 from service.engine.policies.wording import singular
-from service.forms.tables import Result
+from service.forms.tables import Result, warning_codes
 
 # Draws a result on an empty figure, and gives the chart's title.
 Chart = Callable[[Figure, Result], str]
@@ -71,7 +71,7 @@ def draw_svg(chart: Chart, result: Result) -> bytes:
 
 
 def _foot(result: Result) -> str:
-    codes = ", ".join(dict.fromkeys(warning["code"] for warning in result["warnings"]))
+    codes = ", ".join(warning_codes(result))
     simulated = "Estimated by simulation. " if result.get("method") == "simulation" else ""
     return (simulated + (codes and f"Warnings: {codes}")).strip()
 

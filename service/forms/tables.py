@@ -24,20 +24,21 @@ def table_of(route: str, result: Result) -> Rows:
         yield from rows
         return
     yield [*next(rows), "warnings"]
-    codes = _codes_by_asset(result) if route == "fleet" else repeat(_codes(result))
+    codes = _codes_by_asset(result) if route == "fleet" else repeat(warning_codes(result))
     for row, own in zip(rows, codes, strict=False):
         yield [*row, " ".join(own)]
 
 
-def _codes(answer: Result) -> list[str]:
+def warning_codes(answer: Result) -> list[str]:
+    """Each code once, in order."""
     return list(dict.fromkeys(warning["code"] for warning in answer["warnings"]))
 
 
 def _codes_by_asset(result: Result) -> Iterator[list[str]]:
     """A fleet's warnings also sum up those of its assets, which bear on their own rows alone."""
-    summed = {"asset_errors"}.union(*map(_codes, result["assets"]))
-    shared = [code for code in _codes(result) if code not in summed]
-    return (shared + _codes(asset) for asset in result["assets"])
+    summed = {"asset_errors"}.union(*map(warning_codes, result["assets"]))
+    shared = [code for code in warning_codes(result) if code not in summed]
+    return (shared + warning_codes(asset) for asset in result["assets"])
 
 
 def write_csv(rows: Iterable[Sequence[Any]]) -> bytes:

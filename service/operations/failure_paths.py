@@ -7,7 +7,8 @@ import numpy as np
 from service.engine import work
 from service.engine.arrays import Floats
 from service.engine.errors import Unsupported, pointer_to
-from service.engine.models.choice import exact_model
+from service.engine.models.choice import model_of
+from service.engine.models.situation import situation_of
 from service.engine.models.system import System
 from service.engine.notices import Notice
 from service.engine.structures.failure_paths import count_paths, likeliest_paths
@@ -36,7 +37,9 @@ def failure_paths(request: FailurePathsRequest) -> FailurePathsResponse:
     structure, rates = system.structure, _rates(request.system, system)
     _check_sizes(system.size, request.limit, len(times))
     with work.stage(0.0, 0.3):
-        unreliability = exact_model(system).life(np.array(times)).unreliability.tolist() if times else []
+        unreliability = (
+            model_of(situation_of(system)).life(np.array(times)).unreliability.tolist() if times else []
+        )
     with work.stage(0.3, 0.4):
         total = count_paths(structure)
     with work.stage(0.4, 1.0):

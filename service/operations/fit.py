@@ -5,7 +5,7 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
-from pydantic import TypeAdapter, ValidationError
+from pydantic import ValidationError
 
 from service.engine import work
 from service.engine.errors import Fault, Refusal, pointer_to
@@ -25,12 +25,10 @@ from service.schemas.fit import (
     KaplanMeierCurve,
     RecordCounts,
 )
-from service.schemas.lifetimes import LifetimeSchema
+from service.schemas.lifetimes import LIFETIMES
 from service.schemas.validation import MOST_FAULTS
 
 MOST_CURVE_POINTS = 2000
-
-_LIFETIMES: TypeAdapter[LifetimeSchema] = TypeAdapter(LifetimeSchema)
 
 
 def fit(request: FitRequest) -> FitResponse:
@@ -48,7 +46,7 @@ def fit(request: FitRequest) -> FitResponse:
         for index, field, message in islice(records.contradictions(), MOST_FAULTS)
     ]
     if faults:
-        raise Refusal(faults[0].message, faults[0].pointer, faults[1:])
+        raise Refusal.of(faults)
     _need_a_failure(records, "/records")
     return _fit(records, request.families, [], time_unit=request.time_unit)
 
@@ -95,7 +93,7 @@ def _within_range(candidate: Candidate) -> Candidate:
     """A law that a system would refuse is no fit."""
     if candidate.status == "converged":
         try:
-            _LIFETIMES.validate_python(_lifetime(candidate))
+            LIFETIMES.validate_python(_lifetime(candidate))
         except ValidationError:
             return Candidate(candidate.family, "out_of_range")
     return candidate

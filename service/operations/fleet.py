@@ -104,7 +104,7 @@ def _collector_paused() -> Iterator[None]:
 
 def _moved(refusal: Refusal, faults: list[Fault]) -> Refusal:
     """A copy, since assets may share a refusal; it also lets go of the traceback and all that it holds."""
-    return type(refusal)(faults[0].message, faults[0].pointer, faults[1:])
+    return refusal.of(faults)
 
 
 def _in_request(fault: Fault, index: int, inherited: Sequence[str]) -> Fault:

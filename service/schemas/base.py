@@ -85,6 +85,7 @@ Count = Annotated[int, Field(ge=1), BeforeValidator(_whole)]
 Positive = Annotated[float, Field(ge=SMALLEST, le=LARGEST)]
 NonNegative = Annotated[float, Field(ge=0, le=LARGEST)]
 Probability = Annotated[float, Field(ge=0, le=1)]
+TimeUnit = Annotated[str, Field(min_length=1, max_length=40)]
 Name = Annotated[
     str,
     Field(min_length=1, max_length=LONGEST_NAME),

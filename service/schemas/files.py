@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import ConfigDict, Field
 
-from service.schemas.base import ANY_CASE, LONGEST_NAME, Answer, Response, Schema
+from service.schemas.base import ANY_CASE, LONGEST_NAME, Answer, Response, Schema, TimeUnit
 
 Text = Annotated[str, Field(min_length=1, max_length=LONGEST_NAME)]
 
@@ -20,7 +20,7 @@ class FileOptions(Schema):
     """The code page of a text that is not Unicode, such as cp1251. By default cp1252."""
     sheet: Text | None = None
     """The workbook's sheet to read, if several hold a table."""
-    time_unit: Annotated[str, Field(min_length=1, max_length=40)] | None = None
+    time_unit: TimeUnit | None = None
     """The unit of its ages. Dates give ages in `days`, or else `h`, `weeks`, `months` or `years`."""
 
 

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from service.engine.fitting.candidates import FamilyName, Status
 from service.engine.fitting.records import Records
-from service.schemas.base import ANY_CASE, Answer, Count, NonNegative, Schema
+from service.schemas.base import ANY_CASE, Answer, Count, NonNegative, Schema, TimeUnit
 from service.schemas.files import FileOptions, FileResponse, Text
 
 ALL_FAMILIES: list[FamilyName] = list(get_args(FamilyName))
@@ -48,7 +48,7 @@ class FitRequest(Schema):
     """Every unit observed, those that have not failed too: without them the fit is far too gloomy."""
     families: Families = ALL_FAMILIES
     """The families to fit. By default, all five."""
-    time_unit: Annotated[str, Field(min_length=1, max_length=40)] | None = None
+    time_unit: TimeUnit | None = None
     """The unit of the ages, such as "h" or "km". It labels the answer and its chart."""
 
     def build(self) -> Records:

@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, TypeAdapter, model_validator
 
 from service.engine import work
 from service.engine.lifetimes.base import Lifetime
@@ -245,3 +245,6 @@ def _check_depth(lifetime: LifetimeSchema, field: str) -> None:
 
 for _schema in (MixturePart, MixtureLifetime, CompetingLifetime):
     _schema.model_rebuild()
+
+# For a lifetime that stands alone, outside any request.
+LIFETIMES: TypeAdapter[LifetimeSchema] = TypeAdapter(LifetimeSchema)

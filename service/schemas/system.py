@@ -19,6 +19,7 @@ from service.schemas.base import (
     NonNegative,
     Probability,
     Schema,
+    TimeUnit,
     field_error,
 )
 from service.schemas.lifetimes import LifetimeSchema
@@ -120,7 +121,7 @@ class SystemSchema(Schema):
     """How failures depend on one another. Without it they are independent."""
     environment: RandomEnvironment | None = None
     """Conditions that turn severe at a random time."""
-    time_unit: Annotated[str, Field(min_length=1, max_length=40)] | None = None
+    time_unit: TimeUnit | None = None
     """The unit of every time, such as "h" or "km". It only labels summaries and charts."""
 
     def build_structure(self) -> Structure:

@@ -25,8 +25,7 @@ def parse(schema: type[Model], data: Any) -> Model:
     for error in errors:
         fault = _fault(schema, data, error)
         by_pointer.setdefault(fault.pointer, fault)
-    first, *others = by_pointer.values()
-    raise Refusal(first.message, first.pointer, others)
+    raise Refusal.of(list(by_pointer.values()))
 
 
 def _fault(schema: type[BaseModel], data: Any, error: ErrorDetails) -> Fault:

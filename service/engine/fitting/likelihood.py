@@ -15,7 +15,7 @@ from scipy import special
 from service.engine import work
 from service.engine.arrays import Floats
 from service.engine.fitting.records import Records, tally
-from service.engine.lifetimes.families import Gamma
+from service.engine.lifetimes.families import Gamma, normal_hazard
 
 # A function of z, and its first two derivatives.
 Terms = tuple[Floats, Floats, Floats]
@@ -63,7 +63,7 @@ class LognormalFamily(Family):
         return -0.5 * (z * z + math.log(2 * math.pi)), -z, np.full_like(z, -1.0)
 
     def cumulative_hazard(self, z: Floats, shape: float) -> Terms:
-        hazard = math.sqrt(2 / math.pi) / special.erfcx(z / math.sqrt(2))
+        hazard = normal_hazard(z)
         return -special.log_ndtr(-z), hazard, np.clip(hazard * (hazard - z), 0, 1)
 
 

@@ -184,6 +184,11 @@ def _far_gamma_hazard(shape: Floats, scaled: Floats) -> Floats:
     return (scaled + 1 - shape - rest) / scaled
 
 
+def normal_hazard(score: Floats) -> Floats:
+    """The standard normal law's hazard, in a form that holds far into the upper tail."""
+    return math.sqrt(2 / math.pi) / special.erfcx(score / math.sqrt(2))
+
+
 @dataclass(frozen=True)
 class Lognormal(Family):
     """log t is normal, with mean `mu` and standard deviation `sigma`."""
@@ -193,8 +198,8 @@ class Lognormal(Family):
 
     def _at(self, elapsed: Floats) -> tuple[Floats, Floats]:
         score = (np.log(elapsed) - self.mu) / self.sigma
-        normal_hazard = math.sqrt(2 / math.pi) / special.erfcx(score / math.sqrt(2))
-        hazard = np.where(normal_hazard == 0, 0.0, normal_hazard / (self.sigma * elapsed))
+        per_score = normal_hazard(score)
+        hazard = np.where(per_score == 0, 0.0, per_score / (self.sigma * elapsed))
         return 0.0 - special.log_ndtr(-score), hazard
 
     def _time_at(self, level: Floats) -> Floats:

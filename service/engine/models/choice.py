@@ -12,19 +12,13 @@ from service.engine.models.chain import ChainModel
 from service.engine.models.counts import Binomial, CountLaw
 from service.engine.models.death_chain import DeathChain
 from service.engine.models.load_sharing import LoadedCounts
-from service.engine.models.situation import Situation, situation_of
+from service.engine.models.situation import Situation
 from service.engine.models.states import Level, working_levels
-from service.engine.models.system import System
 from service.engine.models.unlike import UnlikeModel
 from service.engine.structures.exposure import exposure_of
 
 # A diagram up to this size is worth a pass only to tell the components' spares apart.
 SPARES_NODES = 400_000
-
-
-def exact_model(system: System) -> Model:
-    """The model of a new system."""
-    return model_of(situation_of(system))
 
 
 def model_of(
@@ -45,7 +39,7 @@ def model_of(
 
 def _alike_model(situation: Situation, signature: LogSignature, by_component: bool) -> Model:
     structure = situation.structure
-    transitive = situation.by_count_alone or structure.transitive
+    transitive = structure.by_count_alone or structure.transitive
     exposure = exposure_of(structure) if by_component and not transitive else None
     if by_component and not transitive and exposure is None and _diagram_is_cheap(situation):
         return diagram_model(situation)

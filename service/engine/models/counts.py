@@ -42,6 +42,15 @@ class CountLaw(ABC):
         return None
 
 
+def log_binomials(size: int) -> Floats:
+    """log C(size, j) for j = 0..size."""
+    chosen = np.arange(size + 1.0)
+    logs: Floats = (
+        special.gammaln(size + 1) - special.gammaln(chosen + 1) - special.gammaln(size - chosen + 1)
+    )
+    return logs
+
+
 class Binomial(CountLaw):
     """Independent components, or those of an FGM copula with parameter `theta`.
 
@@ -52,10 +61,7 @@ class Binomial(CountLaw):
     def __init__(self, size: int, conditions: Conditions, theta: float = 0.0) -> None:
         self._conditions, self._theta = conditions, theta
         failed = np.arange(size + 1.0)
-        log_ways = (
-            special.gammaln(size + 1) - special.gammaln(failed + 1) - special.gammaln(size - failed + 1)
-        )
-        self._exponents: Floats = np.column_stack([log_ways, failed, failed - size])
+        self._exponents: Floats = np.column_stack([log_binomials(size), failed, failed - size])
         self._failed, self._working = failed[:, None], size - failed[:, None]
         self.has_density = conditions.laws.distinct[0].has_density
 

@@ -32,7 +32,7 @@ def critical_start(situation: Situation) -> CriticalStart:
             "Use `method: simulation`.",
             "/method",
         )
-    lumped = situation.alike and situation.by_count_alone
+    lumped = situation.alike and situation.structure.by_count_alone
     levels = (
         _counted_levels(situation, situation.rates[0]) if lumped else levels_of(situation, situation.rates)
     )

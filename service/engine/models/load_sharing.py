@@ -49,6 +49,7 @@ class LoadedCounts(CountLaw):
             )
         self._law, self._size, self._stretches = law, stretches.size, stretches[:depth]
         self._ranks = np.arange(1, depth + 1)
+        self._unloaded = Binomial(self._size, Steady(Laws([law])))
         self._grid = OrderGrid(law, self._size, depth)
         self._inversion = Inversion(self._transforms, slice(depth), 2.0, 22.0, 1e-9, most_terms=700)
 
@@ -66,11 +67,11 @@ class LoadedCounts(CountLaw):
     def _failure_times(self, offsets: Floats, origins: Floats) -> tuple[Floats, Floats]:
         """The cdf and the density of each Y_l."""
         depth = self._ranks.size
-        cumulative = self._law.cumulative_hazard(offsets, origins)
+        reached_unloaded = self._order_cdf(self._law.cumulative_hazard(offsets, origins))
         # Every life starts with the same failure-free period, which only shifts each Y_l.
         elapsed = np.maximum((origins - self._grid.start) + offsets, 0.0)
         # Y_l ≤ X_l, so a failure that would have come even unloaded has come.
-        settled = self._order_cdf(cumulative) >= 1 - NEGLIGIBLE
+        settled = reached_unloaded >= 1 - NEGLIGIBLE
         unsettled = (self._bounds(elapsed) > NEGLIGIBLE) & ~settled
         # Failures before any weight below 1 are plain order statistics, and keep their relative accuracy.
         unloaded = self._stretches == 1
@@ -80,8 +81,8 @@ class LoadedCounts(CountLaw):
             inverted = self._inversion(elapsed[wanted])
             rows[:, wanted] = np.where(np.tile(unsettled[:, wanted], (2, 1)), inverted, rows[:, wanted])
         reached, flow = rows[:depth], rows[depth:]
-        reached[unloaded] = self._order_cdf(cumulative)[unloaded]
-        plain = Binomial(self._size, Steady(Laws([self._law]))).expect(lambda _, flow: flow, offsets, origins)
+        reached[unloaded] = reached_unloaded[unloaded]
+        plain = self._unloaded.expect(lambda _, flow: flow, offsets, origins)
         flow[unloaded] = plain[:depth][unloaded]
         return reached, flow
 
@@ -129,10 +130,11 @@ class LoadedCounts(CountLaw):
     def mean_time(self, weights: Floats) -> float:
         """Each count lasts its unloaded time, stretched: one-dimensional integrals only."""
         stretched = weights * self._stretches[: weights.size]
-        unloaded = Binomial(self._size, Steady(Laws([self._law])))
 
         def rows(offsets: Floats, origins: Floats) -> Floats:
-            return unloaded.expect(lambda mass, _: stretched[None] @ mass[: weights.size], offsets, origins)
+            return self._unloaded.expect(
+                lambda mass, _: stretched[None] @ mass[: weights.size], offsets, origins
+            )
 
         span = span_of(lambda offsets, origins: rows(offsets, origins)[0], self.landmarks(), 1, 1e-3)
         return (

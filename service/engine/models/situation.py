@@ -14,7 +14,7 @@ from service.engine.lifetimes.residual import remaining
 from service.engine.lifetimes.several import Laws
 from service.engine.models.alike import LogSignature
 from service.engine.models.conditions import Conditions, Steady, Turning, Weathered
-from service.engine.models.system import FAILED, Given, LoadSharing, System, constant_rates
+from service.engine.models.system import FAILED, Given, LoadSharing, System
 from service.engine.structures.base import Structure
 from service.engine.structures.signature import signature_of
 
@@ -60,15 +60,10 @@ class Situation:
     def survivors(self) -> list[int]:
         return [place for place in range(self.structure.size) if place not in self.failed]
 
-    @property
-    def by_count_alone(self) -> bool:
-        """Whether only the number of failed components matters, or is known to."""
-        return self.structure.symmetric or not self.structure.has_layout
-
     @cached_property
     def alike(self) -> bool:
         """Whether the survivors are exchangeable, and a signature describes the structure that they form."""
-        if self.tilts or (self.failed and not self.by_count_alone):
+        if self.tilts or (self.failed and not self.structure.by_count_alone):
             return False
         groups = [self.lifetimes, self.severe or self.lifetimes]
         if self.failed:
@@ -78,7 +73,11 @@ class Situation:
     @cached_property
     def rates(self) -> Floats | None:
         """Each component's failure rate, if the system is a Markov chain on their states."""
-        return None if self.onset or self.theta else constant_rates(self.lifetimes)
+        if self.onset or self.theta:
+            return None
+        # A component that is known to be failed needs no rate.
+        rates = [1.0 if law is FAILED else law.constant_rate for law in self.lifetimes]
+        return None if None in rates else np.array(rates)
 
     @property
     def stretches(self) -> Floats:

@@ -79,17 +79,6 @@ class System:
         severe = self.environment.severe if self.environment else self.lifetimes
         return all(laws.count(laws[0]) == len(laws) for laws in (self.lifetimes, severe))
 
-    @property
-    def rates(self) -> Floats | None:
-        """Each component's failure rate, if the system is a Markov chain on its components' states."""
-        return None if self.environment or self.theta else constant_rates(self.lifetimes)
-
-
-def constant_rates(laws: tuple[Lifetime, ...]) -> Floats | None:
-    """Each law's failure rate, if all are exponential. A component known to be failed needs none."""
-    rates = [1.0 if law is FAILED else law.constant_rate for law in laws]
-    return None if None in rates else np.array(rates)
-
 
 @dataclass(frozen=True)
 class Given:

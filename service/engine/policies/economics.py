@@ -17,6 +17,11 @@ MARGIN = 1e-9
 Totals = Any
 
 
+def highest_within(bound: float) -> float:
+    """The highest risk that counts as within a bound, given the accuracy with which risks are known."""
+    return bound * (1 + 1e-9) + 1e-16
+
+
 class Linear(NamedTuple):
     """planned × (1 − P) + forced × P + uptime × U + parts × C."""
 
@@ -107,8 +112,8 @@ class Economics:
         return loss if self.objective == "cost" else 1 - loss
 
     def allows(self, failure_probability: float) -> bool:
-        """Whether a cycle's risk is within the bound, to the accuracy with which it is known."""
-        return failure_probability <= self.max_failure_probability * (1 + 1e-9) + 1e-16
+        """Whether a cycle's risk is within the bound."""
+        return failure_probability <= highest_within(self.max_failure_probability)
 
     @cached_property
     def least_risk(self) -> float:

@@ -96,15 +96,20 @@ class ExactCycles(Cycles):
 
     @quiet
     def by_count(self, economics: Economics) -> list[Curve]:
-        model, costs = self._model, economics.component_costs
-        if not model.splits_components:
+        costs, least_risk = economics.component_costs, economics.least_risk
+        if not self._model.splits_components:
             self._prices(economics, rows=1)
-        elif self._situation.alike and isinstance(model, UnlikeModel) and not economics.has_unlike_costs:
-            # The diagram was taken only to split the spares, and the signature is far quicker at counts.
-            model = model_of(self._situation)
-        key = (self._situation.key, costs.tobytes(), economics.least_risk)
-        curves = work.remember("counts", key, lambda: _count_curves(model, costs, economics.least_risk))
+        key = (self._situation.key, costs.tobytes(), least_risk)
+        curves = work.remember(
+            "counts", key, lambda: _count_curves(self._counter(economics), costs, least_risk)
+        )
         return curves_in_time(self._situation, curves)
+
+    def _counter(self, economics: Economics) -> Model:
+        """Where the diagram was taken only to split the spares, the signature is far quicker at counts."""
+        if self._situation.alike and isinstance(self._model, UnlikeModel) and not economics.has_unlike_costs:
+            return model_of(self._situation)
+        return self._model
 
     @quiet
     def figures(self, economics: Economics, stop: Stop) -> Figures:

@@ -7,7 +7,7 @@ import numpy as np
 
 from service.engine.arrays import Floats, quiet
 from service.engine.policies.curves import Curve, Point
-from service.engine.policies.economics import MARGIN, Ratio
+from service.engine.policies.economics import MARGIN, Ratio, highest_within
 
 # Within this share of the best, a parameter is near optimal.
 NEAR = 0.01
@@ -31,7 +31,7 @@ def optimise(curve: Curve, loss: Ratio, bound: float = 1.0) -> Optimum:
     """The time that minimises the loss, among those at which the probability of failure is within `bound`."""
     losses = loss.of(curve.totals)
     allowed, candidates = losses.size, []
-    if curve.end[1] > bound * (1 + 1e-9) + 1e-16 and bound < 1:
+    if curve.end[1] > highest_within(bound) and bound < 1:
         beyond = curve.totals[1] > bound
         allowed = int(beyond.argmax()) if beyond.any() else losses.size
         if not allowed:

@@ -7,16 +7,14 @@ at most one dip, before that peak, and a bracketed Newton iteration finds it wit
 these conditions is left unsettled, for the general planner.
 """
 
-import math
 from dataclasses import dataclass, fields, replace
 from typing import Any, TypeVar
 
 import numpy as np
-from scipy import special
 
 from service.engine import work
 from service.engine.arrays import Booleans, Floats, quiet
-from service.engine.lifetimes.families import Family, Gamma, Loglogistic, Lognormal, Weibull
+from service.engine.lifetimes.families import Family, Gamma, Loglogistic, Lognormal, Weibull, normal_hazard
 from service.engine.policies.economics import MARGIN
 
 Columns = TypeVar("Columns", bound="Family | Terms | UnitPlans")
@@ -188,7 +186,7 @@ def _lognormal_peak_score(sigma: Floats) -> Floats:
     """
     score = -sigma
     for _ in range(12):
-        hazard = math.sqrt(2 / math.pi) / special.erfcx(score / math.sqrt(2))
+        hazard = normal_hazard(score)
         score = np.minimum(score + (hazard - score - sigma) / (1 - hazard * (hazard - score)), 20.0)
     return score
 

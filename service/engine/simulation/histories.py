@@ -7,12 +7,12 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from service.engine import work
 from service.engine.arrays import Booleans, Floats, Integers, product, quiet
 from service.engine.errors import Unsupported
 from service.engine.models.conditions import draw_turning
+from service.engine.models.counts import log_binomials
 from service.engine.models.situation import Situation
 from service.engine.models.system import Copula
 from service.engine.structures.base import Structure
@@ -126,7 +126,7 @@ class Simulator:
             # Stretching the gaps between failures keeps their order. A life without end stays so.
             gaps = np.diff(times, axis=1, prepend=0.0)
             times = np.where(times == np.inf, np.inf, np.cumsum(product(situation.stretches, gaps), axis=1))
-        if situation.by_count_alone:
+        if situation.structure.by_count_alone:
             fatal = (
                 len(situation.failed) + 1 + generator.choice(self._signature.size, count, p=self._signature)
             )
@@ -170,7 +170,7 @@ class Simulator:
 
     def _first_critical(self, histories: Histories) -> Integers:
         structure, steps = self.situation.structure, histories.fatal - 1
-        if self.situation.by_count_alone:
+        if structure.by_count_alone:
             return steps
         ranks = _ranks(histories.order)
         work.spend(5 * self.size * ranks.size)
@@ -211,8 +211,7 @@ def _copula_signs(generator: np.random.Generator, count: int, size: int, theta: 
     The number of earlier ones is binomial, times 1 − θ(1 + 2k − n), with θ more on all being earlier.
     """
     earlier = np.arange(size + 1)
-    log_ways = special.gammaln(size + 1) - special.gammaln(earlier + 1) - special.gammaln(size - earlier + 1)
-    chances = np.exp(log_ways - size * np.log(2)) * (1 - theta * (1 + 2 * earlier - size))
+    chances = np.exp(log_binomials(size) - size * np.log(2)) * (1 - theta * (1 + 2 * earlier - size))
     chances[-1] += theta
     chances = np.maximum(chances, 0.0)
     drawn = generator.choice(size + 1, count, p=chances / chances.sum())

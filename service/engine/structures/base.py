@@ -34,6 +34,11 @@ class Structure(ABC):
         """The number of components."""
         return len(self.names)
 
+    @property
+    def by_count_alone(self) -> bool:
+        """Whether only the number of failed components matters, or is known to."""
+        return self.symmetric or not self.has_layout
+
     @cached_property
     def key(self) -> str:
         """A hash of the canonical structure, blind to names."""
@@ -59,9 +64,9 @@ class Structure(ABC):
                 self._compiled = self.compile()
             except LimitExceeded as refusal:
                 # A copy, since the traceback holds the unfinished layers.
-                self._compiled = LimitExceeded(refusal.faults[0].message, refusal.faults[0].pointer)
+                self._compiled = LimitExceeded.of(refusal.faults)
         if isinstance(self._compiled, LimitExceeded):
-            raise LimitExceeded(self._compiled.faults[0].message, self._compiled.faults[0].pointer)
+            raise LimitExceeded.of(self._compiled.faults)
         return self._compiled
 
     def working_counts(self) -> list[int]:

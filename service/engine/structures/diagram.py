@@ -282,12 +282,12 @@ def _total(mass: Numbers, value: Numbers) -> Numbers:
 
 
 def _counted_branches(mass: Numbers, chances: Numbers, counts: int) -> Numbers:
-    """What each node sends up and down, when the last axis but one is the number of failures."""
-    known = mass.shape[-2]
+    """What each node sends up and down. `mass` is nodes × number of failures × columns."""
+    nodes, known, columns = mass.shape
     reached = min(known + 1, counts)
-    branches = np.empty((2, *mass.shape[:-2], reached, mass.shape[-1]), mass.dtype)
-    np.multiply(mass, chances[0], out=branches[0, ..., :known, :])
-    np.multiply(mass[..., : reached - 1, :], chances[1], out=branches[1, ..., 1:, :])
-    branches[0, ..., known:, :] = 0
-    branches[1, ..., 0, :] = 0
+    branches = np.empty((2, nodes, reached, columns), mass.dtype)
+    np.multiply(mass, chances[0], out=branches[0, :, :known])
+    np.multiply(mass[:, : reached - 1], chances[1], out=branches[1, :, 1:])
+    branches[0, :, known:] = 0
+    branches[1, :, 0] = 0
     return branches

@@ -11,7 +11,7 @@ from service.engine.structures.signature import signature_of
 
 def smallest_cut(structure: Structure) -> int:
     """The size of the smallest cut set; 1, which is never too high, for a structure past the limits."""
-    if structure.symmetric or not structure.has_layout:
+    if structure.by_count_alone:
         return int(np.isfinite(signature_of(structure).log_mass).argmax()) + 1
     try:
         diagram = structure.diagram
