@@ -13,7 +13,7 @@ from statistics import median
 from typing import Any, NamedTuple
 
 from service.engine import work
-from service.engine.policies.exact import forget_cycles
+from service.engine.renewal.exact import forget_cycles
 
 Call = Callable[[], Any]
 

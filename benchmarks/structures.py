@@ -16,8 +16,8 @@ from benchmarks.measure import Call, cold, hushed, in_turn
 from benchmarks.report import require, table
 from benchmarks.systems import Json
 from service.engine.arrays import Floats
+from service.engine.exact.choice import model_of
 from service.engine.lifetimes.moments import Moments
-from service.engine.models.choice import model_of
 
 PROMISED = 1e-8
 TIMES = np.linspace(5.0, 1000.0, 200)

@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.report import require
 from service.engine.arrays import Floats
-from service.engine.models.situation import Situation, situation_of
+from service.engine.system.situation import Situation, situation_of
 from service.operations.registry import OPERATIONS
 from service.schemas.system import SystemSchema
 from service.schemas.validation import parse

@@ -15,11 +15,11 @@ from benchmarks.measure import Measured, cold, hushed, in_turn
 from benchmarks.report import duration, require, table
 from benchmarks.systems import Units
 from service.engine.arrays import Floats
+from service.engine.fleet.units import Terms, best_ages
 from service.engine.lifetimes.families import Weibull
-from service.engine.models.situation import situation_of
-from service.engine.policies.exact import exact_cycles
-from service.engine.policies.optimiser import optimise
-from service.engine.policies.units import Terms, best_ages
+from service.engine.renewal.exact import exact_cycles
+from service.engine.renewal.optimiser import optimise
+from service.engine.system.situation import situation_of
 from service.schemas.plan import PlanRequest
 from service.schemas.validation import parse
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from starlette.requests import Request
 
-from service import forms
+from service import exports
 from service.engine.errors import Refusal, pointer_to, suggestion
 from service.settings import Settings
 
@@ -44,7 +44,7 @@ def idempotency(request: Request) -> str:
 
 def forms_of(route: str) -> tuple[str, ...]:
     """The forms that a route's answer can take, JSON first."""
-    return ("json", *forms.FORMS.get(route, ()))
+    return ("json", *exports.FORMS.get(route, ()))
 
 
 def form(request: Request, route: str) -> str:

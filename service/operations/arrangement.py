@@ -3,11 +3,11 @@
 import numpy as np
 
 from service.engine.arrays import Floats
+from service.engine.diagrams.guards import POINTER
 from service.engine.errors import Refusal, pointer_to, relocated
 from service.engine.notices import Notice
-from service.engine.structures.arrangement import best_arrangement
-from service.engine.structures.guards import POINTER
-from service.engine.structures.relevance import irrelevant_notices
+from service.engine.structural.arrangement import best_arrangement
+from service.engine.structural.relevance import irrelevant_notices
 from service.operations.operation import Operation
 from service.schemas.arrangement import ArrangementRequest, ArrangementResponse
 from service.schemas.base import warnings_from

@@ -7,13 +7,13 @@ import numpy as np
 from service.engine import work
 from service.engine.arrays import Floats
 from service.engine.errors import Unsupported, pointer_to
-from service.engine.models.choice import model_of
-from service.engine.models.situation import situation_of
-from service.engine.models.system import System
+from service.engine.exact.choice import model_of
 from service.engine.notices import Notice
-from service.engine.structures.failure_paths import count_paths, likeliest_paths
-from service.engine.structures.relevance import irrelevant_notices
+from service.engine.structural.failure_paths import count_paths, likeliest_paths
+from service.engine.structural.relevance import irrelevant_notices
 from service.engine.structures.signature_only import no_layout
+from service.engine.system.description import System
+from service.engine.system.situation import situation_of
 from service.operations.listing import check_limit, cut_short
 from service.operations.operation import Operation
 from service.schemas.base import warnings_from

@@ -10,14 +10,14 @@ import numpy as np
 
 from service.engine import work
 from service.engine.errors import Refusal
+from service.engine.fleet.known_ages import plain_waits
+from service.engine.fleet.units import Terms, best_ages, best_waits, take
 from service.engine.lifetimes.families import Family
-from service.engine.models.situation import situation_of
 from service.engine.notices import Notice
-from service.engine.policies.age import Age
-from service.engine.policies.known_ages import plain_waits
-from service.engine.policies.next_maintenance import next_maintenance
-from service.engine.policies.planner import make_plan
-from service.engine.policies.units import Terms, best_ages, best_waits, take
+from service.engine.renewal.age import Age
+from service.engine.renewal.next_maintenance import next_maintenance
+from service.engine.renewal.planner import make_plan
+from service.engine.system.situation import situation_of
 from service.schemas.fleet import FleetAsset, FleetDefaults
 from service.schemas.lifetimes import FamilyLifetime
 from service.schemas.plan import Costs, Durations, PlanRequest

@@ -3,7 +3,7 @@
 from service.engine.analyses.importance import importance_report
 from service.engine.errors import Refusal
 from service.engine.lifetimes.composite import Fixed
-from service.engine.models.situation import situation_of
+from service.engine.system.situation import situation_of
 from service.operations.operation import Operation
 from service.schemas.base import warnings_from
 from service.schemas.importance import ComponentImportance, ImportanceRequest, ImportanceResponse

@@ -4,10 +4,10 @@ import math
 
 from service.engine import work
 from service.engine.errors import pointer_to
-from service.engine.models.situation import situation_of
-from service.engine.policies import next_maintenance as waiting
-from service.engine.policies.planner import Plan, does_not_age, make_plan
-from service.engine.policies.summary import summary
+from service.engine.renewal import next_maintenance as waiting
+from service.engine.renewal.planner import Plan, does_not_age, make_plan
+from service.engine.renewal.summary import summary
+from service.engine.system.situation import situation_of
 from service.operations.operation import Operation
 from service.operations.plan_results import ResultWriter
 from service.schemas.base import warnings_from

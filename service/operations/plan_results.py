@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from service.engine.arrays import Floats
-from service.engine.policies.outcome import Outcome
+from service.engine.renewal.outcome import Outcome
 from service.schemas.method import method_used
 from service.schemas.plan import NearOptimal, ObjectiveCurve, PolicyFigures, PolicyResult
 from service.schemas.policies import described

@@ -7,7 +7,7 @@ import numpy as np
 from service.engine import work
 from service.engine.analyses import life
 from service.engine.analyses.failed import Distribution, failed_report
-from service.engine.models.situation import situation_of
+from service.engine.system.situation import situation_of
 from service.operations.operation import Operation
 from service.schemas.base import warnings_from
 from service.schemas.method import method_used

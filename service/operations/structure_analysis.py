@@ -4,11 +4,11 @@ from itertools import count, islice, product
 
 from service.engine import work
 from service.engine.lifetimes.base import Lifetime
+from service.engine.structural.minimal_sets import minimal_sets
+from service.engine.structural.relevance import irrelevant_notices
+from service.engine.structural.signature import signature_of
+from service.engine.structural.survival_signature import survival_signature
 from service.engine.structures.base import Structure
-from service.engine.structures.minimal_sets import minimal_sets
-from service.engine.structures.relevance import irrelevant_notices
-from service.engine.structures.signature import signature_of
-from service.engine.structures.survival import survival_signature
 from service.operations.listing import check_limit, cut_short, named
 from service.operations.operation import Operation
 from service.schemas.base import warnings_from

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple
 
-from service import forms
+from service import exports
 from service.engine import work
 from service.engine.errors import Refusal, pointer_to
 from service.operations.registry import OPERATIONS
@@ -93,7 +93,7 @@ def attempt(
 
 def render(route: str, form: str, result: bytes) -> Outcome:
     """An answer as a table or a chart."""
-    return Outcome(200, forms.render(route, form, json.loads(result)))
+    return Outcome(200, exports.render(route, form, json.loads(result)))
 
 
 def _prepare(task: Task) -> tuple[Callable[[], Response], Any]:

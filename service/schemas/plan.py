@@ -6,8 +6,8 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from service.engine.errors import Refusal
-from service.engine.policies.base import Policy
-from service.engine.policies.economics import Economics
+from service.engine.renewal.base import Policy
+from service.engine.renewal.economics import Economics
 from service.schemas.base import ANY_CASE, Answer, NonNegative, Probability, Schema, field_error
 from service.schemas.method import MethodResponse, MethodUsed, SystemRequest
 from service.schemas.policies import AgePolicy, PolicySchema

@@ -2,11 +2,11 @@
 
 from typing import Annotated, ClassVar, Literal, cast
 
-from service.engine.policies.age import Age
-from service.engine.policies.age_or_count import AgeOrCount
-from service.engine.policies.base import Policy, RunToFailure
-from service.engine.policies.critical_state import CriticalState
-from service.engine.policies.failure_count import FailureCount
+from service.engine.renewal.age import Age
+from service.engine.renewal.age_or_count import AgeOrCount
+from service.engine.renewal.base import Policy, RunToFailure
+from service.engine.renewal.critical_state import CriticalState
+from service.engine.renewal.failure_count import FailureCount
 from service.schemas.base import ANY_CASE_TYPE, BY_TYPE, Count, NonNegative, Schema
 
 

@@ -9,8 +9,8 @@ from pydantic import ConfigDict, Field, model_validator
 from service.engine.errors import Refusal, Unsupported, pointer_to, suggestion
 from service.engine.lifetimes.base import Lifetime
 from service.engine.lifetimes.composite import Hastened
-from service.engine.models.system import Copula, Environment, Given, LoadSharing, System
 from service.engine.structures.base import Structure
+from service.engine.system.description import Copula, Environment, Given, LoadSharing, System
 from service.schemas.base import (
     ANY_CASE,
     ANY_CASE_TYPE,

@@ -10,8 +10,8 @@ from pytest import approx
 
 from service.engine.errors import Refusal
 from service.schemas.pointers import value_at
-from tests.models.reference import exponential, line, own_laws, weibull
-from tests.structures.calls import ask
+from tests.support.calls import ask
+from tests.support.reference import exponential, line, own_laws, weibull
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -3,13 +3,13 @@
 import numpy as np
 
 from service.engine.arrays import Floats
-from service.engine.models.choice import model_of
-from service.engine.models.situation import Situation
-from service.engine.models.system import Copula
+from service.engine.exact.choice import model_of
 from service.engine.notices import Notice
 from service.engine.numerics.edges import edges_from
 from service.engine.numerics.panels import NODES, Panels
-from service.engine.structures.relevance import irrelevant_notices
+from service.engine.structural.relevance import irrelevant_notices
+from service.engine.system.description import Copula
+from service.engine.system.situation import Situation
 
 UNCONVERGED = Notice(
     "reduced_accuracy", "An integral did not reach its usual accuracy. Trust only the leading digits."

@@ -8,12 +8,12 @@ import numpy as np
 from service.engine.analyses.cautions import NEGATIVE, cautions
 from service.engine.analyses.method import Method, by_method
 from service.engine.arrays import Floats
-from service.engine.models.base import FAR, FailedCounts
-from service.engine.models.choice import model_of
-from service.engine.models.situation import Situation
+from service.engine.exact.base import FAR, FailedCounts
+from service.engine.exact.choice import model_of
 from service.engine.notices import Notice
 from service.engine.simulation.estimates import FEW, share_error
 from service.engine.simulation.histories import Sampling, Simulator
+from service.engine.system.situation import Situation
 
 
 class Distribution(NamedTuple):

@@ -8,12 +8,12 @@ from service.engine import work
 from service.engine.analyses.cautions import UNCONVERGED, cautions
 from service.engine.arrays import Floats, quiet
 from service.engine.errors import Unsupported
-from service.engine.models.choice import diagram_model
-from service.engine.models.situation import Situation
-from service.engine.models.unlike import UnlikeModel
+from service.engine.exact.choice import diagram_model
+from service.engine.exact.non_identical import UnlikeModel
 from service.engine.notices import Notice
 from service.engine.numerics.span import span_of
 from service.engine.numerics.table import tabulate
+from service.engine.system.situation import Situation
 
 
 class Importances(NamedTuple):

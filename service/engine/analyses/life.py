@@ -10,14 +10,14 @@ from service.engine import work
 from service.engine.analyses.cautions import INFINITE_MEAN, UNCONVERGED, cautions
 from service.engine.analyses.method import Method, by_method
 from service.engine.arrays import Floats, quiet
+from service.engine.exact.base import Model
+from service.engine.exact.choice import model_of
 from service.engine.lifetimes.moments import Moments
-from service.engine.models.base import Model
-from service.engine.models.choice import model_of
-from service.engine.models.situation import Situation
 from service.engine.notices import Notice
 from service.engine.numerics.edges import edges_from
 from service.engine.simulation.estimates import SimulatedLives
 from service.engine.simulation.histories import Sampling, Simulator
+from service.engine.system.situation import Situation
 
 # The probabilities of failure that a grid of times is made from.
 GRID_PROBABILITIES = np.array([0.005, 0.5, 0.995])

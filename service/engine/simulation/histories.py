@@ -11,11 +11,11 @@ import numpy as np
 from service.engine import work
 from service.engine.arrays import Booleans, Floats, Integers, product, quiet
 from service.engine.errors import Unsupported
-from service.engine.models.conditions import draw_turning
-from service.engine.models.counts import log_binomials
-from service.engine.models.situation import Situation
-from service.engine.models.system import Copula
+from service.engine.numerics.binomials import log_binomials
 from service.engine.structures.base import Structure
+from service.engine.system.conditions import draw_turning
+from service.engine.system.description import Copula
+from service.engine.system.situation import Situation
 
 # Component lives in one chunk, and in all the chunks that are kept for a second look.
 CHUNK_LIVES, KEPT_LIVES = 1_000_000, 20_000_000

@@ -7,9 +7,9 @@ from hashlib import sha256
 
 from service.engine import work
 from service.engine.arrays import Booleans
+from service.engine.diagrams.diagram import Diagram
 from service.engine.errors import LimitExceeded
 from service.engine.structures.counting import diagram_counts
-from service.engine.structures.diagram import Diagram
 
 
 class Structure(ABC):

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from service.engine import work
 from service.engine.arrays import Integers
-from service.engine.structures.diagram import Diagram
-from service.engine.structures.guards import check_operations, check_table_bytes
-from service.engine.structures.layers import FAILED, ROOT, WORKS, Layer
+from service.engine.diagrams.diagram import Diagram
+from service.engine.diagrams.guards import check_operations, check_table_bytes
+from service.engine.diagrams.layers import FAILED, ROOT, WORKS, Layer
 
 # Python's integers, one for each node.
 Packed = NDArray[np.object_]

@@ -7,10 +7,10 @@ import numpy as np
 
 from service.engine import work
 from service.engine.arrays import Booleans
+from service.engine.diagrams.diagram import Diagram
+from service.engine.diagrams.layers import Machine, States, build
 from service.engine.structures.base import Structure
 from service.engine.structures.counting import binomials, short_run_counts
-from service.engine.structures.diagram import Diagram
-from service.engine.structures.layers import Machine, States, build
 
 
 class TwoCriteria(Structure):

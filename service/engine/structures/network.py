@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from service.engine.arrays import Booleans
+from service.engine.diagrams.diagram import Diagram
+from service.engine.diagrams.frontier import Edge, Frontier, Graph
+from service.engine.diagrams.layers import build
+from service.engine.diagrams.ordering import breadth_first, narrow_order
 from service.engine.structures.base import Structure
-from service.engine.structures.diagram import Diagram
-from service.engine.structures.frontier import Edge, Frontier, Graph
-from service.engine.structures.layers import build
-from service.engine.structures.ordering import breadth_first, narrow_order
 
 
 class Network(Structure):

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from math import gcd
 
 from service.engine.arrays import Booleans
+from service.engine.diagrams.diagram import Diagram
+from service.engine.diagrams.guards import POINTER
 from service.engine.errors import Unsupported
 from service.engine.structures.base import Structure
-from service.engine.structures.diagram import Diagram
-from service.engine.structures.guards import POINTER
 
 
 class SignatureOnly(Structure):

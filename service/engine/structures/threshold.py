@@ -9,11 +9,11 @@ import numpy as np
 
 from service.engine import work
 from service.engine.arrays import Booleans, Floats
+from service.engine.diagrams.diagram import Diagram
+from service.engine.diagrams.guards import check_nodes
+from service.engine.diagrams.layers import FAILED, ROOT, WORKS, Layer, Machine, States, build
 from service.engine.structures.base import Structure
 from service.engine.structures.counting import binomials
-from service.engine.structures.diagram import Diagram
-from service.engine.structures.guards import check_nodes
-from service.engine.structures.layers import FAILED, ROOT, WORKS, Layer, Machine, States, build
 
 # The most subset sums of the lightest components that are listed.
 MOST_SUMS = 2**20

@@ -7,12 +7,12 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from service.engine import work
+from service.engine.diagrams.bdd import Gate
+from service.engine.diagrams.frontier import Edge, Graph
+from service.engine.diagrams.guards import POINTER
 from service.engine.errors import pointer_to, suggestion
 from service.engine.structures.base import Structure
-from service.engine.structures.bdd import Gate
-from service.engine.structures.formula import Formula, from_sets
-from service.engine.structures.frontier import Edge, Graph
-from service.engine.structures.guards import POINTER
+from service.engine.structures.block_diagram import Formula, from_sets
 from service.engine.structures.network import Network
 from service.schemas.base import ANY_CASE, Count, Name, Schema, field_error
 from service.schemas.structures.checks import check_size, refusal

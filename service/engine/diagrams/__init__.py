@@ -1,0 +1,1 @@
+"""Decision diagrams: building them, ordering their variables, and passes over them."""

@@ -1,0 +1,98 @@
+"""Choose the exact model for a situation."""
+
+import numpy as np
+
+from service.engine import work
+from service.engine.arrays import Floats
+from service.engine.errors import LimitExceeded, NoFormula
+from service.engine.exact.aged import AgedModel
+from service.engine.exact.base import Model
+from service.engine.exact.chain import ChainModel
+from service.engine.exact.counts import Binomial, CountLaw
+from service.engine.exact.death_chain import DeathChain
+from service.engine.exact.identical import AlikeModel
+from service.engine.exact.load_sharing import LoadedCounts
+from service.engine.exact.non_identical import UnlikeModel
+from service.engine.exact.states import Level, working_levels
+from service.engine.structural.exposure import exposure_of
+from service.engine.structural.log_signature import LogSignature
+from service.engine.system.situation import Situation
+
+# A diagram up to this size is worth a pass only to tell the components' spares apart.
+SPARES_NODES = 400_000
+
+
+def model_of(
+    situation: Situation, by_component: bool = False, signature: LogSignature | None = None
+) -> Model:
+    """Raises `NoFormula` or `LimitExceeded` where only simulation can answer.
+
+    `by_component` asks for a model that tells alike components apart by their position, if one is affordable.
+    """
+    if situation.alike:
+        model = _alike_model(situation, signature or situation.signature(), by_component)
+    elif situation.sharing:
+        model = _chain_model(situation)
+    else:
+        model = diagram_model(situation)
+    return model if situation.survived is None else AgedModel(model, situation.survived)
+
+
+def _alike_model(situation: Situation, signature: LogSignature, by_component: bool) -> Model:
+    structure = situation.structure
+    transitive = structure.by_count_alone or structure.transitive
+    exposure = exposure_of(structure) if by_component and not transitive else None
+    if by_component and not transitive and exposure is None and _diagram_is_cheap(situation):
+        return diagram_model(situation)
+    return AlikeModel(signature, _count_law(situation, signature.depth), transitive, exposure)
+
+
+def _diagram_is_cheap(situation: Situation) -> bool:
+    try:
+        return (
+            not (situation.sharing or situation.onset) and situation.structure.diagram.nodes <= SPARES_NODES
+        )
+    except LimitExceeded:
+        return False
+
+
+def _count_law(situation: Situation, depth: int) -> CountLaw:
+    first, lost = situation.survivors[0], len(situation.failed)
+    law, stretches = situation.lifetimes[first], situation.stretches[lost:]
+    if not situation.sharing:
+        return Binomial(stretches.size, situation.conditions([first]), situation.theta)
+    if law.constant_rate:
+        return DeathChain(law.constant_rate, stretches, depth)
+    if not law.has_density:
+        raise NoFormula(
+            "Load sharing with a 'fixed' lifetime has no exact method. Use `method: simulation`.", "/method"
+        )
+    return LoadedCounts(law, stretches, depth)
+
+
+def _chain_model(situation: Situation) -> Model:
+    if situation.rates is None:
+        raise NoFormula(
+            "Load sharing among unlike components has an exact method only when all are exponential. "
+            "Use `method: simulation`.",
+            "/method",
+        )
+    levels = levels_of(situation, situation.rates)
+    start = [np.full(level.total_rate.size, float(depth == 0)) for depth, level in enumerate(levels)]
+    return ChainModel(levels, start, situation.structure.size)
+
+
+def levels_of(situation: Situation, rates: Floats) -> list[Level]:
+    """The working states of a situation whose components fail at these rates."""
+    return work.remember(
+        "levels",
+        situation.key,
+        lambda: working_levels(situation.structure, rates, situation.stretches, situation.failed),
+    )
+
+
+def diagram_model(situation: Situation) -> UnlikeModel:
+    """The model on the decision diagram, even if the components are alike."""
+    tilts = None if situation.tilts is None else np.array(situation.tilts)
+    diagram = work.remember("diagram", situation.structure.key, lambda: situation.structure.diagram)
+    return UnlikeModel(diagram, situation.conditions(), situation.theta, tilts)

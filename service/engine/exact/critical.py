@@ -1,0 +1,67 @@
+"""Split the life of a system of exponential components at the moment it first becomes critical."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from service.engine.arrays import Floats
+from service.engine.errors import NoFormula
+from service.engine.exact.base import Model
+from service.engine.exact.chain import ChainModel
+from service.engine.exact.choice import levels_of
+from service.engine.exact.states import Level
+from service.engine.system.situation import Situation
+
+
+class CriticalStart(NamedTuple):
+    """The life from then on, and the integrals of its `cycle_rows` over the time before."""
+
+    model: Model
+    before: Floats
+    # The share of cycles that get there. A weight of 0 can stop the rest with no warning.
+    share: float
+
+
+def critical_start(situation: Situation) -> CriticalStart:
+    """A state is critical when one more failure could stop the system."""
+    if situation.rates is None:
+        raise NoFormula(
+            "The critical_state policy is exact only for exponential components, with no copula or "
+            "environment. "
+            "Use `method: simulation`.",
+            "/method",
+        )
+    lumped = situation.alike and situation.structure.by_count_alone
+    levels = (
+        _counted_levels(situation, situation.rates[0]) if lumped else levels_of(situation, situation.rates)
+    )
+    entering, start = np.ones(1), []
+    before = np.zeros(2 + levels[0].exposed.shape[0])
+    for level in levels:
+        critical = (level.fatal_rate > 0) & (level.stretch > 0)
+        start.append(np.where(critical, entering, 0.0))
+        stay = np.where(critical, 0.0, entering / level.total_rate)
+        before[0] += level.stretch * stay.sum()
+        before[1] += level.fatal_rate @ stay
+        before[2:] += level.exposed @ stay
+        entering = level.onward @ stay
+    share = float(sum(law.sum() for law in start))
+    # If no cycle gets there, any start will do, since it carries no weight.
+    start = [law / share for law in start] if share else [np.ones(1), *start[1:]]
+    first = next(depth for depth, law in enumerate(start) if law.any())
+    return CriticalStart(ChainModel(levels[first:], start[first:], situation.structure.size), before, share)
+
+
+def _counted_levels(situation: Situation, rate: float) -> list[Level]:
+    """One state for each number failed, with one row for all the components."""
+    depth, size = situation.signature().depth, situation.structure.size
+    one, none = sparse.csr_array(np.ones((1, 1))), sparse.csr_array((0, 1))
+    levels = []
+    for failed, stretch in enumerate(situation.stretches[:depth].tolist()):
+        total, last = rate * (size - failed), failed == depth - 1
+        moves = one * total
+        levels.append(
+            Level(stretch, moves, np.array([total]), np.array([total * last]), none if last else moves)
+        )
+    return levels

@@ -1,0 +1,178 @@
+"""Components with laws of their own, on the decision diagram."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property, partial
+
+import numpy as np
+from scipy.special import rel_entr
+
+from service.engine import work
+from service.engine.arrays import Floats, Integers, Numbers, product, quiet
+from service.engine.diagrams.diagram import Diagram
+from service.engine.exact.base import FEW_COMPONENTS, Model
+from service.engine.numerics.edges import Landmarks
+from service.engine.numerics.span import LOG_NEGLIGIBLE
+from service.engine.system.conditions import ONSETS, Conditions, Steady
+
+# From each component's S, F and density to figures that are linear in each component's three.
+Pass = Callable[[Numbers, Numbers, Numbers], Numbers]
+# The same, told how many numbers of failures to carry.
+CountedPass = Callable[[Numbers, Numbers, Numbers, int], Numbers]
+
+# Small enough that its square is lost in rounding, so that a complex step gives an exact derivative.
+STEP = 1e-20
+# About how many times one analysis visits.
+TIMES_VISITED = 600
+
+
+class UnlikeModel(Model):
+    """Independent components, or those of an FGM copula with parameter `theta`.
+
+    The copula is a signed mixture of independent systems: 1 − θ of the system itself, θ of the system
+    with every S squared, and −θ of the derivative towards that one. `tilts` weights each squared law by
+    the evidence of that component's observed state.
+    """
+
+    def __init__(
+        self, diagram: Diagram, conditions: Conditions, theta: float = 0.0, tilts: Floats | None = None
+    ) -> None:
+        self.size = len(conditions.laws)
+        self.diagram, self._conditions, self._theta = diagram, conditions, theta
+        self._tilts = np.ones(self.size) if tilts is None else tilts
+        self._check_work(passes=3)
+
+    def _check_work(self, passes: float) -> None:
+        passes *= (6 if self._theta else 1) * (1 if isinstance(self._conditions, Steady) else ONSETS)
+        work.limits().check(
+            "max_exact_operations",
+            passes * self.diagram.nodes * TIMES_VISITED,
+            "operations for an exact answer",
+            "Use `method: simulation`.",
+            "/method",
+        )
+
+    @cached_property
+    def has_density(self) -> bool:
+        return all(law.has_density for law in self._conditions.laws.distinct)
+
+    def landmarks(self) -> Landmarks:
+        return self._landmarks
+
+    @cached_property
+    def _landmarks(self) -> Landmarks:
+        return self._conditions.landmarks()
+
+    @quiet
+    def _expect(self, figures: Pass, times: Floats, origin: Floats | float) -> Floats:
+        def given_onset(cumulative: Floats, hazard: Floats) -> Floats:
+            plain = _states(cumulative, hazard)
+            if not self._theta:
+                return figures(*plain)
+            squared, tilts = _states(2 * cumulative, 2 * hazard), self._tilts[:, None]
+            nudged = (
+                own + 1j * STEP * (tilts * other - tilts * own)
+                for own, other in zip(plain, squared, strict=True)
+            )
+            base = figures(*nudged)
+            stays, turns = 1 - self._theta * (1 + (self._tilts - 1).sum()), self._theta * self._tilts.prod()
+            mixed = stays * base.real + turns * figures(*squared) - self._theta * base.imag / STEP
+            return np.asarray(mixed / (stays + turns))
+
+        return self._conditions.expect(given_onset, times, origin, self.size)
+
+    def life_rows(self, times: Floats, origin: Floats | float, density: bool) -> Floats:
+        def figures(up: Numbers, down: Numbers, failing: Numbers) -> Numbers:
+            if not density:
+                return np.array(self.diagram.probabilities(up, down))
+            given = self.diagram.conditionals(up, down)
+            return np.array([given.reliability, given.unreliability, (failing * given.birnbaum).sum(axis=0)])
+
+        return self._expect(figures, times, origin)
+
+    def cause_rows(self, times: Floats, origin: Floats | float) -> Floats:
+        """The density of the system failing through each component."""
+        return self._expect(
+            lambda up, down, failing: failing * self.diagram.conditionals(up, down).birnbaum, times, origin
+        )
+
+    def cycle_rows(self, times: Floats, origin: Floats | float, limit: int | None) -> Floats:
+        def unlimited(up: Numbers, down: Numbers, failing: Numbers) -> Numbers:
+            given = self.diagram.conditionals(up, down)
+            return np.vstack(
+                [given.reliability, (failing * given.birnbaum).sum(axis=0), failing * given.works_if_up]
+            )
+
+        if limit is None:
+            return self._expect(unlimited, times, origin)
+        self._check_work(passes=6 * limit)
+
+        def limited(up: Numbers, down: Numbers, failing: Numbers, most: int) -> Numbers:
+            split = self.diagram.by_count(up, down, failing, np.empty((0, self.size)), most)
+            exposed = self.diagram.works_if_up_below(up, down, most)
+            return np.vstack([split.working.sum(axis=0), split.fatal.sum(axis=0), failing * exposed])
+
+        return self._expect(partial(self._counted, limited, limit), times, origin)
+
+    def count_rows(self, times: Floats, origin: Floats | float, costs: Floats, counts: int) -> Floats:
+        self._check_work(passes=6 * counts)
+
+        def figures(up: Numbers, down: Numbers, failing: Numbers, most: int) -> Numbers:
+            split = self.diagram.by_count(up, down, failing, costs[None][: int(costs.any())], most)
+            blocks = np.array([split.working, split.fatal, split.flow.sum(axis=0)])
+            return np.pad(blocks, ((0, 0), (0, counts - most), (0, 0))).reshape(3 * counts, -1)
+
+        return self._expect(partial(self._counted, figures, counts), times, origin)
+
+    def _counted(
+        self, figures: CountedPass, counts: int, up: Numbers, down: Numbers, failing: Numbers
+    ) -> Numbers:
+        """The figures, with only as many of the counts carried as each time needs."""
+        needed = self._counts_needed(up, down, failing, counts)
+        effort, parts = needed / needed.sum(), []
+        for most in np.unique(needed).tolist():
+            at = needed == most
+            with work.stage(effort[needed < most].sum(), effort[needed <= most].sum()):
+                parts.append(figures(up[:, at], down[:, at], failing[:, at], most))
+        return np.hstack(parts)[:, needed.argsort(kind="stable").argsort()]
+
+    def _counts_needed(self, up: Numbers, down: Numbers, failing: Numbers, counts: int) -> Integers:
+        """For each time, a number of failures from which on every flow is lost in rounding.
+
+        Early times see few failures, and most of the times in an integral are early.
+        """
+        if self._theta or counts <= FEW_COMPONENTS or up.shape[1] == 1:
+            return np.full(up.shape[1], counts)
+        # A fatal failure comes at no more than the rate of all failures, and may be a tiny share of them.
+        fatal = (failing * self.diagram.conditionals(up, down).birnbaum).sum(axis=0) / failing.sum(axis=0)
+        steps = np.unique(np.geomspace(4, counts, 12).round().astype(np.int64))
+        # Hoeffding's bound on the chance that at least each share of the components has failed.
+        share, expected = steps[:, None] / self.size, down.mean(axis=0)
+        exponent = self.size * (rel_entr(share, expected) + rel_entr(1 - share, up.mean(axis=0)))
+        enough = (share > expected) & (-exponent < LOG_NEGLIGIBLE + np.log(fatal))
+        return np.where(enough.any(axis=0), steps[enough.argmax(axis=0)], counts)
+
+    def most_failures(self, time: float) -> int:
+        if self._theta or time == math.inf or not isinstance(self._conditions, Steady):
+            return self.size
+        # By Bernstein's inequality, more failures than this have a probability below 1e-15.
+        expected = -np.expm1(-self._conditions.laws.at(np.array([time]))[0]).sum()
+        return min(self.size, math.ceil(expected + 8.4 * math.sqrt(expected) + 24))
+
+    @quiet
+    def far_tail(self, times: Floats, origin: Floats) -> tuple[Floats, Floats]:
+        if self._theta or not isinstance(self._conditions, Steady):
+            return super().far_tail(times, origin)
+
+        def figures(cumulative: Floats, hazard: Floats) -> Floats:
+            log_reliability, critical = self.diagram.far_tail(cumulative)
+            system_hazard = np.where(log_reliability > -np.inf, product(critical, hazard).sum(axis=0), np.nan)
+            return np.array([-log_reliability, system_hazard])
+
+        cumulative, hazard = self._conditions.expect(figures, times, origin, self.size)
+        return cumulative, hazard
+
+
+def _states(cumulative: Floats, hazard: Floats) -> tuple[Floats, Floats, Floats]:
+    up = np.exp(-cumulative)
+    return up, -np.expm1(-cumulative), product(up, hazard)

@@ -1,0 +1,59 @@
+"""Renew at a set age, or once a number of components have failed, whichever is first."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from service.engine import work
+from service.engine.renewal.age import Age
+from service.engine.renewal.base import Policy, Profile, or_never, tune_count, tune_time
+from service.engine.renewal.curves import Curve
+from service.engine.renewal.cycles import Cycles, Stop
+from service.engine.renewal.economics import Economics
+from service.engine.renewal.failure_count import FailureCount
+from service.engine.renewal.optimiser import optimise
+from service.engine.renewal.wording import ordinal
+
+
+@dataclass(frozen=True)
+class AgeOrCount(Policy):
+    name = "age_or_count"
+
+    age: float | None = None
+    count: int | None = None
+
+    def tuned(self, cycles: Cycles, economics: Economics) -> tuple[Policy, Profile]:
+        count = self.count
+        if count is None:
+            losses, allowed = zip(
+                *(self._best(curve, economics) for curve in cycles.by_count(economics)), strict=True
+            )
+            count, over_counts = tune_count(list(losses), list(allowed), losses[-1] if allowed[-1] else None)
+            if self.age is not None:
+                return AgeOrCount(self.age, count), over_counts
+        age, profile = tune_time("age", self.age, cycles.by_age(economics, count), economics)
+        return AgeOrCount(age, count), profile
+
+    def _best(self, curve: Curve, economics: Economics) -> tuple[float, bool]:
+        """The loss under one count, at the given age or else at its best, and whether that is allowed."""
+        work.spend(200 * work.PYTHON_STEP)
+        if self.age is None:
+            optimum = optimise(curve, economics.loss, economics.max_failure_probability)
+            return optimum.loss, optimum.time > 0 and optimum.loss < math.inf
+        totals = curve.at(np.array([self.age]))[:, 0].tolist()
+        return economics.loss.of(totals), economics.allows(totals[1])
+
+    @property
+    def stop(self) -> Stop:
+        return Stop(or_never(self.age), self.count)
+
+    def instruction(self, unit: str) -> str:
+        if self.age is None:
+            return FailureCount(self.count).instruction(unit)
+        by_age = Age(self.age).instruction(unit)
+        return (
+            f"{by_age}, or at its {ordinal(self.count)} component failure if that is sooner"
+            if self.count
+            else by_age
+        )

@@ -1,0 +1,108 @@
+"""What a maintenance policy is, and how one is tuned along a time or over a count."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from service.engine.arrays import Floats, quiet
+from service.engine.notices import Notice
+from service.engine.renewal.curves import Curve
+from service.engine.renewal.cycles import Cycles, Stop
+from service.engine.renewal.economics import MARGIN, Economics
+from service.engine.renewal.optimiser import NEAR, chart_times, near_optimal, optimise
+
+
+class Profile(NamedTuple):
+    """The loss over one of a policy's parameters, and the range in which it is near its least."""
+
+    parameter: str
+    values: Floats
+    losses: Floats
+    near_optimal: tuple[float, float] | None
+
+
+@dataclass(frozen=True)
+class Policy(ABC):
+    """Its fields are its parameters. Before `tuned`, None means "choose it"; after, it means "never"."""
+
+    name: ClassVar[str]
+
+    @abstractmethod
+    def tuned(self, cycles: Cycles, economics: Economics) -> tuple["Policy", Profile | None]:
+        """The policy with its free parameters at their best."""
+
+    @property
+    @abstractmethod
+    def stop(self) -> Stop:
+        """The rule that a tuned policy follows."""
+
+    @abstractmethod
+    def instruction(self, unit: str) -> str:
+        """What a tuned policy tells a planner to do, as the start of a sentence. `unit` follows each time."""
+
+    def priced(self, economics: Economics) -> Economics:
+        """The economics of this policy's own stops."""
+        return economics
+
+    def cautions(self, economics: Economics) -> list[Notice]:
+        """What a planner should know of a tuned policy's own parameters."""
+        return []
+
+
+@dataclass(frozen=True)
+class RunToFailure(Policy):
+    """The baseline: renew only when the system fails."""
+
+    name = "run_to_failure"
+
+    def tuned(self, cycles: Cycles, economics: Economics) -> tuple[Policy, None]:
+        return self, None
+
+    @property
+    def stop(self) -> Stop:
+        return Stop()
+
+    def instruction(self, unit: str) -> str:
+        return "Run the system to failure"
+
+
+def or_never(time: float | None) -> float:
+    return math.inf if time is None else time
+
+
+@quiet
+def tune_time(
+    parameter: str, time: float | None, curve: Curve, economics: Economics
+) -> tuple[float | None, Profile]:
+    """The best time along the curve, unless one is given, and the curve's profile."""
+    optimum = optimise(curve, economics.loss, economics.max_failure_probability)
+    chosen = optimum.time if time is None else time
+    times = chart_times(curve, optimum.time, chosen)
+    losses = economics.loss.of(curve.at(times))
+    profile = Profile(parameter, times, losses, near_optimal(curve, economics.loss, optimum))
+    return (None if chosen == math.inf else chosen), profile
+
+
+def tune_count(
+    losses: list[float], allowed: list[bool], uncounted: float | None
+) -> tuple[int | None, Profile]:
+    """The best count, given each count's loss and whether its risk is allowed, and their profile.
+
+    `uncounted` is the loss with no count, if that is allowed; it wins ties. If nothing is allowed, the
+    first count has the least risk.
+    """
+    feasible = np.where(allowed, losses, np.inf)
+    best = int(feasible.argmin())
+    counted = uncounted is None or feasible[best] < uncounted * (1 - MARGIN)
+    # The place past the last count stands for no count at all.
+    centre = best if counted else len(losses)
+    candidates = np.append(feasible, or_never(uncounted))
+    outside = np.flatnonzero(~(candidates <= candidates[centre] * (1 + NEAR)))
+    low = int(outside[outside < centre].max(initial=-1)) + 2
+    high = float(outside[outside > centre].min()) if (outside > centre).any() else math.inf
+    near = (low if low <= len(losses) else math.inf, high) if candidates[centre] < math.inf else None
+    profile = Profile("count", np.arange(1.0, len(losses) + 1), np.array(losses), near)
+    return (best + 1 if counted else None), profile

@@ -1,0 +1,129 @@
+"""A cycle's totals as a function of one time: the age, or the delay, at which it is cut short."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+from math import acos, inf, log
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import chebyshev
+from scipy.optimize import brentq
+
+from service.engine.arrays import Floats
+from service.engine.numerics.panels import ORDER, TO_INTEGRAL, TO_SERIES
+from service.engine.numerics.table import DEGREES, Table
+from service.engine.renewal.economics import Totals
+
+# Where each panel is scanned. Both ends are included, so a kink at an edge shows as a jump between twins.
+SCAN = np.linspace(0.0, 1.0, 9)
+_SCAN_INTEGRAL = TO_INTEGRAL @ chebyshev.chebvander(2 * SCAN - 1, ORDER).T
+_SCAN_INTEGRAL[:, 0] = 0.0
+_SCAN_SLOPE = TO_SERIES @ chebyshev.chebvander(2 * SCAN - 1, ORDER - 1).T
+_TO_BOTH_SERIES = np.hstack([TO_INTEGRAL, TO_SERIES, np.zeros((ORDER, 1))])
+
+# From totals and their slopes to a number whose root is wanted.
+Condition = Callable[[Totals, Totals], float]
+
+
+class Point(NamedTuple):
+    time: float
+    totals: Totals
+
+
+class Curve(ABC):
+    """Totals at rising sample `times` from 0 (3 × samples), and `end`, their limit with no cut."""
+
+    times: Floats
+    totals: Floats
+    # Their derivatives, up to a positive factor at each sample; None if the curve is only known at its
+    # samples.
+    slopes: Floats | None
+    end: Totals
+
+    @abstractmethod
+    def at(self, times: Floats) -> Floats:
+        """The totals at any times."""
+
+    def sample(self, index: int) -> Point:
+        return Point(float(self.times[index]), self.totals[:, index].tolist())
+
+    def solve(self, index: int, condition: Condition, earliest: float = 0.0, latest: float = inf) -> Point:
+        """Where the condition changes sign between this sample and the next, and within the two times.
+
+        At worst it is this sample.
+        """
+        return self.sample(index)
+
+
+class SampledCurve(Curve):
+    """A curve from simulation, on a grid finer than its noise.
+
+    `at` gives the estimates. The `totals`, which are searched, take each risk two standard errors high:
+    otherwise the optimum is drawn to wherever a few failures happen to be missing from the sample.
+    """
+
+    def __init__(self, times: Floats, estimates: Floats, end: Totals, samples: int) -> None:
+        self.times, self._estimates, self.slopes, self.end = times, estimates, None, end
+        risk = estimates[1]
+        margin = 2 * np.sqrt(np.maximum(risk * (1 - risk), 0.0) / samples) + 2 / samples
+        self.totals = estimates.copy()
+        self.totals[1, 1:] = np.minimum(risk + margin, end[1])[1:]
+
+    def at(self, times: Floats) -> Floats:
+        return np.array([np.interp(times, self.times, row) for row in self._estimates])
+
+
+class TableCurve(Curve):
+    """A curve whose totals are `start` plus the integrals in a table."""
+
+    def __init__(self, table: Table, end: Totals, start: Totals = (0.0, 0.0, 0.0)) -> None:
+        self._table, self.end = table, end
+        self._start: Floats = np.array(start)[:, None]
+        self._before = table.before + self._start
+
+    @cached_property
+    def times(self) -> Floats:  # type: ignore[override]
+        return (self._table.panels.origin[:, None] + self._table.panels.points(SCAN)[0]).ravel()
+
+    @cached_property
+    def totals(self) -> Floats:  # type: ignore[override]
+        return np.reshape(self._before[:, :, None] + self._table.values @ _SCAN_INTEGRAL, (3, -1))
+
+    @cached_property
+    def slopes(self) -> Floats:  # type: ignore[override]
+        return (self._table.values @ _SCAN_SLOPE).reshape(3, -1)
+
+    def at(self, times: Floats) -> Floats:
+        return self._start + self._table.up_to(times)
+
+    def solve(self, index: int, condition: Condition, earliest: float = 0.0, latest: float = inf) -> Point:
+        panel, step = divmod(index, SCAN.size)
+        if step == SCAN.size - 1:
+            return self.sample(index)
+        series = (self._table.values[:, panel] @ _TO_BOTH_SERIES).reshape(6, -1)
+        series[::2, 0] += self._before[:, panel]
+
+        def values(fraction: float) -> tuple[Totals, Totals]:
+            both = (series @ np.cos(acos(2 * fraction - 1) * DEGREES)).tolist()
+            return both[::2], both[1::2]
+
+        _, origin, low, high = (float(column[panel]) for column in self._table.panels)
+
+        def fraction_at(time: float) -> float:
+            share = (time - origin) / high
+            return min(max(1 - log(share) / log(low / high) if low else share, 0.0), 1.0)
+
+        left = fraction_at(earliest) if earliest > self.times[index] else float(SCAN[step])
+        right = (
+            fraction_at(latest)
+            if self.times[index] < latest < self.times[index + 1]
+            else float(SCAN[step + 1])
+        )
+        try:
+            fraction = brentq(lambda at: condition(*values(at)), left, right, xtol=1e-12)
+        except ValueError:
+            # Rounding has moved the change of sign onto one of the two ends.
+            fraction = min(left, right, key=lambda at: abs(condition(*values(at))))
+        offset = high * (low / high) ** (1 - fraction) if low else high * fraction
+        return Point(origin + offset, values(fraction)[0])

@@ -1,0 +1,96 @@
+"""What a policy may ask about renewal cycles, whether they are computed or simulated."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from service.engine.arrays import Floats
+from service.engine.errors import Unsupported
+from service.engine.notices import Notice
+from service.engine.renewal.curves import Curve
+from service.engine.renewal.economics import Economics, Totals
+from service.engine.system.situation import Situation
+
+
+@dataclass(frozen=True)
+class Stop:
+    """When a working system is renewed: at `time`, or at the `count`-th failure if that is sooner.
+
+    With `from_critical`, the time counts from when one more failure could first stop the system.
+    """
+
+    time: float = math.inf
+    count: int | None = None
+    from_critical: bool = False
+
+    @property
+    def never(self) -> bool:
+        return self.time == math.inf and self.count is None
+
+    @property
+    def monitored(self) -> bool:
+        """Whether the rule acts on the components' states, which must then be watched."""
+        return self.count is not None or self.from_critical
+
+
+@dataclass(frozen=True)
+class Figures:
+    """What happens in one cycle, on average."""
+
+    totals: Totals
+    expected_failed: float
+    # Each component's probability of failing within it; None if only their sum is known.
+    failed: Floats | None
+    notices: Sequence[Notice] = ()
+    # If simulated: the covariance of the estimates of U, P, C and the number failed, and the sample's size.
+    covariance: Floats | None = None
+    samples: int | None = None
+    # A risk that the sample could have missed altogether; 0 if the figures are exact or the rule is riskless.
+    unseen_risk: float = 0.0
+    # If simulated: the covariance of each estimate in `failed` with that of the cycle's length.
+    failed_with_length: Floats | None = None
+
+
+class Cycles(ABC):
+    """The cycles of one system. A curve's third total is in the prices of `economics`."""
+
+    @abstractmethod
+    def by_age(self, economics: Economics, count: int | None = None) -> Curve:
+        """Cycles cut at an age, or at the `count`-th failure."""
+
+    @abstractmethod
+    def by_count(self, economics: Economics) -> list[Curve]:
+        """`by_age` for count 1, 2... at once, as far as a count can matter."""
+
+    @abstractmethod
+    def by_delay(self, economics: Economics) -> Curve:
+        """Cycles cut some time after the system becomes critical."""
+
+    @abstractmethod
+    def figures(self, economics: Economics, stop: Stop) -> Figures:
+        """The figures of one rule."""
+
+
+def count_in_time(situation: Situation, count: int | None) -> int | None:
+    """The count, unless a weight of 0 has stopped the system by the moment that it is reached."""
+    return None if count and situation.collapse and count >= situation.collapse else count
+
+
+def curves_in_time(situation: Situation, by_count: list[Curve]) -> list[Curve]:
+    """The curves for count 1, 2..., where those that come too late are the last: that of no count."""
+    return [
+        curve if count_in_time(situation, count) else by_count[-1] for count, curve in enumerate(by_count, 1)
+    ]
+
+
+def check_critical_states(situation: Situation) -> None:
+    """Refuse a structure that cannot tell when it is critical."""
+    if not situation.structure.has_layout and np.isfinite(situation.signature().fatal).sum() > 1:
+        raise Unsupported(
+            "The critical_state policy needs to know which components matter, and a signature does not say. "
+            "Describe the layout, or use failure_count.",
+            "/policies",
+        )

@@ -1,0 +1,79 @@
+"""How long a system in service can wait.
+
+Every unit of time is worth the recommended policy's rate g. The best wait minimises the expected cost
+of ending this cycle, less g times the cycle's expected remaining length.
+"""
+
+import math
+from typing import NamedTuple
+
+from service.engine.analyses.cautions import cautions
+from service.engine.analyses.method import Method
+from service.engine.notices import Notice
+from service.engine.renewal.age import Age
+from service.engine.renewal.cycles import Cycles, Figures, Stop
+from service.engine.renewal.economics import ONE, Economics, Linear, Ratio
+from service.engine.renewal.optimiser import optimise
+from service.engine.renewal.outcome import Outcome
+from service.engine.renewal.planner import Plan, Solver
+from service.engine.structural.smallest_cut import smallest_cut
+from service.engine.system.description import Given
+from service.engine.system.situation import Situation
+
+
+class NextMaintenance(NamedTuple):
+    """`due_in` is infinite to run to failure. `figures` are those of the rest of this cycle."""
+
+    due_in: float
+    figures: Figures
+    notices: list[Notice]
+
+
+def next_maintenance(plan: Plan, now: Situation, given: Given, method: Method) -> NextMaintenance:
+    """The wait for a system in the situation `now`, which follows from `given`."""
+    best, economics = plan.recommended or plan.baseline, plan.baseline.economics
+    due_in, bound = None, economics.max_failure_probability
+    if given.only_age or _says_only_age(now, given):
+        due_in = _rest_of_best_age(plan, best, given.age)
+        if due_in is None and bound < 1:
+            # The risk already run counts, or asking again each day would put the work off for ever.
+            run = plan.solver.answer(lambda cycles: cycles.figures(economics, Stop(given.age))).totals[1]
+            due_in, bound = (None, (bound - run) / (1 - run)) if run < bound else (0.0, 0.0)
+    if due_in == 0:
+        return NextMaintenance(0.0, Figures([0.0, 0.0, 0.0], 0.0, None), [])
+    solver = Solver(now, method, plan.solver.sampling, [], by_component=economics.has_unlike_costs)
+    # An improper copula can behave far worse from the present state than from a new one.
+    improper = cautions(now) if now.theta else []
+
+    def answer(cycles: Cycles) -> NextMaintenance:
+        wait = _best_wait(cycles, economics, best.loss, bound) if due_in is None else due_in
+        figures = cycles.figures(economics, Stop(wait))
+        return NextMaintenance(wait, figures, [*improper, *solver.notices, *figures.notices])
+
+    return solver.answer(answer)
+
+
+def _says_only_age(now: Situation, given: Given) -> bool:
+    """That no component is failed is no news of a working system that any one failure would stop."""
+    if given.failed or given.ages or given.environment or not now.structure.symmetric:
+        return False
+    return smallest_cut(now.structure) == 1
+
+
+def _rest_of_best_age(plan: Plan, best: Outcome, age: float) -> float | None:
+    """If the plan follows the best age and the system has not reached it, the answer needs no search."""
+    for policy, outcome in zip(plan.asked, plan.outcomes, strict=True):
+        if policy == Age() and outcome.figures is best.figures and outcome.policy.stop.time >= age:
+            return outcome.policy.stop.time - age
+    return None
+
+
+def _best_wait(cycles: Cycles, economics: Economics, rate: float, bound: float) -> float:
+    curve = cycles.by_age(economics)
+    if bound >= 1 and curve.end[0] == math.inf:
+        return math.inf
+    cost, length = economics.loss
+    # A constant moves no optimum. This one makes the margin over running to failure a share of real costs.
+    whole = rate * length.of(curve.end) if curve.end[0] < math.inf else 0.0
+    net = Linear(*(own - rate * time + whole * one for own, time, one in zip(cost, length, ONE, strict=True)))
+    return optimise(curve, Ratio(net, ONE), bound).time

@@ -1,0 +1,126 @@
+"""The global optimum along a curve: scan it all, polish each dip, and compare with no cut at all."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from service.engine.arrays import Floats, quiet
+from service.engine.renewal.curves import Curve, Point
+from service.engine.renewal.economics import MARGIN, Ratio, highest_within
+
+# Within this share of the best, a parameter is near optimal.
+NEAR = 0.01
+MOST_DIPS = 4
+CHART_POINTS = 40
+# Where planned stops are free, risks below this are rounding, and stand for renewing at once.
+LEAST_RISK = 1e-10
+
+
+class Optimum(NamedTuple):
+    """`time` is infinite if the cycle is best left uncut, and `loss` if no time is within the bound."""
+
+    time: float
+    loss: float
+    # The latest time whose risk is within the bound.
+    latest: float
+
+
+@quiet
+def optimise(curve: Curve, loss: Ratio, bound: float = 1.0) -> Optimum:
+    """The time that minimises the loss, among those at which the probability of failure is within `bound`."""
+    losses = loss.of(curve.totals)
+    allowed, candidates = losses.size, []
+    if curve.end[1] > highest_within(bound) and bound < 1:
+        beyond = curve.totals[1] > bound
+        allowed = int(beyond.argmax()) if beyond.any() else losses.size
+        if not allowed:
+            return Optimum(0.0, math.inf, 0.0)
+        within = (
+            curve.solve(allowed - 1, lambda totals, _: totals[1] - bound * (1 - 1e-10)) if bound else None
+        )
+        candidates.append(within or curve.sample(allowed - 1))
+    latest = candidates[0].time if candidates else math.inf
+    first, at_once = _start(curve, loss, losses)
+    candidates += [dip for dip in _dips(curve, loss, losses, first, allowed) if dip.time <= latest]
+    scored = [(loss.of(point.totals), -point.time) for point in candidates]
+    best, time = min(
+        [(value, time) for value, time in scored if not math.isnan(value)], default=(math.inf, 0.0)
+    )
+    if _beats(at_once, best):
+        best, time = at_once, 0.0
+    if latest == math.inf and not _beats(best, uncut := loss.of(curve.end)):
+        return Optimum(math.inf, uncut, latest)
+    return Optimum(abs(time), best, latest)
+
+
+def _beats(loss: float, other: float) -> bool:
+    return loss < other - MARGIN * abs(other) if math.isfinite(other) else loss < other
+
+
+def _start(curve: Curve, loss: Ratio, losses: Floats) -> tuple[int, float]:
+    """The first sample that can be trusted, and the loss of cutting at once."""
+    start = curve.totals[:, 0].tolist()
+    if loss.top.of(start) or loss.bottom.of(start):
+        return 0, loss.of(start)
+    if not curve.totals[1:, 1].any():
+        return 1, math.inf
+    # The loss at 0 is 0/0, so its limit stands in.
+    first = int((abs(curve.totals[1]) > LEAST_RISK).argmax())
+    return first, float(losses[first]) * (1 - 2 * MARGIN) if first else math.inf
+
+
+def _dips(curve: Curve, loss: Ratio, losses: Floats, first: int, allowed: int) -> list[Point]:
+    if allowed <= first:
+        return []
+    if curve.slopes is None:
+        latest_first = np.fmin(losses[first:allowed], np.inf)[::-1]
+        return [curve.sample(allowed - 1 - int(latest_first.argmin()))]
+    rising = loss.slope(curve.totals, curve.slopes) > 0
+    dips = np.flatnonzero(rising[1:] > rising[:-1])
+    dips = dips[(dips >= first) & (dips < allowed)]
+    if dips.size > 1:
+        depths = np.fmin(losses[dips], losses[dips + 1])
+        order = depths.argsort()[:MOST_DIPS]
+        dips = dips[order[depths[order] <= depths[order[0]] + 0.1 * abs(depths[order[0]])]]
+    return [curve.solve(int(dip), loss.slope) for dip in dips]
+
+
+@quiet
+def near_optimal(curve: Curve, loss: Ratio, optimum: Optimum) -> tuple[float, float] | None:
+    """The unbroken range of times around the optimum whose loss is within 1% of it, and within the bound."""
+    level = optimum.loss * (1 + NEAR)
+    if not 0 <= level < math.inf:
+        return None
+    outside = np.flatnonzero(~(loss.of(curve.totals) <= level))
+    split = int(np.searchsorted(outside, curve.times.searchsorted(optimum.time, side="right")))
+
+    def crossing(index: int, low: float, high: float) -> float:
+        """Where the loss passes the level after this sample, at a time from `low` to `high`."""
+        if index >= curve.times.size - 1:
+            return math.inf
+        point = curve.solve(
+            index, lambda totals, _: loss.top.of(totals) - level * loss.bottom.of(totals), low, high
+        )
+        return min(max(point.time, low), high)
+
+    low = crossing(int(outside[split - 1]), 0.0, optimum.time) if split else 0.0
+    high = crossing(int(outside[split]) - 1, optimum.time, math.inf) if split < outside.size else math.inf
+    return low, min(high, optimum.latest)
+
+
+@quiet
+def chart_times(curve: Curve, *marks: float) -> Floats:
+    """Times at which to show a curve: over the bulk of the failures, and around each mark."""
+    marked = [mark for mark in marks if 0 < mark < math.inf]
+    progress = np.maximum.accumulate(
+        curve.totals[1] if curve.totals[1, -1] > 1e-12 else curve.totals[0] - curve.totals[0, 0]
+    )
+    bulk = curve.times[
+        np.minimum(progress.searchsorted(np.array([0.02, 0.95]) * progress[-1]), progress.size - 1)
+    ]
+    early, late = (float(time) or float(curve.times[-1]) for time in bulk)
+    low, high = min([early, *(mark / 4 for mark in marked)]), max([late, *(2 * mark for mark in marked)])
+    steps = np.arange(CHART_POINTS) / (CHART_POINTS - 1)
+    times = low * (high / low) ** steps if high > 50 * low else low + (high - low) * steps
+    return np.sort(np.append(times[times <= curve.times[-1]], list(set(marked))))

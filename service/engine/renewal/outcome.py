@@ -1,0 +1,95 @@
+"""One policy's result: its figures, priced."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from service.engine.arrays import Floats, quiet
+from service.engine.renewal.base import Policy, Profile
+from service.engine.renewal.cycles import Figures
+from service.engine.renewal.economics import ONE, Economics, Ratio
+from service.engine.simulation.estimates import share_error
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A tuned policy, with the economics of its own stops."""
+
+    policy: Policy
+    figures: Figures
+    economics: Economics
+    profile: Profile | None = None
+
+    @property
+    def uptime(self) -> float:
+        return float(self.figures.totals[0])
+
+    @property
+    def failure_probability(self) -> float:
+        return float(self.figures.totals[1])
+
+    @property
+    def renews_at_once(self) -> bool:
+        return self.uptime == 0
+
+    @property
+    def feasible(self) -> bool:
+        risk = max(self.failure_probability, self.figures.unseen_risk)
+        return not self.renews_at_once and self.economics.allows(risk)
+
+    def value(self, ratio: Ratio) -> float:
+        """One of the economics' figures; undefined for a system that is never let run."""
+        return math.nan if self.renews_at_once else float(ratio.of(self.figures.totals))
+
+    @property
+    def loss(self) -> float:
+        return self.value(self.economics.loss)
+
+    def error(self, ratio: Ratio) -> float:
+        """The standard error of `value`, by the delta method; 0 if it is exact."""
+        if self.figures.covariance is None:
+            return 0.0
+        if not 0 < self.uptime < math.inf:
+            return math.nan
+        gradient = ratio.gradient(self.figures.totals)
+        return math.sqrt(max(float(gradient @ self.figures.covariance[:3, :3] @ gradient), 0.0))
+
+    @property
+    def cost_rate(self) -> float:
+        return self.value(self.economics.cost_rate)
+
+    def saving(self, baseline: "Outcome") -> float:
+        """The share of the baseline's cost rate that is saved."""
+        return (
+            0.0 if self.figures is baseline.figures else 1 - self.cost_rate / (baseline.cost_rate or math.nan)
+        )
+
+    def saving_error(self, baseline: "Outcome") -> float:
+        """The two rates rise and fall together, so taking them as independent errs on the safe side."""
+        if self.figures is baseline.figures:
+            return 0.0
+        own, other = (each.error(each.economics.cost_rate) for each in (self, baseline))
+        return math.hypot(own, other * (1 - self.saving(baseline))) / (baseline.cost_rate or math.nan)
+
+    @property
+    def length(self) -> float:
+        """The mean length of a cycle, downtime included."""
+        return math.nan if self.renews_at_once else float(self.economics.length.of(self.figures.totals))
+
+    @property
+    @quiet
+    def spares_rates(self) -> Floats | None:
+        return None if self.figures.failed is None else np.asarray(self.figures.failed / self.length)
+
+    @property
+    @quiet
+    def spares_errors(self) -> Floats | None:
+        """A cycle in which a component fails tends to be a short one, which adds to the rate's error."""
+        figures, rates = self.figures, self.spares_rates
+        if rates is None or figures.failed_with_length is None or not figures.samples:
+            return None
+        own = share_error(rates * self.length * figures.samples, figures.samples)
+        of_length = rates * self.error(Ratio(self.economics.length, ONE))
+        variance = own**2 + of_length**2 - 2 * rates * figures.failed_with_length
+        return np.asarray(np.sqrt(np.maximum(variance, 0.0)) / self.length)

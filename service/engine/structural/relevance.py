@@ -1,0 +1,36 @@
+"""Warn of components that cannot affect the system."""
+
+import numpy as np
+
+from service.engine.errors import LimitExceeded
+from service.engine.notices import Notice
+from service.engine.structural.cache import Entry
+from service.engine.structures.base import Structure
+
+MOST_NAMED = 20
+
+
+def irrelevant_notices(structure: Structure) -> list[Notice]:
+    """One warning that names them, or none. A structure past the exact limits is not examined."""
+    irrelevant = structure.plainly_irrelevant()
+    if irrelevant is None:
+        irrelevant = _from_diagram(structure)
+    if not irrelevant:
+        return []
+    named = ", ".join(f"'{structure.names[component]}'" for component in irrelevant[:MOST_NAMED])
+    if len(irrelevant) > MOST_NAMED:
+        named += f" and {len(irrelevant) - MOST_NAMED} more"
+    counts = "It still counts" if len(irrelevant) == 1 else "They still count"
+    return [Notice("irrelevant_component", f"{named} cannot affect whether the system works. {counts} in n.")]
+
+
+def _from_diagram(structure: Structure) -> list[int]:
+    entry = Entry("irrelevant", structure)
+    if (stored := entry.read()) is not None:
+        return [int(component) for component in np.frombuffer(stored, "<i4")]
+    try:
+        irrelevant = structure.irrelevant()
+    except LimitExceeded:
+        return []
+    entry.write(np.array(irrelevant, "<i4").tobytes())
+    return irrelevant

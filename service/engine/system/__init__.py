@@ -1,0 +1,1 @@
+"""The description of a system: structure, lifetimes, dependence and present state."""

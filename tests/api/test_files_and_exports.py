@@ -1,0 +1,132 @@
+"""Files on their way in, and tables and charts on their way out."""
+
+import json
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+from service import exports
+from service.api.openapi import examples
+from tests.support.live import alive, eventually
+from tests.support.samples import directly, plan, problem
+
+TIMES = [105, 212, 340, 415, 520, 610]
+CSV = ("time,failed\n" + "".join(f"{time},1\n" for time in TIMES)).encode()
+RECORDS = {"records": [{"time": time} for time in TIMES]}
+BROWSER = "text/html,application/xhtml+xml,application/xml;q=0.9,image/avif,image/webp,*/*;q=0.8"
+
+
+@pytest.mark.parametrize(
+    "content_type",
+    [
+        "",
+        "text/csv",
+        "application/x-www-form-urlencoded",
+        "application/vnd.ms-excel",
+        "application/octet-stream",
+    ],
+)
+def test_a_raw_file_gives_what_its_records_give(client, content_type):
+    response = client.post(
+        "/v1/fit", content=CSV, headers={"Content-Type": content_type} if content_type else {}
+    )
+    assert response.json()["best"] == directly("fit", RECORDS)["best"]
+
+
+@pytest.mark.parametrize("content", [CSV, json.dumps(RECORDS).encode()], ids=["csv", "json"])
+def test_an_upload_gives_the_same(client, content):
+    response = client.post("/v1/fit", files={"file": ("../my records.csv", content)})
+    assert response.json()["best"] == directly("fit", RECORDS)["best"]
+
+
+def test_unlabelled_json_is_not_taken_for_a_file(client):
+    assert client.post("/v1/fit", content=json.dumps(RECORDS)).json() == directly("fit", RECORDS)
+
+
+def test_options_reach_the_file_also_through_a_job(server):
+    response = server.http.post(
+        "/v1/fit?time=km&families=gamma&families=weibull",
+        files={"file": CSV.replace(b"time", b"km")},
+        headers={"Prefer": "respond-async"},
+    )
+    result = server.ended(response.headers["Location"])["result"]
+    assert [candidate["family"] for candidate in result["candidates"]] == ["gamma", "weibull"]
+
+
+def test_bad_files_and_options_are_refused_before_they_are_queued(client):
+    def send(query="", **arguments):
+        return client.post(f"/v1/fit{query}", **arguments, headers={"Prefer": "respond-async"})
+
+    assert send(content=CSV + b"soon,1\n").status_code == 422
+    assert (
+        problem(send("?decimal=x", content=CSV), 422, "invalid_request")["errors"][0]["pointer"] == "/decimal"
+    )
+    assert "for files" in problem(send("?families=gamma", json=RECORDS), 422, "invalid_request")["detail"]
+    assert (
+        "query" in problem(send(files={"file": CSV}, data={"time": "km"}), 422, "invalid_request")["detail"]
+    )
+
+
+@pytest.mark.parametrize("label", ["multipart/form-data", "multipart/form-data; boundary=x"])
+@pytest.mark.parametrize("body", [b"", CSV, b"--x\r\nContent-Disposition: form-data; name=f\r\n\r\n" + CSV])
+def test_a_broken_upload_is_400(client, label, body):
+    problem(client.post("/v1/fit", content=body, headers={"Content-Type": label}), 400, "unreadable_body")
+
+
+@pytest.mark.parametrize(
+    ("query", "accept", "expected"),
+    [
+        ("", BROWSER, "application/json"),
+        ("", "application/json, text/plain, */*", "application/json"),
+        ("", "application/xml", "application/json"),
+        ("", "text/csv", "text/csv"),
+        ("", "TEXT/*", "text/csv"),
+        ("", "text/csv, */*", "text/csv"),
+        ("", "text/csv;q=0", "application/json"),
+        ("", "text/csv;q=0.5, application/json;q=0.6", "application/json"),
+        ("", "application/json;q=0.1, image/svg+xml;q=0.9", "image/svg+xml"),
+        ("", "image/avif,image/svg+xml,image/*,*/*;q=0.8", "image/svg+xml"),
+        ("?format=CSV", "application/json", "text/csv"),
+        ("?format=json", "text/csv", "application/json"),
+    ],
+)
+def test_the_form_follows_the_query_and_then_accept(client, query, accept, expected):
+    response = client.post(f"/v1/plan{query}", json=plan(), headers={"Accept": accept})
+    assert response.headers["Content-Type"].partition(";")[0] == expected
+    assert response.headers["Vary"] == "Accept"
+
+
+def test_a_form_that_the_route_lacks_is_refused_and_a_problem_stays_json(client):
+    problem(client.post("/v1/plan?format=pdf", json=plan()), 422, "invalid_request")
+    problem(
+        client.post("/v1/signature?format=csv", json={"system": plan()["system"]}), 422, "invalid_request"
+    )
+    problem(client.post("/v1/plan?format=svg", json={}), 422, "invalid_request")
+
+
+@pytest.mark.parametrize("route", exports.FORMS)
+def test_a_job_has_the_forms_of_its_route(server, client, route):
+    body = next(iter(examples(route).values()))
+    path = server.submit(route, body)
+    table, chart = (client.get(f"{path}/result?format={form}") for form in ("csv", "svg"))
+    assert table.content == client.post(f"/v1/{route}?format=csv", json=body).content
+    assert table.headers["Content-Disposition"] == f'attachment; filename="{route}.csv"'
+    assert ElementTree.fromstring(chart.content).tag.endswith("svg")
+    assert "default-src 'none'" in chart.headers["Content-Security-Policy"]
+    assert chart.headers["X-Content-Type-Options"] == "nosniff"
+
+
+def test_charts_are_drawn_outside_the_api_and_outlast_a_dead_helper(server, client):
+    assert client.post("/v1/plan?format=svg", json=plan()).status_code == 200
+    for helper in server.children("helper"):
+        helper.kill()
+        eventually(lambda helper=helper: not alive(helper))
+    assert client.post("/v1/plan?format=svg", json=plan()).status_code == 200
+    if (maps := Path(f"/proc/{server.process.pid}/maps")).exists():
+        assert "matplotlib" not in maps.read_text()
+
+
+def test_a_misspelt_format_of_a_result_is_refused(server):
+    response = server.http.get(server.submit("plan", plan()) + "/result?fromat=csv")
+    assert "'format'" in problem(response, 422, "invalid_request")["detail"]

@@ -1,0 +1,238 @@
+"""The age policy finds the global optimum, or says that there is none."""
+
+import math
+
+import mpmath as mp
+import pytest
+from pytest import approx
+
+from tests.support.calls import ask, codes, refused
+from tests.support.reference import (
+    Enumerated,
+    chances,
+    exponential,
+    gamma,
+    k_out_of_n,
+    line,
+    loglogistic,
+    lognormal,
+    mixture,
+    own_laws,
+    slope,
+    weibull,
+)
+
+
+def plan(system, failure=5, preventive=1, **more):
+    system = system if "lifetime" in system or "components" in system else {"lifetime": system}
+    return ask(
+        "plan",
+        system=system,
+        costs={"preventive": preventive, "failure": failure, **more.pop("costs", {})},
+        **more,
+    )
+
+
+def weibull_optimum(shape, ratio):
+    """The root of h·U − F = 1/(ratio − 1) for a scale of 1, and the cost rate there."""
+
+    def condition(log_age):
+        cumulative = mp.exp(shape * log_age)
+        uptime = mp.gammainc(1 / mp.mpf(shape), 0, cumulative) / shape
+        return (shape * cumulative / mp.exp(log_age) * uptime + mp.expm1(-cumulative)) * (ratio - 1) - 1
+
+    age = mp.exp(mp.findroot(condition, (-40 / shape, 4 / shape), solver="bisect", maxsteps=70, verify=False))
+    return float(age), float((ratio - 1) * shape * age ** (shape - 1))
+
+
+@pytest.mark.parametrize("ratio", [2.5, 5, 1e4, 1e8, 1e13])
+@pytest.mark.parametrize("shape", [1.3, 2.5, 40])
+def test_one_weibull_unit_at_any_scale(shape, ratio):
+    age, rate = weibull_optimum(shape, ratio)
+    for scale in (1e-6, 0.5, 1e9):
+        best = plan(weibull(shape, scale), ratio).recommended
+        assert best.policy.age == approx(age * scale, rel=1e-7)
+        assert best.cost_rate == approx(rate / scale, rel=1e-9)
+        assert best.failure_probability == approx(
+            -math.expm1(-((best.policy.age / scale) ** shape)), rel=1e-8
+        )
+
+
+@pytest.mark.parametrize(
+    ("law", "failure"),
+    [
+        (exponential(1e-9), 1e8),
+        (weibull(1, 7), 50),
+        (weibull(0.3, 7), 1e8),
+        (gamma(0.5, 1), 100),
+        (gamma(2, 1), 1.9),
+        (weibull(3, 10), 1),
+        (lognormal(0, 3), 20),
+        (loglogistic(0.8, 1), 5),
+    ],
+)
+def test_running_to_failure_is_named_when_it_is_best(law, failure):
+    answer = plan(law, failure)
+    assert answer.recommended.policy.type == "run_to_failure"
+    assert answer.policies[0].policy.age is None
+    assert answer.policies[0].cost_rate == answer.run_to_failure.cost_rate
+    assert answer.policies[0].saving == 0
+    assert answer.summary.startswith("Run the system to failure")
+
+
+def test_the_deeper_of_two_minima_wins_on_each_side_of_the_switch():
+    law = mixture((0.1, weibull(10, 10)), (0.9, weibull(10, 100)))
+
+    def rate(age, failure):
+        uptime = mp.quad(lambda time: chances(law, time)[0], [0, min(age, 8), min(age, 13), age])
+        return (1 + (failure - 1) * chances(law, age)[1]) / uptime
+
+    with mp.workdps(15):
+        for failure, late in ((75, True), (90, False)):
+            best = plan(law, failure).recommended
+            assert (best.policy.age > 20) == late
+            assert best.cost_rate == approx(float(rate(best.policy.age, failure)), rel=1e-9)
+            assert all(best.cost_rate < rate(age, failure) for age in (4.5, 5, 5.5, 6, 55, 60, 65, 70, 75))
+
+
+def test_the_optimum_can_be_the_end_of_the_failure_free_period():
+    best = plan(weibull(0.5, 100, location=60), 20).recommended
+    assert (best.policy.age, best.cost_rate, best.failure_probability) == approx((60, 1 / 60, 0))
+
+
+def test_a_free_planned_stop_is_infeasible_unless_a_period_is_safe():
+    answer = plan(weibull(2, 1), preventive=0)
+    assert (answer.policies[0].policy.age, answer.policies[0].feasible) == (0, False)
+    assert answer.recommended.policy.type == "run_to_failure" and codes(answer) == ["renews_at_once"]
+    assert plan(weibull(2, 1, location=3), preventive=0).recommended.policy.age == approx(3)
+    assert plan(weibull(0.7, 1), preventive=0).policies[0].policy.age is None
+
+
+@pytest.mark.parametrize("bound", [0.05, 1e-6, 1e-25])
+@pytest.mark.parametrize("law", [weibull(2, 10), weibull(0.5, 10), loglogistic(0.7, 10)])
+def test_the_risk_bound_is_met_exactly(law, bound):
+    answer = plan(law, 1.5, max_failure_probability=bound)
+    best = answer.recommended
+    assert float(chances(law, best.policy.age)[1]) == approx(bound, rel=1e-8)
+    assert best.failure_probability <= bound and best.feasible and not answer.run_to_failure.feasible
+    assert best.near_optimal.high == best.policy.age
+
+
+def test_prices_far_apart_in_either_direction_keep_their_digits():
+    slow = plan(weibull(2, 1), 0.3, durations={"preventive": 1e30, "failure": 1}).run_to_failure
+    assert slow.cost_rate == approx(0.3 / (1 + math.gamma(1.5)), rel=1e-12)
+    assert plan(weibull(2, 1), 0.3, 1e20).recommended.cost_rate == approx(0.3 / math.gamma(1.5), rel=1e-12)
+    assert plan(weibull(2, 1), 1, 1e-40).recommended.policy.age == approx(1e-20, rel=1e-7)
+
+
+def test_nothing_feasible_is_said():
+    answer = plan(weibull(2, 10), max_failure_probability=0.01, policies=[{"type": "age", "age": 9}])
+    assert answer.recommended is None and codes(answer) == ["nothing_feasible"]
+
+
+def test_every_figure_at_a_given_age():
+    laws = [weibull(0.5, 200, location=10), gamma(3, 30), lognormal(4.5, 0.5)]
+    system = {"structure": line(2, 3), "components": own_laws(*laws)}
+    system["components"]["2"]["cost"] = 9
+    answer = plan(
+        system,
+        50,
+        10,
+        costs={"component": 2, "downtime": 0.5},
+        durations={"preventive": 1, "failure": 6},
+        policies=[{"type": "age", "age": 70}, {"type": "age", "age": 1e-3}],
+    )
+    result, reference = answer.policies[0], Enumerated(system)
+
+    def fails_in_cycle(place):
+        def exposed(time):
+            pairs = reference.pairs(time)
+            pairs[place] = (1, 0)
+            return slope(lambda at: chances(laws[place], at)[1], time) * reference.total(
+                pairs, lambda _, works: works
+            )
+
+        if place == 0:
+            # By parts, since this density is singular.
+            without = 1 - reference.pairs(70)[1][1] * reference.pairs(70)[2][1]
+            return chances(laws[0], 70)[1] * without + mp.quad(
+                lambda time: (
+                    chances(laws[0], time)[1]
+                    * slope(lambda at: mp.fprod(pair[1] for pair in reference.pairs(at)[1:]), time)
+                ),
+                [10, 70],
+            )
+        return mp.quad(exposed, [0, 10, 70])
+
+    failed = [float(fails_in_cycle(place)) for place in range(3)]
+    risk, uptime = float(reference.unreliability(70)), float(mp.quad(reference.reliability, [0, 10, 70]))
+    down = 1 + 5 * risk
+    cost = 10 + 40 * risk + 0.5 * down + 2 * failed[0] + 9 * failed[1] + 2 * failed[2]
+    assert (result.failure_probability, result.mean_uptime) == approx((risk, uptime), rel=1e-9)
+    assert (result.cost_rate, result.availability) == approx(
+        (cost / (uptime + down), uptime / (uptime + down)), rel=1e-9
+    )
+    assert result.expected_failed_components == approx(sum(failed), rel=1e-9)
+    assert list(result.spares_rate.values()) == approx([each / (uptime + down) for each in failed], rel=1e-9)
+    assert result.saving == approx(1 - result.cost_rate / answer.run_to_failure.cost_rate)
+    assert answer.policies[1].failure_probability == approx(float(reference.unreliability(1e-3)), rel=1e-8)
+
+
+@pytest.mark.parametrize("size", [9, 600])
+def test_alike_components_need_spares_by_their_position(size):
+    alike = {"structure": line(2, size), "lifetime": weibull(2, 100)}
+    spares = plan(alike).recommended.spares_rate
+    unlike = alike | {"components": own_laws(weibull(2 + 1e-13, 100))}
+    assert spares == approx(plan(unlike).recommended.spares_rate, rel=1e-8)
+    assert spares["1"] == approx(spares[str(size)]) and spares["1"] != approx(spares["2"], rel=1e-7)
+
+
+def test_a_sharp_life_is_counted_though_the_system_never_feels_it():
+    system = {
+        "structure": {"type": "parallel", "n": 2},
+        "components": own_laws(lognormal(0, 1e-5), weibull(30, 1e4)),
+    }
+    assert plan(system).run_to_failure.expected_failed_components == approx(2, rel=1e-9)
+
+
+def test_the_near_optimal_range_and_the_curve():
+    system = {"structure": k_out_of_n(3, 5), "lifetime": weibull(2.5, 1000)}
+    best = plan(system).recommended
+    ages = [best.near_optimal.low, best.near_optimal.high, best.curve.values[3]]
+    at = plan(system, policies=[{"type": "age", "age": age} for age in ages]).policies
+    assert ages[0] < best.policy.age < ages[1]
+    assert [each.cost_rate for each in at] == approx(
+        [1.01 * best.cost_rate] * 2 + [best.curve.objective[3]], rel=1e-8
+    )
+    assert min(best.curve.objective) == approx(best.cost_rate, rel=1e-12)
+
+
+def test_availability_is_cost_with_downtime_as_the_only_price():
+    system, durations = {"structure": line(3, 8), "lifetime": gamma(4, 100)}, {"preventive": 5, "failure": 60}
+    available = ask("plan", system=system, objective="availability", durations=durations).recommended
+    priced = plan(system, 0, 0, costs={"downtime": 1}, durations=durations).recommended
+    assert available.policy.age == approx(priced.policy.age, rel=1e-9)
+    assert available.availability == approx(1 - priced.cost_rate, rel=1e-12)
+    assert available.cost_rate is None
+
+
+@pytest.mark.parametrize(
+    ("change", "pointer"),
+    [
+        ({"costs": None}, "/costs"),
+        ({"objective": "AVAILABILITY"}, "/durations"),
+        ({"costs": {"preventive": 1, "failure": 5, "compnent": 1}}, "/costs/compnent"),
+        ({"policies": [{"type": "failure_count", "count": 2}]}, "/policies/0/count"),
+        ({"policies": [{"type": "agee"}]}, "/policies/0/type"),
+        ({"system": {}}, "/system/lifetime"),
+        ({"system": {"lifetime": {"type": "fixed", "reliability": 0.9}}}, "/system/lifetime"),
+        ({"system": {"lifetime": {"type": "Weibull", "shape": 2}}}, "/system/lifetime/scale"),
+        ({"system": {"lifetime": {"type": "weibull", "shape": 2, "mean": 3}}}, "/system/lifetime/mean"),
+        ({"system": {"lifetime": mixture((0.5, exponential(1)))}}, "/system/lifetime/parts"),
+        ({"system": {"lifetime": mixture((1, exponential(0)))}}, "/system/lifetime/parts/0/lifetime/rate"),
+        ({"system": {"lifetime": exponential(1), "components": {"a/b": {}}}}, "/system/components/a~1b"),
+    ],
+)
+def test_bad_requests_are_refused_at_their_field(change, pointer):
+    request = {"system": {"lifetime": exponential(1)}, "costs": {"preventive": 1, "failure": 5}}
+    assert refused("plan", **request | change).pointer == pointer

@@ -1,0 +1,156 @@
+"""Jobs, on real servers with real work."""
+
+import json
+import re
+from concurrent.futures import ThreadPoolExecutor
+from datetime import datetime
+from pathlib import Path
+
+import httpx
+import pytest
+
+from service.runtime.jobs import key
+from tests.support.live import alive, eventually
+from tests.support.samples import ENDLESS, MODERATE, SLOW, directly, plan, problem, simulation
+
+ASYNC = {"Prefer": "respond-async"}
+
+
+def succeeded(service):
+    return int(re.search(r'outcome="succeeded"} (\d+)', service.http.get("/metrics").text)[1])
+
+
+def test_a_job_has_the_answer_that_a_200_would_have_had(shared):
+    response = shared.http.post("/v1/plan", json=plan(), headers=ASYNC)
+    assert (response.status_code, response.headers["Preference-Applied"]) == (202, "respond-async")
+    path = response.headers["Location"]
+    assert re.fullmatch("/v1/jobs/[0-9a-f]{32}", path) and path.endswith(response.json()["id"])
+    job = shared.http.get(path, headers={"Prefer": "wait=60"}).json()
+    assert (job["status"], job["progress"], job["error"]) == ("succeeded", 1, None)
+    assert job["result"] == shared.http.get(f"{path}/result").json() == directly("plan", plan())
+    moments = [
+        datetime.fromisoformat(job[f"{name}_at"]) for name in ("created", "started", "finished", "expires")
+    ]
+    assert moments == sorted(moments)
+    assert 86_000 < shared.redis.ttl(key(job["id"])) <= 86_400
+    assert shared.http.delete(path).json() == job
+
+
+def test_an_integer_past_64_bits_stays_exact(shared):
+    root = {"series": [{"parallel": [f"a{stage}", f"b{stage}", f"c{stage}"]} for stage in range(60)]}
+    body = {"system": {"structure": {"type": "blocks", "root": root}}, "kind": "path", "limit": 1}
+    assert shared.ended(shared.submit("minimal-sets", body))["result"]["count"] == 3**60
+
+
+def test_heavy_work_moves_to_a_worker_unasked_and_leaves_nothing_behind(shared):
+    before, stored = succeeded(shared), set(shared.redis.keys("overhaul:job:*"))
+    response = shared.http.post("/v1/reliability", json=simulation(MODERATE), headers={"Prefer": "wait=60"})
+    assert response.json() == directly("reliability", simulation(MODERATE))
+    assert succeeded(shared) == before + 1
+    assert set(shared.redis.keys("overhaul:job:*")) <= stored
+    assert not shared.redis.keys("rq:job:*")
+
+
+def test_work_that_outlasts_the_wait_goes_on_with_progress(shared):
+    response = shared.http.post("/v1/reliability", json=simulation(SLOW), headers={"Prefer": "wait=0"})
+    assert response.status_code == 202
+    path, progress = response.headers["Location"], []
+    assert shared.http.get(f"{path}/result").status_code == 202
+    job = shared.job_when(path, lambda job: progress.append(job["progress"]) or job["finished_at"])
+    assert progress == sorted(progress) and any(0 < share < 1 for share in progress)
+    assert job["result"] == directly("reliability", simulation(SLOW))
+
+
+def test_an_invalid_request_is_refused_before_it_is_queued(shared):
+    body = plan()
+    body["system"]["components"] = {"99": {"cost": 1}}
+    for headers in (ASYNC, {"Idempotency-Key": "invalid"}):
+        response = shared.http.post("/v1/plan", json=body, headers=headers)
+        problem(response, 422, "invalid_request")
+        assert "Location" not in response.headers
+
+
+def test_cancelling_frees_the_queue_and_the_processor(shared):
+    running, queued = (shared.submit("reliability", simulation(ENDLESS)) for _ in range(2))
+    shared.under_way(running)
+    horse = shared.horse()
+    assert shared.http.post("/v1/plan", json=plan()).status_code == 200
+    assert [shared.http.delete(path).json()["status"] for path in (queued, running)] == ["cancelled"] * 2
+    eventually(lambda: not alive(horse), seconds=2)
+    assert shared.ended(shared.submit("plan", plan()))["status"] == "succeeded"
+    assert [shared.http.get(path).json()["attempts"] for path in (queued, running)] == [0, 1]
+    problem(shared.http.get(f"{running}/result"), 409, "job_cancelled")
+
+
+def test_a_caller_who_hangs_up_frees_the_worker(shared):
+    with pytest.raises(httpx.ReadTimeout):
+        shared.http.post("/v1/reliability", json=simulation(ENDLESS), timeout=0.7)
+    assert shared.ended(shared.submit("plan", plan()))["status"] == "succeeded"
+    assert shared.http.get("/ready").json()["running"] == 0
+
+
+def test_an_idempotency_key_names_one_job(shared):
+    once = {"Idempotency-Key": "order 66"}
+    with ThreadPoolExecutor(6) as threads:
+        (path,) = set(threads.map(lambda _: shared.submit("plan", plan(), **once), range(6)))
+    respelt = json.dumps(dict(reversed(plan().items())), indent=2)
+    response = shared.http.post("/v1/plan", content=respelt, headers=once)
+    assert (response.json(), response.headers["Location"]) == (directly("plan", plan()), path)
+    problem(shared.http.post("/v1/plan", json=plan(11), headers=once), 422, "idempotency_key_reused")
+
+
+@pytest.mark.parametrize("job_id", ["0" * 32, "x", "%00", "a:record", "%F0%9F%94%A7"])
+def test_an_unknown_job_is_404(shared, job_id):
+    for method, tail in (("GET", ""), ("GET", "/result"), ("DELETE", "")):
+        problem(shared.http.request(method, f"/v1/jobs/{job_id}{tail}"), 404, "unknown_job")
+
+
+def test_a_record_of_format_1_still_opens(shared):
+    stored = json.loads(Path(__file__).with_name("job-format-1.json").read_text())
+    shared.redis.mset(stored["keys"])
+    path = f"/v1/jobs/{stored['job']['id']}"
+    assert shared.http.get(path).json() == stored["job"]
+    assert shared.http.get(f"{path}/result").json() == stored["job"]["result"]
+
+
+def test_a_full_queue_is_429_and_a_worker_may_join_later(start, store):
+    service = start(store, workers=0, max_queued_jobs=2, result_ttl_seconds=2)
+    eventually(lambda: service.http.get("/ready").json()["code"] == "no_workers")
+    first = service.submit("plan", plan(), **{"Idempotency-Key": "first"})
+    second = service.submit("plan", plan())
+    response = service.http.post("/v1/plan", json=plan(), headers=ASYNC)
+    assert "max_queued_jobs" in problem(response, 429, "queue_full")["detail"]
+    assert int(response.headers["Retry-After"]) > 0
+    assert service.submit("plan", plan(), **{"Idempotency-Key": "first"}) == first
+    assert service.http.post("/v1/plan", json=plan()).status_code == 200
+    service.http.delete(second)
+    service.submit("plan", plan())
+    # As if a worker had died with the tickets in its hand.
+    service.redis.delete("rq:queue:overhaul")
+
+    worker = service.run("worker")
+    assert service.ended(first)["result"] == directly("plan", plan())
+    eventually(lambda: service.http.get(first).status_code == 404)
+    assert service.submit("plan", plan(11), **{"Idempotency-Key": "first"}) != first
+    worker.terminate()
+    assert worker.wait(10) == 0
+    problem(service.http.get("/ready"), 503, "no_workers")
+
+
+def test_a_full_store_is_429(start):
+    response = start(workers=0, max_stored_bytes=1000).http.post("/v1/plan", json=plan(), headers=ASYNC)
+    assert "max_stored_bytes" in problem(response, 429, "queue_full")["detail"]
+
+
+@pytest.mark.parametrize(
+    ("store", "limit", "value"),
+    [("embedded", "max_job_seconds", 0.5), ("system", "max_job_memory_bytes", 10_000_000)],
+)
+def test_a_limit_ends_a_job_with_its_name_and_no_retry(start, store, limit, value):
+    service = start(store, **{limit: value})
+    path = service.submit("reliability", simulation(ENDLESS))
+    job = service.ended(path)
+    assert (job["status"], job["attempts"], job["result"]) == ("failed", 1, None)
+    assert limit in job["error"]["detail"]
+    assert problem(service.http.get(f"{path}/result"), 422, "limit_exceeded") == job["error"]
+    assert not service.children("worker")[0].children()

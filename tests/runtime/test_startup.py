@@ -1,0 +1,60 @@
+"""The command line: what keeps it from starting is one line."""
+
+import subprocess
+
+import pytest
+
+from service.runtime import embedded
+from tests.support.live import PROGRAM, Service, end, environment, eventually, launch
+from tests.support.samples import plan
+
+
+def refusal(*arguments, **settings):
+    done = subprocess.run(
+        [PROGRAM, *map(str, arguments)],
+        env=environment(**settings),
+        capture_output=True,
+        text=True,
+        timeout=60,
+    )
+    assert (done.returncode, done.stdout) == (1, "")
+    (line,) = done.stderr.splitlines()
+    return line
+
+
+def test_a_busy_port(server, tmp_path):
+    port = server.url.rpartition(":")[2]
+    assert f"Port {port} is already in use" in refusal("serve", "--port", port, data_dir=tmp_path)
+
+
+def test_a_data_folder_in_use_or_unusable(server):
+    assert "in use by another" in refusal("serve", "--port", 0, "--data-dir", server.data_dir)
+    assert "cannot be used" in refusal("serve", "--port", 0, "--data-dir", server.log)
+    assert server.http.get("/ready").status_code == 200
+
+
+@pytest.mark.parametrize(
+    ("flags", "settings", "named"),
+    [
+        (["--port", "http"], {}, "--port"),
+        ([], {"max_components": 0}, "OVERHAUL_MAX_COMPONENTS"),
+        ([], {"redis_url": "secret@localhost"}, "OVERHAUL_REDIS_URL"),
+        ([], {"redis_url": "redis://:secret/1@localhost"}, "OVERHAUL_REDIS_URL"),
+    ],
+)
+def test_a_bad_setting_is_named_but_not_shown(flags, settings, named):
+    line = refusal("serve", *flags, **settings)
+    assert named in line and "secret" not in line
+
+
+def test_a_long_data_folder_with_a_server_left_in_it(tmp_path):
+    data_dir = tmp_path / ("é 100% long " * 12).strip()
+    data_dir.mkdir()
+    leftover = launch(embedded.command(data_dir), tmp_path / "leftover.log")
+    try:
+        eventually(lambda: embedded.listening(data_dir))
+        with Service(tmp_path, data_dir=data_dir, workers=1) as service:
+            assert service.start().ended(service.submit("plan", plan()))["status"] == "succeeded"
+            assert leftover.wait(1) == 0
+    finally:
+        end(leftover)
