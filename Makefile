@@ -36,7 +36,7 @@ lint: install
 	$(BIN)/lint-imports
 
 openapi: install
-	$(BIN)/python -m service.api.openapi > openapi/openapi.json.new
+	$(BIN)/python -m overhaul.api.openapi > openapi/openapi.json.new
 	mv openapi/openapi.json.new openapi/openapi.json
 
 # Pins for every supported Python and platform. Existing pins stay, unless ARGS=--upgrade.

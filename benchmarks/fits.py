@@ -17,8 +17,8 @@ from scipy import stats
 
 from benchmarks.measure import cold, hushed, once
 from benchmarks.report import duration, factor, require, table
-from service.engine.fitting.candidates import fit_families
-from service.engine.fitting.records import Records
+from overhaul.engine.fitting.candidates import fit_families
+from overhaul.engine.fitting.records import Records
 
 LAWS = {
     "exponential": lambda rate: stats.expon(scale=1 / rate),

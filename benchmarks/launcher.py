@@ -3,9 +3,9 @@
 from fastapi import FastAPI
 from pydantic import BaseModel
 
-from service import cli
-from service.api import app
-from service.settings import Settings
+from overhaul import cli
+from overhaul.api import app
+from overhaul.settings import Settings
 
 create_product = app.create_app
 

@@ -12,8 +12,8 @@ from pathlib import Path
 from statistics import median
 from typing import Any, NamedTuple
 
-from service.engine import work
-from service.engine.renewal.exact import forget_cycles
+from overhaul.engine import work
+from overhaul.engine.renewal.exact import forget_cycles
 
 Call = Callable[[], Any]
 

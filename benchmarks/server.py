@@ -17,7 +17,7 @@ import psutil
 
 from benchmarks.report import require
 from benchmarks.systems import Json
-from service.settings import PREFIX
+from overhaul.settings import PREFIX
 
 HOST = "127.0.0.1"
 ROOT = Path(__file__).parent.parent

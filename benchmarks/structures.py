@@ -15,9 +15,9 @@ from benchmarks.comparison import HEADER, compared, errors
 from benchmarks.measure import Call, cold, hushed, in_turn
 from benchmarks.report import require, table
 from benchmarks.systems import Json
-from service.engine.arrays import Floats
-from service.engine.exact.choice import model_of
-from service.engine.lifetimes.moments import Moments
+from overhaul.engine.arrays import Floats
+from overhaul.engine.exact.choice import model_of
+from overhaul.engine.lifetimes.moments import Moments
 
 PROMISED = 1e-8
 TIMES = np.linspace(5.0, 1000.0, 200)

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from benchmarks.report import require
-from service.engine.arrays import Floats
-from service.engine.system.situation import Situation, situation_of
-from service.operations.registry import OPERATIONS
-from service.schemas.system import SystemSchema
-from service.schemas.validation import parse
+from overhaul.engine.arrays import Floats
+from overhaul.engine.system.situation import Situation, situation_of
+from overhaul.operations.registry import OPERATIONS
+from overhaul.schemas.system import SystemSchema
+from overhaul.schemas.validation import parse
 
 Json = dict[str, Any]
 

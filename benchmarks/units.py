@@ -14,14 +14,14 @@ from benchmarks.comparison import HEADER, compared, errors
 from benchmarks.measure import Measured, cold, hushed, in_turn
 from benchmarks.report import duration, require, table
 from benchmarks.systems import Units
-from service.engine.arrays import Floats
-from service.engine.fleet.units import Terms, best_ages
-from service.engine.lifetimes.families import Weibull
-from service.engine.renewal.exact import exact_cycles
-from service.engine.renewal.optimiser import optimise
-from service.engine.system.situation import situation_of
-from service.schemas.plan import PlanRequest
-from service.schemas.validation import parse
+from overhaul.engine.arrays import Floats
+from overhaul.engine.fleet.units import Terms, best_ages
+from overhaul.engine.lifetimes.families import Weibull
+from overhaul.engine.renewal.exact import exact_cycles
+from overhaul.engine.renewal.optimiser import optimise
+from overhaul.engine.system.situation import situation_of
+from overhaul.schemas.plan import PlanRequest
+from overhaul.schemas.validation import parse
 
 PROMISED, GROSS = 1e-6, 0.01
 

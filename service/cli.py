@@ -9,10 +9,10 @@ from contextlib import suppress
 
 from pydantic import ValidationError
 
-from service import __version__
-from service.engine.errors import suggestion
-from service.runtime import logs
-from service.settings import PREFIX, Settings, variable
+from . import __version__
+from .engine.errors import suggestion
+from .runtime import logs
+from .settings import PREFIX, Settings, variable
 
 _COMMANDS = {
     "serve": ("Run the API and its job workers.", ["host", "port", "data_dir", "workers"]),
@@ -39,15 +39,15 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 
 def _run(command: str, settings: Settings) -> None:
-    from service.runtime.embedded import StartupError
+    from .runtime.embedded import StartupError
 
     try:
         if command == "serve":
-            from service.api.server import serve
+            from .api.server import serve
 
             serve(settings)
         else:
-            from service.runtime import worker
+            from .runtime import worker
 
             worker.main(settings)
     except StartupError as error:

@@ -9,7 +9,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, create_model
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 from redis.connection import parse_url
 
-from service.engine.limits import Limits
+from .engine.limits import Limits
 
 PREFIX = "OVERHAUL_"
 

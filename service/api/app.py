@@ -12,17 +12,17 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
-from service.api import openapi, responses
-from service.api.backend import Backend
-from service.api.computing import ComputingRoute
-from service.api.jobs import JobRoutes
-from service.api.metrics import Metrics
-from service.api.middleware import Gate, Observer
-from service.api.status import StatusRoutes
-from service.engine.errors import suggestion
-from service.operations.registry import OPERATIONS
-from service.runtime.errors import UnknownRoute, WrongMethod
-from service.settings import Settings
+from ..engine.errors import suggestion
+from ..operations.registry import OPERATIONS
+from ..runtime.errors import UnknownRoute, WrongMethod
+from ..settings import Settings
+from . import openapi, responses
+from .backend import Backend
+from .computing import ComputingRoute
+from .jobs import JobRoutes
+from .metrics import Metrics
+from .middleware import Gate, Observer
+from .status import StatusRoutes
 
 _EXPOSED = [
     "Location",

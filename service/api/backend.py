@@ -11,17 +11,17 @@ from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
 from starlette.responses import Response
 
-from service.api import responses
-from service.api.intake import Intake
-from service.runtime import tasks
-from service.runtime.cache import Cache
-from service.runtime.connection import connect
-from service.runtime.errors import JobCancelled, Unavailable
-from service.runtime.jobs import Jobs, reachable
-from service.runtime.pool import Pool
-from service.runtime.records import Record
-from service.runtime.tasks import Outcome, Task
-from service.settings import Settings
+from ..runtime import tasks
+from ..runtime.cache import Cache
+from ..runtime.connection import connect
+from ..runtime.errors import JobCancelled, Unavailable
+from ..runtime.jobs import Jobs, reachable
+from ..runtime.pool import Pool
+from ..runtime.records import Record
+from ..runtime.tasks import Outcome, Task
+from ..settings import Settings
+from . import responses
+from .intake import Intake
 
 Result = TypeVar("Result")
 

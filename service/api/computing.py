@@ -5,13 +5,13 @@ from contextlib import suppress
 from starlette.requests import Request
 from starlette.responses import Response
 
-from service.api import headers, responses
-from service.api.backend import Backend
-from service.operations.operation import Operation
-from service.runtime import bodies
-from service.runtime.errors import Unavailable
-from service.runtime.records import Record
-from service.runtime.tasks import Task
+from ..operations.operation import Operation
+from ..runtime import bodies
+from ..runtime.errors import Unavailable
+from ..runtime.records import Record
+from ..runtime.tasks import Task
+from . import headers, responses
+from .backend import Backend
 
 
 class ComputingRoute:

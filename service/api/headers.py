@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from starlette.requests import Request
 
-from service import exports
-from service.engine.errors import Refusal, pointer_to, suggestion
-from service.settings import Settings
+from .. import exports
+from ..engine.errors import Refusal, pointer_to, suggestion
+from ..settings import Settings
 
 MEDIA_TYPES = {"json": "application/json", "csv": "text/csv", "svg": "image/svg+xml"}
 LONGEST_IDEMPOTENCY_KEY = 255

@@ -5,9 +5,9 @@ from contextlib import asynccontextmanager
 
 from starlette.requests import ClientDisconnect, Request
 
-from service.engine.errors import Unreadable
-from service.runtime.errors import BodyTooLarge, QueueFull, UnknownMediaType, limit_named
-from service.settings import Settings
+from ..engine.errors import Unreadable
+from ..runtime.errors import BodyTooLarge, QueueFull, UnknownMediaType, limit_named
+from ..settings import Settings
 
 # Bodies up to this size are always let in, so that uploads cannot shut out a dashboard.
 SMALL_BYTES = 64_000

@@ -5,9 +5,9 @@ import re
 from starlette.requests import Request
 from starlette.responses import Response
 
-from service.api import headers, responses
-from service.api.backend import Backend
-from service.runtime.records import Record
+from ..runtime.records import Record
+from . import headers, responses
+from .backend import Backend
 
 
 class JobRoutes:

@@ -9,12 +9,12 @@ import time
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from service.api import responses
-from service.api.metrics import Metrics
-from service.engine.errors import Refusal
-from service.runtime.errors import Defect, Unauthorized
-from service.runtime.logs import event, log
-from service.settings import Settings
+from ..engine.errors import Refusal
+from ..runtime.errors import Defect, Unauthorized
+from ..runtime.logs import event, log
+from ..settings import Settings
+from . import responses
+from .metrics import Metrics
 
 _REQUEST_ID = re.compile(r"[\w.:-]{1,128}", re.ASCII)
 _JOB_PATH = re.compile(r"^/v1/jobs/[^/]+")

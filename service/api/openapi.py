@@ -1,6 +1,6 @@
 """The OpenAPI document. The routes read their own bodies, so it is written from the operations.
 
-`python -m service.api.openapi` prints it.
+`python -m overhaul.api.openapi` prints it.
 """
 
 import inspect
@@ -11,15 +11,15 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.json_schema import JsonSchemaMode, models_json_schema
 
-import service
-from service.api.headers import LONGEST_IDEMPOTENCY_KEY, MEDIA_TYPES, forms_of
-from service.api.responses import PROBLEM
-from service.operations.operation import Operation
-from service.operations.registry import OPERATIONS
-from service.runtime import bodies
-from service.schemas.problem import Problem
-from service.schemas.service import Health, Job, Readiness
-from service.settings import ServiceLimits
+from .. import __version__
+from ..operations.operation import Operation
+from ..operations.registry import OPERATIONS
+from ..runtime import bodies
+from ..schemas.problem import Problem
+from ..schemas.service import Health, Job, Readiness
+from ..settings import ServiceLimits
+from .headers import LONGEST_IDEMPOTENCY_KEY, MEDIA_TYPES, forms_of
+from .responses import PROBLEM
 
 Json = dict[str, Any]
 
@@ -55,7 +55,7 @@ _CACHE_STATUS = "`overhaul; hit` or `overhaul; fwd=miss`, if the answer used a s
 
 def examples(route: str) -> dict[str, Any]:
     """A route's example requests, by the names of their files. The shortest comes first."""
-    package = Path(service.__file__).parent
+    package = Path(__file__).parents[1]
     # A wheel carries them inside the package; a checkout has them beside it.
     folder = package / "examples" if (package / "examples").is_dir() else package.parent / "examples"
     found = {path.stem: json.loads(path.read_bytes()) for path in (folder / route).glob("*.json")}
@@ -68,7 +68,7 @@ def document() -> Json:
     key = {"type": "http", "scheme": "bearer", "description": "Needed only where OVERHAUL_API_KEYS is set."}
     return {
         "openapi": "3.1.0",
-        "info": {"title": "Overhaul", "version": service.__version__, "description": _INTRODUCTION},
+        "info": {"title": "Overhaul", "version": __version__, "description": _INTRODUCTION},
         "security": [{"ApiKey": []}, {}],
         "paths": paths | _job_paths() | _status_paths(),
         "components": {"schemas": _schemas(), "securitySchemes": {"ApiKey": key}},

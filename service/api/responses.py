@@ -4,11 +4,11 @@ from pydantic import BaseModel
 from starlette.requests import Request
 from starlette.responses import Response
 
-from service.api.headers import MEDIA_TYPES
-from service.engine.errors import Refusal
-from service.runtime.records import Record
-from service.runtime.tasks import Outcome
-from service.schemas.service import Job
+from ..engine.errors import Refusal
+from ..runtime.records import Record
+from ..runtime.tasks import Outcome
+from ..schemas.service import Job
+from .headers import MEDIA_TYPES
 
 PROBLEM = "application/problem+json"
 _PROBLEM_HEADERS = {

@@ -9,10 +9,10 @@ from types import FrameType
 
 import uvicorn
 
-from service.runtime import embedded
-from service.runtime.logs import log
-from service.runtime.supervisor import supervising
-from service.settings import Settings
+from ..runtime import embedded
+from ..runtime.logs import log
+from ..runtime.supervisor import supervising
+from ..settings import Settings
 
 # Requests in flight get this long to finish after SIGTERM.
 GRACE_SECONDS = 20
@@ -30,7 +30,7 @@ def serve(settings: Settings) -> None:
     """Run until SIGTERM or Ctrl-C, and leave no process behind."""
     with _listen(settings) as listener, supervising(settings):
         # Imported only now, so that it loads while the workers do.
-        from service.api.app import create_app
+        from .app import create_app
 
         config = uvicorn.Config(
             create_app(settings),

@@ -4,13 +4,13 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
-from service import __version__
-from service.api import responses
-from service.api.backend import Backend
-from service.api.metrics import Metrics
-from service.runtime.errors import NoWorkers, Unavailable
-from service.runtime.jobs import Jobs
-from service.schemas.service import Health, Readiness
+from .. import __version__
+from ..runtime.errors import NoWorkers, Unavailable
+from ..runtime.jobs import Jobs
+from ..schemas.service import Health, Readiness
+from . import responses
+from .backend import Backend
+from .metrics import Metrics
 
 
 class StatusRoutes:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from service.engine.errors import LimitExceeded
+from .errors import LimitExceeded
 
 
 def _limit(default: int, description: str) -> int:

@@ -13,7 +13,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeVar
 
-from service.engine.limits import Limits
+from .limits import Limits
 
 Made = TypeVar("Made")
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from service.exports.tables import TABLES, table_of, write_csv
+from .tables import TABLES, table_of, write_csv
 
 # The forms that each route offers besides JSON.
 FORMS: dict[str, tuple[str, ...]] = dict.fromkeys(TABLES, ("csv", "svg"))
@@ -13,7 +13,7 @@ def render(route: str, form: str, result: dict[str, Any]) -> bytes:
     if form == "csv":
         return write_csv(table_of(route, result))
     # Loading matplotlib takes half a second, so only a process that draws does it.
-    from service.exports.charts import CHARTS
-    from service.exports.drawing import draw_svg
+    from .charts import CHARTS
+    from .drawing import draw_svg
 
     return draw_svg(CHARTS[route], result)

@@ -4,8 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from service.engine.arrays import Floats
-from service.exports.drawing import (
+from ..engine.arrays import Floats
+from ..schemas.lifetimes import LIFETIMES
+from .drawing import (
     BLUE,
     GREY,
     WIDTH,
@@ -18,8 +19,7 @@ from service.exports.drawing import (
     unit_of,
     whole_ticks,
 )
-from service.exports.tables import Result
-from service.schemas.lifetimes import LIFETIMES
+from .tables import Result
 
 MOST_NAMED_ASSETS = 25
 

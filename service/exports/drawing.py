@@ -17,9 +17,9 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullFormatter
 
-from service.engine.arrays import Floats
-from service.engine.renewal.wording import singular
-from service.exports.tables import Result, warning_codes
+from ..engine.arrays import Floats
+from ..engine.renewal.wording import singular
+from .tables import Result, warning_codes
 
 # Draws a result on an empty figure, and gives the chart's title.
 Chart = Callable[[Figure, Result], str]

@@ -4,8 +4,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from service.engine.arrays import Floats
-from service.exports.drawing import (
+from ..engine.arrays import Floats
+from .drawing import (
     BLUE,
     GREEN,
     GREY,
@@ -19,7 +19,7 @@ from service.exports.drawing import (
     unit_of,
     whole_ticks,
 )
-from service.exports.tables import Result
+from .tables import Result
 
 MOST_PANELS = 6
 _PARAMETERS = {

@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from service.engine.arrays import Floats
-from service.exports.drawing import (
+from ..engine.arrays import Floats
+from .drawing import (
     WIDTH,
     drawable,
     label_axes,
@@ -21,7 +21,7 @@ from service.exports.drawing import (
     unit_of,
     whole_ticks,
 )
-from service.exports.tables import Result
+from .tables import Result
 
 MOST_PANELS = 4
 MOST_LINES = 8

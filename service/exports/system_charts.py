@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from service.exports.drawing import (
+from .drawing import (
     BLUE,
     RED,
     WIDTH,
@@ -16,7 +16,7 @@ from service.exports.drawing import (
     spans_decades,
     unit_of,
 )
-from service.exports.tables import Result
+from .tables import Result
 
 MOST_NAMED_COMPONENTS = 25
 _MEASURES = {

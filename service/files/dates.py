@@ -8,11 +8,11 @@ from functools import partial
 
 import numpy as np
 
-from service.engine.arrays import Floats
-from service.engine.errors import Refusal
-from service.engine.notices import Notice
-from service.files.cells import Cell, folded, has_no_value, quoted
-from service.files.table import BadCell, Table
+from ..engine.arrays import Floats
+from ..engine.errors import Refusal
+from ..engine.notices import Notice
+from .cells import Cell, folded, has_no_value, quoted
+from .table import BadCell, Table
 
 ORDERS = ("dmy", "mdy", "ymd")
 # Years outside these are misprints.

@@ -4,7 +4,7 @@ import codecs
 import re
 from typing import NamedTuple
 
-from service.engine.errors import Refusal, Unreadable
+from ..engine.errors import Refusal, Unreadable
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

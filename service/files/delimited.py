@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
-from service.engine.errors import Unreadable
-from service.engine.notices import Notice
-from service.files.cells import Grid, Row
-from service.files.header import SEARCHED_ROWS
+from ..engine.errors import Unreadable
+from ..engine.notices import Notice
+from .cells import Grid, Row
+from .header import SEARCHED_ROWS
 
 SEPARATORS = ",;\t|"
 # Excel's own way to name the separator.

@@ -7,9 +7,9 @@ from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
-from service.engine import work
-from service.engine.errors import Refusal, suggestion
-from service.files.cells import (
+from ..engine import work
+from ..engine.errors import Refusal, suggestion
+from .cells import (
     LONGEST_HEADER,
     Cell,
     Grid,
@@ -21,7 +21,7 @@ from service.files.cells import (
     text_of,
     words_of,
 )
-from service.files.units import TIME_UNITS
+from .units import TIME_UNITS
 
 # How many rows, empty ones apart, may lie above the header.
 SEARCHED_ROWS = 50

@@ -3,9 +3,9 @@
 import re
 from functools import partial
 
-from service.engine.notices import Notice
-from service.files.cells import Cell, folded, has_no_value, quoted
-from service.files.table import BadCell, Table
+from ..engine.notices import Notice
+from .cells import Cell, folded, has_no_value, quoted
+from .table import BadCell, Table
 
 # These answer the column's question, so in a `censored` column they mean the opposite.
 _YES = {"1", "1.0", "1,0", "1.00", "true", "t", "yes", "y", "wahr", "ja", "vrai", "oui", "verdadero", "sí"}

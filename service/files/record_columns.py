@@ -1,14 +1,14 @@
 """Which columns of a file hold its failure records."""
 
-from service.engine.errors import Refusal
-from service.files.cells import mostly, quoted
-from service.files.header import Header, Layout
-from service.files.outcomes import is_outcome
-from service.files.table import Table
-from service.files.unit_column import find_unit_column
-from service.files.units import time_unit_in
-from service.files.unread import warn_of_rivals
-from service.schemas.fit import FitFileOptions
+from ..engine.errors import Refusal
+from ..schemas.fit import FitFileOptions
+from .cells import mostly, quoted
+from .header import Header, Layout
+from .outcomes import is_outcome
+from .table import Table
+from .unit_column import find_unit_column
+from .units import time_unit_in
+from .unread import warn_of_rivals
 
 DATES = ("installed", "ended")
 _FAILURE_DATES = "failure date, date failed, failed on, failed at, failed date, date of failure"

@@ -5,21 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from service.engine.arrays import Booleans, Floats
-from service.engine.errors import Refusal
-from service.engine.fitting.records import Records
-from service.engine.notices import Notice
-from service.files.cells import quoted
-from service.files.dates import read_date_option, read_dates
-from service.files.header import MOST_LISTED
-from service.files.numbers import read_numbers
-from service.files.outcomes import read_outcomes
-from service.files.record_columns import DATES, LAYOUT, choose_columns, warn_of_other_columns
-from service.files.table import Table, read_table
-from service.files.unit_column import read_unit_column
-from service.files.units import TIME_UNITS
-from service.schemas.base import LARGEST
-from service.schemas.fit import MOST_UNITS, FitFileOptions
+from ..engine.arrays import Booleans, Floats
+from ..engine.errors import Refusal
+from ..engine.fitting.records import Records
+from ..engine.notices import Notice
+from ..schemas.base import LARGEST
+from ..schemas.fit import MOST_UNITS, FitFileOptions
+from .cells import quoted
+from .dates import read_date_option, read_dates
+from .header import MOST_LISTED
+from .numbers import read_numbers
+from .outcomes import read_outcomes
+from .record_columns import DATES, LAYOUT, choose_columns, warn_of_other_columns
+from .table import Table, read_table
+from .unit_column import read_unit_column
+from .units import TIME_UNITS
 
 _TOO_EARLY = "It is before the installation. Correct one of the dates."
 _PER_DAY = {

@@ -5,16 +5,16 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from service.engine.errors import Fault, Refusal
-from service.engine.notices import Notice
-from service.files.cells import Cell, folded, has_no_value, mostly, quoted, text_of, words_of
-from service.files.header import Header, Layout
-from service.files.numbers import read_numbers
-from service.files.table import BadCell, Table, read_table
-from service.files.unit_column import find_unit_column, read_unit_column
-from service.files.units import currency_in, money_factor_in, time_unit_in
-from service.files.unread import warn_of_rivals, warn_of_unread
-from service.schemas.fleet import FleetFileOptions
+from ..engine.errors import Fault, Refusal
+from ..engine.notices import Notice
+from ..schemas.fleet import FleetFileOptions
+from .cells import Cell, folded, has_no_value, mostly, quoted, text_of, words_of
+from .header import Header, Layout
+from .numbers import read_numbers
+from .table import BadCell, Table, read_table
+from .unit_column import find_unit_column, read_unit_column
+from .units import currency_in, money_factor_in, time_unit_in
+from .unread import warn_of_rivals, warn_of_unread
 
 LAYOUT = Layout(
     headers={

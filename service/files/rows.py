@@ -4,10 +4,10 @@ import re
 from collections.abc import Collection, Iterator
 from functools import cached_property
 
-from service.engine.notices import Notice
-from service.files.cells import Covered, Row, folded, has_no_value, is_blank, text_of
-from service.files.header import MOST_LISTED, Header
-from service.files.units import is_unit
+from ..engine.notices import Notice
+from .cells import Covered, Row, folded, has_no_value, is_blank, text_of
+from .header import MOST_LISTED, Header
+from .units import is_unit
 
 _RULE = r"[-=_+:| ]{3,}"
 _NOTE = (

@@ -8,18 +8,18 @@ from typing import TypeVar
 
 from openpyxl.utils.datetime import WINDOWS_EPOCH
 
-from service.engine import work
-from service.engine.errors import Fault, Refusal
-from service.engine.notices import Notice
-from service.files.cells import Cell, Covered, Row, Uncalculated, is_blank, quoted, text_of
-from service.files.decoding import Decoded, decode
-from service.files.delimited import text_grids
-from service.files.header import Header, Layout, find_header
-from service.files.rows import DataRows
-from service.files.units import time_unit_in
-from service.files.workbook import is_workbook, sheet_grids
-from service.schemas.files import FileOptions, FileReading
-from service.schemas.validation import MOST_FAULTS
+from ..engine import work
+from ..engine.errors import Fault, Refusal
+from ..engine.notices import Notice
+from ..schemas.files import FileOptions, FileReading
+from ..schemas.validation import MOST_FAULTS
+from .cells import Cell, Covered, Row, Uncalculated, is_blank, quoted, text_of
+from .decoding import Decoded, decode
+from .delimited import text_grids
+from .header import Header, Layout, find_header
+from .rows import DataRows
+from .units import time_unit_in
+from .workbook import is_workbook, sheet_grids
 
 Value = TypeVar("Value")
 

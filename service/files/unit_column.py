@@ -2,10 +2,10 @@
 
 from collections.abc import Collection
 
-from service.files.cells import Cell, mostly, quoted
-from service.files.header import Header
-from service.files.table import BadCell, Table
-from service.files.units import is_unit, time_unit_in
+from .cells import Cell, mostly, quoted
+from .header import Header
+from .table import BadCell, Table
+from .units import is_unit, time_unit_in
 
 _HEADERS = "unit, units, time unit, time units, age unit, uom, unit of measure"
 

@@ -2,7 +2,7 @@
 
 import re
 
-from service.files.cells import Cell, folded, words_of
+from .cells import Cell, folded, words_of
 
 TIME_UNITS = {
     spelling: unit

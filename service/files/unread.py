@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
-from service.engine.notices import Notice
-from service.files.cells import quoted
-from service.files.table import Table
+from ..engine.notices import Notice
+from .cells import quoted
+from .table import Table
 
 
 def warn_of_rivals(table: Table, headers: Mapping[str, str], numeric: bool = False) -> None:

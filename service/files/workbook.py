@@ -13,10 +13,10 @@ from typing import Any, NamedTuple
 import openpyxl
 from openpyxl.utils import column_index_from_string
 
-from service.engine import work
-from service.engine.errors import Refusal, Unreadable, suggestion
-from service.files.cells import Cell, Covered, Grid, Row, Uncalculated, quoted
-from service.files.decoding import SAVE_AGAIN
+from ..engine import work
+from ..engine.errors import Refusal, Unreadable, suggestion
+from .cells import Cell, Covered, Grid, Row, Uncalculated, quoted
+from .decoding import SAVE_AGAIN
 
 # The size of a sheet in Excel, and how far to the right a header is looked for.
 MOST_ROWS = 1_048_576

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from service.engine.arrays import Floats
-from service.engine.diagrams.guards import POINTER
-from service.engine.errors import Refusal, pointer_to, relocated
-from service.engine.notices import Notice
-from service.engine.structural.arrangement import best_arrangement
-from service.engine.structural.relevance import irrelevant_notices
-from service.operations.operation import Operation
-from service.schemas.arrangement import ArrangementRequest, ArrangementResponse
-from service.schemas.base import warnings_from
+from ..engine.arrays import Floats
+from ..engine.diagrams.guards import POINTER
+from ..engine.errors import Refusal, pointer_to, relocated
+from ..engine.notices import Notice
+from ..engine.structural.arrangement import best_arrangement
+from ..engine.structural.relevance import irrelevant_notices
+from ..schemas.arrangement import ArrangementRequest, ArrangementResponse
+from ..schemas.base import warnings_from
+from .operation import Operation
 
 NOT_PROVEN = Notice(
     "not_proven_optimal",

@@ -4,21 +4,21 @@ from math import fsum
 
 import numpy as np
 
-from service.engine import work
-from service.engine.arrays import Floats
-from service.engine.errors import Unsupported, pointer_to
-from service.engine.exact.choice import model_of
-from service.engine.notices import Notice
-from service.engine.structural.failure_paths import count_paths, likeliest_paths
-from service.engine.structural.relevance import irrelevant_notices
-from service.engine.structures.signature_only import no_layout
-from service.engine.system.description import System
-from service.engine.system.situation import situation_of
-from service.operations.listing import check_limit, cut_short
-from service.operations.operation import Operation
-from service.schemas.base import warnings_from
-from service.schemas.failure_paths import FailurePath, FailurePathsRequest, FailurePathsResponse
-from service.schemas.system import SystemSchema
+from ..engine import work
+from ..engine.arrays import Floats
+from ..engine.errors import Unsupported, pointer_to
+from ..engine.exact.choice import model_of
+from ..engine.notices import Notice
+from ..engine.structural.failure_paths import count_paths, likeliest_paths
+from ..engine.structural.relevance import irrelevant_notices
+from ..engine.structures.signature_only import no_layout
+from ..engine.system.description import System
+from ..engine.system.situation import situation_of
+from ..schemas.base import warnings_from
+from ..schemas.failure_paths import FailurePath, FailurePathsRequest, FailurePathsResponse
+from ..schemas.system import SystemSchema
+from .listing import check_limit, cut_short
+from .operation import Operation
 
 NOT_PROVEN = Notice(
     "paths_not_proven",

@@ -7,16 +7,15 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
-from service.engine import work
-from service.engine.errors import Fault, Refusal, pointer_to
-from service.engine.fitting.candidates import Candidate, FamilyName, cautions, fit_families, ranked
-from service.engine.fitting.kaplan_meier import KaplanMeier, kaplan_meier
-from service.engine.fitting.records import Records
-from service.engine.notices import Notice
-from service.files.records import read_records
-from service.operations.operation import FileInput, Operation
-from service.schemas.base import warnings_from
-from service.schemas.fit import (
+from ..engine import work
+from ..engine.errors import Fault, Refusal, pointer_to
+from ..engine.fitting.candidates import Candidate, FamilyName, cautions, fit_families, ranked
+from ..engine.fitting.kaplan_meier import KaplanMeier, kaplan_meier
+from ..engine.fitting.records import Records
+from ..engine.notices import Notice
+from ..files.records import read_records
+from ..schemas.base import warnings_from
+from ..schemas.fit import (
     ALL_FAMILIES,
     FitCandidate,
     FitFileOptions,
@@ -25,8 +24,9 @@ from service.schemas.fit import (
     KaplanMeierCurve,
     RecordCounts,
 )
-from service.schemas.lifetimes import LIFETIMES
-from service.schemas.validation import MOST_FAULTS
+from ..schemas.lifetimes import LIFETIMES
+from ..schemas.validation import MOST_FAULTS
+from .operation import FileInput, Operation
 
 MOST_CURVE_POINTS = 2000
 

@@ -7,15 +7,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from service.engine import work
-from service.engine.errors import Fault, Refusal, pointer_to
-from service.engine.notices import Notice
-from service.files.cells import quoted
-from service.files.register import read_register
-from service.operations.fleet_solving import Asset, Solution, solve_models, solve_units
-from service.operations.operation import FileInput, Operation
-from service.schemas.base import warnings_from
-from service.schemas.fleet import (
+from ..engine import work
+from ..engine.errors import Fault, Refusal, pointer_to
+from ..engine.notices import Notice
+from ..files.cells import quoted
+from ..files.register import read_register
+from ..schemas.base import warnings_from
+from ..schemas.fleet import (
     AssetPlan,
     FleetAsset,
     FleetDefaults,
@@ -23,8 +21,10 @@ from service.schemas.fleet import (
     FleetRequest,
     FleetResponse,
 )
-from service.schemas.problem import Problem
-from service.schemas.validation import parse
+from ..schemas.problem import Problem
+from ..schemas.validation import parse
+from .fleet_solving import Asset, Solution, solve_models, solve_units
+from .operation import FileInput, Operation
 
 OPERATIONS_PER_ASSET = 20_000
 

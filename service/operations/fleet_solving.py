@@ -8,20 +8,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from service.engine import work
-from service.engine.errors import Refusal
-from service.engine.fleet.known_ages import plain_waits
-from service.engine.fleet.units import Terms, best_ages, best_waits, take
-from service.engine.lifetimes.families import Family
-from service.engine.notices import Notice
-from service.engine.renewal.age import Age
-from service.engine.renewal.next_maintenance import next_maintenance
-from service.engine.renewal.planner import make_plan
-from service.engine.system.situation import situation_of
-from service.schemas.fleet import FleetAsset, FleetDefaults
-from service.schemas.lifetimes import FamilyLifetime
-from service.schemas.plan import Costs, Durations, PlanRequest
-from service.schemas.system import GivenSchema, SystemSchema
+from ..engine import work
+from ..engine.errors import Refusal
+from ..engine.fleet.known_ages import plain_waits
+from ..engine.fleet.units import Terms, best_ages, best_waits, take
+from ..engine.lifetimes.families import Family
+from ..engine.notices import Notice
+from ..engine.renewal.age import Age
+from ..engine.renewal.next_maintenance import next_maintenance
+from ..engine.renewal.planner import make_plan
+from ..engine.system.situation import situation_of
+from ..schemas.fleet import FleetAsset, FleetDefaults
+from ..schemas.lifetimes import FamilyLifetime
+from ..schemas.plan import Costs, Durations, PlanRequest
+from ..schemas.system import GivenSchema, SystemSchema
 
 _NO_STOPS = Durations()
 _SHARED_FIELDS = tuple(FleetDefaults.model_fields)

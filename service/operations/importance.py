@@ -1,12 +1,12 @@
 """Which components matter."""
 
-from service.engine.analyses.importance import importance_report
-from service.engine.errors import Refusal
-from service.engine.lifetimes.composite import Fixed
-from service.engine.system.situation import situation_of
-from service.operations.operation import Operation
-from service.schemas.base import warnings_from
-from service.schemas.importance import ComponentImportance, ImportanceRequest, ImportanceResponse
+from ..engine.analyses.importance import importance_report
+from ..engine.errors import Refusal
+from ..engine.lifetimes.composite import Fixed
+from ..engine.system.situation import situation_of
+from ..schemas.base import warnings_from
+from ..schemas.importance import ComponentImportance, ImportanceRequest, ImportanceResponse
+from .operation import Operation
 
 
 def importance(request: ImportanceRequest) -> ImportanceResponse:

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from service.engine import work
-from service.engine.notices import Notice
-from service.engine.structures.base import Structure
+from ..engine import work
+from ..engine.notices import Notice
+from ..engine.structures.base import Structure
 
 
 def check_limit(limit: int, what: str) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from service.schemas.base import Response, Schema
+from ..schemas.base import Response, Schema
 
 
 @dataclass(frozen=True)

@@ -2,21 +2,21 @@
 
 import math
 
-from service.engine import work
-from service.engine.errors import pointer_to
-from service.engine.renewal import next_maintenance as waiting
-from service.engine.renewal.planner import Plan, does_not_age, make_plan
-from service.engine.renewal.summary import summary
-from service.engine.system.situation import situation_of
-from service.operations.operation import Operation
-from service.operations.plan_results import ResultWriter
-from service.schemas.base import warnings_from
-from service.schemas.method import method_used
-from service.schemas.plan import (
+from ..engine import work
+from ..engine.errors import pointer_to
+from ..engine.renewal import next_maintenance as waiting
+from ..engine.renewal.planner import Plan, does_not_age, make_plan
+from ..engine.renewal.summary import summary
+from ..engine.system.situation import situation_of
+from ..schemas.base import warnings_from
+from ..schemas.method import method_used
+from ..schemas.plan import (
     NextMaintenance,
     PlanRequest,
     PlanResponse,
 )
+from .operation import Operation
+from .plan_results import ResultWriter
 
 
 def _solve(request: PlanRequest) -> tuple[tuple[str, ...], Plan, waiting.NextMaintenance | None]:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from service.engine.arrays import Floats
-from service.engine.renewal.outcome import Outcome
-from service.schemas.method import method_used
-from service.schemas.plan import NearOptimal, ObjectiveCurve, PolicyFigures, PolicyResult
-from service.schemas.policies import described
+from ..engine.arrays import Floats
+from ..engine.renewal.outcome import Outcome
+from ..schemas.method import method_used
+from ..schemas.plan import NearOptimal, ObjectiveCurve, PolicyFigures, PolicyResult
+from ..schemas.policies import described
 
 
 @dataclass(frozen=True)

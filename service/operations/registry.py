@@ -1,15 +1,15 @@
 """Every computing route, in the order that Swagger UI shows them."""
 
-from service.operations.arrangement import ARRANGEMENT
-from service.operations.failure_paths import FAILURE_PATHS
-from service.operations.fit import FIT
-from service.operations.fleet import FLEET
-from service.operations.importance import IMPORTANCE
-from service.operations.operation import Operation
-from service.operations.plan import PLAN
-from service.operations.reliability import FAILED_COMPONENTS, RELIABILITY
-from service.operations.structure_analysis import MINIMAL_SETS, SIGNATURE, SURVIVAL_SIGNATURE
-from service.operations.sweep import SWEEP
+from .arrangement import ARRANGEMENT
+from .failure_paths import FAILURE_PATHS
+from .fit import FIT
+from .fleet import FLEET
+from .importance import IMPORTANCE
+from .operation import Operation
+from .plan import PLAN
+from .reliability import FAILED_COMPONENTS, RELIABILITY
+from .structure_analysis import MINIMAL_SETS, SIGNATURE, SURVIVAL_SIGNATURE
+from .sweep import SWEEP
 
 _ALL: list[Operation] = [
     PLAN,

@@ -4,14 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from service.engine import work
-from service.engine.analyses import life
-from service.engine.analyses.failed import Distribution, failed_report
-from service.engine.system.situation import situation_of
-from service.operations.operation import Operation
-from service.schemas.base import warnings_from
-from service.schemas.method import method_used
-from service.schemas.reliability import (
+from ..engine import work
+from ..engine.analyses import life
+from ..engine.analyses.failed import Distribution, failed_report
+from ..engine.system.situation import situation_of
+from ..schemas.base import warnings_from
+from ..schemas.method import method_used
+from ..schemas.reliability import (
     FailedComponentsRequest,
     FailedComponentsResponse,
     FailedCount,
@@ -21,6 +20,7 @@ from service.schemas.reliability import (
     ReliabilityRequest,
     ReliabilityResponse,
 )
+from .operation import Operation
 
 
 def reliability(request: ReliabilityRequest) -> ReliabilityResponse:

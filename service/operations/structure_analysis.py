@@ -2,17 +2,15 @@
 
 from itertools import count, islice, product
 
-from service.engine import work
-from service.engine.lifetimes.base import Lifetime
-from service.engine.structural.minimal_sets import minimal_sets
-from service.engine.structural.relevance import irrelevant_notices
-from service.engine.structural.signature import signature_of
-from service.engine.structural.survival_signature import survival_signature
-from service.engine.structures.base import Structure
-from service.operations.listing import check_limit, cut_short, named
-from service.operations.operation import Operation
-from service.schemas.base import warnings_from
-from service.schemas.structure_analysis import (
+from ..engine import work
+from ..engine.lifetimes.base import Lifetime
+from ..engine.structural.minimal_sets import minimal_sets
+from ..engine.structural.relevance import irrelevant_notices
+from ..engine.structural.signature import signature_of
+from ..engine.structural.survival_signature import survival_signature
+from ..engine.structures.base import Structure
+from ..schemas.base import warnings_from
+from ..schemas.structure_analysis import (
     ComponentGroup,
     MinimalSetsRequest,
     MinimalSetsResponse,
@@ -22,7 +20,9 @@ from service.schemas.structure_analysis import (
     SurvivalSignatureResponse,
     SurvivalSignatureRow,
 )
-from service.schemas.system import SystemSchema
+from ..schemas.system import SystemSchema
+from .listing import check_limit, cut_short, named
+from .operation import Operation
 
 
 def signature(request: SignatureRequest) -> SignatureResponse:

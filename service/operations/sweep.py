@@ -6,20 +6,20 @@ from contextlib import contextmanager, suppress
 from itertools import chain, product
 from typing import Any
 
-from service.engine import work
-from service.engine.errors import Refusal, relocated
-from service.engine.notices import Notice
-from service.operations.importance import IMPORTANCE
-from service.operations.operation import Operation
-from service.operations.plan import PLAN
-from service.operations.reliability import RELIABILITY
-from service.schemas.base import Response, warnings_from
-from service.schemas.importance import ImportanceRequest
-from service.schemas.plan import PlanRequest
-from service.schemas.pointers import checked_steps, value_at, with_value
-from service.schemas.reliability import ReliabilityRequest
-from service.schemas.sweep import SweepError, SweepRequest, SweepResponse
-from service.schemas.validation import parse
+from ..engine import work
+from ..engine.errors import Refusal, relocated
+from ..engine.notices import Notice
+from ..schemas.base import Response, warnings_from
+from ..schemas.importance import ImportanceRequest
+from ..schemas.plan import PlanRequest
+from ..schemas.pointers import checked_steps, value_at, with_value
+from ..schemas.reliability import ReliabilityRequest
+from ..schemas.sweep import SweepError, SweepRequest, SweepResponse
+from ..schemas.validation import parse
+from .importance import IMPORTANCE
+from .operation import Operation
+from .plan import PLAN
+from .reliability import RELIABILITY
 
 ROUTES = {operation.name: operation for operation in (PLAN, RELIABILITY, IMPORTANCE)}
 FIGURES = {"cost": "cost_rate", "availability": "availability"}

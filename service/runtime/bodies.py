@@ -9,8 +9,8 @@ from pydantic_core import from_json, to_json
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import Field, File, FormParser, parse_options_header
 
-from service.engine.errors import LimitExceeded, Refusal, Unreadable, pointer_to
-from service.runtime.errors import UnknownMediaType
+from ..engine.errors import LimitExceeded, Refusal, Unreadable, pointer_to
+from .errors import UnknownMediaType
 
 UPLOAD = "multipart/form-data"
 CSV = "text/csv"

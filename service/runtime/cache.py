@@ -8,9 +8,9 @@ from typing import cast
 
 from redis.exceptions import RedisError, ResponseError
 
-from service.runtime.connection import connect
-from service.runtime.logs import log
-from service.settings import Settings
+from ..settings import Settings
+from .connection import connect
+from .logs import log
 
 ENTRY_PREFIX = "overhaul:cache:"
 # The entries by age, their sizes, and the sum of the sizes.

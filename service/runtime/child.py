@@ -1,6 +1,6 @@
 """Start a process that cannot outlive its parent.
 
-`python -m service.runtime.child PARENT ROLE` ties itself to PARENT and then takes up its role: `worker`,
+`python -m overhaul.runtime.child PARENT ROLE` ties itself to PARENT and then takes up its role: `worker`,
 `helper`, or `program` followed by a command line. The tie comes before any slow import.
 """
 
@@ -17,8 +17,8 @@ _PR_SET_PDEATHSIG = 1
 
 def command(role: str, *arguments: str) -> list[str]:
     """The command line of a child of this process. Start it from a thread that lives as long as it."""
-    # -P keeps a folder named `service` in the working directory from standing in for this package.
-    return [sys.executable, "-P", "-m", "service.runtime.child", str(os.getpid()), role, *arguments]
+    # -P keeps a folder named `overhaul` in the working directory from standing in for this package.
+    return [sys.executable, "-P", "-m", "overhaul.runtime.child", str(os.getpid()), role, *arguments]
 
 
 def die_with(parent: int) -> None:
@@ -41,12 +41,12 @@ def _main(parent: str, role: str, *arguments: str) -> None:
     die_with(int(parent))
     if role == "program":
         os.execv(arguments[0], arguments)
-    from service.runtime import logs
-    from service.settings import Settings
+    from ..settings import Settings
+    from . import logs
 
     settings = Settings()
     logs.configure(settings.log_level)
-    importlib.import_module(f"service.runtime.{role}").main(settings)
+    importlib.import_module(f"overhaul.runtime.{role}").main(settings)
 
 
 if __name__ == "__main__":

@@ -7,9 +7,9 @@ from redis.backoff import NoBackoff
 from redis.exceptions import ConnectionError as ConnectionLost
 from redis.retry import Retry
 
-from service.runtime import embedded
-from service.runtime.logs import log
-from service.settings import Settings
+from ..settings import Settings
+from . import embedded
+from .logs import log
 
 
 def connect(settings: Settings, timeout: float) -> Redis:

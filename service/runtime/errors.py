@@ -1,7 +1,7 @@
 """Refusals that come from the service, not from the mathematics."""
 
-from service.engine.errors import LimitExceeded, Refusal
-from service.settings import Settings, variable
+from ..engine.errors import LimitExceeded, Refusal
+from ..settings import Settings, variable
 
 
 class Unauthorized(Refusal):

@@ -11,10 +11,10 @@ import sys
 from functools import partial
 from typing import Any
 
-from service.runtime import processes
-from service.runtime.cache import Cache
-from service.runtime.tasks import Outcome, Task, attempt, guarded, render
-from service.settings import Settings
+from ..settings import Settings
+from . import processes
+from .cache import Cache
+from .tasks import Outcome, Task, attempt, guarded, render
 
 LENGTHS = struct.Struct("!QQ")
 

@@ -19,12 +19,12 @@ from rq.job import Job as Ticket
 from rq.serializers import JSONSerializer
 from rq.worker_registration import WORKERS_BY_QUEUE_KEY
 
-from service.runtime.errors import KeyReused, QueueFull, Unavailable, UnknownJob, WorkerLost, limit_named
-from service.runtime.logs import event, log
-from service.runtime.records import Record, now
-from service.runtime.tasks import MISS, Outcome, Task
-from service.schemas.service import JobStatus
-from service.settings import Settings
+from ..schemas.service import JobStatus
+from ..settings import Settings
+from .errors import KeyReused, QueueFull, Unavailable, UnknownJob, WorkerLost, limit_named
+from .logs import event, log
+from .records import Record, now
+from .tasks import MISS, Outcome, Task
 
 QUEUE_NAME = "overhaul"
 QUEUED, RUNNING, OUTCOMES = "overhaul:jobs:queued", "overhaul:jobs:running", "overhaul:jobs:outcomes"
@@ -256,7 +256,7 @@ class Jobs:
         pipe.sadd(QUEUED, record.id)
         # The worker enforces the time limit from outside, where no long call can delay it.
         ticket = self.queue.create_job(
-            "service.runtime.worker.perform",
+            "overhaul.runtime.worker.perform",
             (record.id,),
             job_id=record.ticket,
             timeout=-1,

@@ -7,11 +7,11 @@ from asyncio.subprocess import PIPE, Process
 from contextlib import suppress
 from typing import Any
 
-from service.runtime import child, processes
-from service.runtime.errors import WorkerLost
-from service.runtime.helper import LENGTHS, framed
-from service.runtime.tasks import Outcome, Task
-from service.settings import Settings
+from ..settings import Settings
+from . import child, processes
+from .errors import WorkerLost
+from .helper import LENGTHS, framed
+from .tasks import Outcome, Task
 
 # Python hands little memory back, so a helper that has read this much is replaced.
 RETIRING_BYTES = 20_000_000

@@ -5,9 +5,9 @@ import time
 
 import psutil
 
-from service.engine.errors import LimitExceeded
-from service.runtime.errors import overrun
-from service.settings import PREFIX, Settings
+from ..engine.errors import LimitExceeded
+from ..settings import PREFIX, Settings
+from .errors import overrun
 
 # How often running work is checked against its limits.
 WATCH_SECONDS = 0.1

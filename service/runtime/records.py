@@ -5,8 +5,8 @@ from dataclasses import asdict, dataclass, field, fields
 from datetime import UTC, datetime
 from typing import Self
 
-from service.runtime.errors import UnknownJob
-from service.schemas.service import JobStatus
+from ..schemas.service import JobStatus
+from .errors import UnknownJob
 
 FORMAT_VERSION = 1
 

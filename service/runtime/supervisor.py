@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 
-from service.runtime import child, embedded, processes
-from service.runtime.logs import log
-from service.settings import Settings
+from ..settings import Settings
+from . import child, embedded, processes
+from .logs import log
 
 # A process that keeps dying is started no more often than this.
 RESTART_SECONDS = 1.0

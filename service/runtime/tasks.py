@@ -8,17 +8,17 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple
 
-from service import exports
-from service.engine import work
-from service.engine.errors import Refusal, pointer_to
-from service.operations.registry import OPERATIONS
-from service.runtime import bodies
-from service.runtime.errors import Defect, UnknownRoute, overrun
-from service.runtime.logs import log
-from service.schemas.base import Response
-from service.schemas.problem import Problem
-from service.schemas.validation import parse
-from service.settings import Settings
+from .. import exports
+from ..engine import work
+from ..engine.errors import Refusal, pointer_to
+from ..operations.registry import OPERATIONS
+from ..schemas.base import Response
+from ..schemas.problem import Problem
+from ..schemas.validation import parse
+from ..settings import Settings
+from . import bodies
+from .errors import Defect, UnknownRoute, overrun
+from .logs import log
 
 # The status of an attempt that was too heavy for its budget.
 DEFERRED = 202

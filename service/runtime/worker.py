@@ -19,14 +19,14 @@ from rq import Queue, Worker, worker_registration
 from rq.job import Job as Ticket
 from rq.serializers import JSONSerializer
 
-from service.runtime import child, processes
-from service.runtime.cache import Cache
-from service.runtime.connection import connect, warn_if_forgetful
-from service.runtime.jobs import LEASE_SECONDS, Jobs
-from service.runtime.logs import event, log
-from service.runtime.records import Record
-from service.runtime.tasks import Outcome, attempt
-from service.settings import Settings
+from ..settings import Settings
+from . import child, processes
+from .cache import Cache
+from .connection import connect, warn_if_forgetful
+from .jobs import LEASE_SECONDS, Jobs
+from .logs import event, log
+from .records import Record
+from .tasks import Outcome, attempt
 
 Result = TypeVar("Result")
 

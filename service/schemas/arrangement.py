@@ -2,9 +2,9 @@
 
 from pydantic import Field
 
-from service.schemas.base import Name, NonNegative, Response, Schema
-from service.schemas.lifetimes import LifetimeSchema
-from service.schemas.structures import StructureSchema
+from .base import Name, NonNegative, Response, Schema
+from .lifetimes import LifetimeSchema
+from .structures import StructureSchema
 
 
 class ArrangementCandidate(Schema):

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
 from pydantic_core import PydanticCustomError
 
-from service.engine.errors import pointer_to
-from service.engine.notices import Notice
+from ..engine.errors import pointer_to
+from ..engine.notices import Notice
 
 
 class Schema(BaseModel):

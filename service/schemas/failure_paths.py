@@ -1,7 +1,7 @@
 """The request and answer of /v1/failure-paths."""
 
-from service.schemas.base import Answer, NonNegative, Response, Schema, Whole
-from service.schemas.system import SystemSchema
+from .base import Answer, NonNegative, Response, Schema, Whole
+from .system import SystemSchema
 
 
 class FailurePathsRequest(Schema):

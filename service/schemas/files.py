@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import ConfigDict, Field
 
-from service.schemas.base import ANY_CASE, LONGEST_NAME, Answer, Response, Schema, TimeUnit
+from .base import ANY_CASE, LONGEST_NAME, Answer, Response, Schema, TimeUnit
 
 Text = Annotated[str, Field(min_length=1, max_length=LONGEST_NAME)]
 

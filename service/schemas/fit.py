@@ -5,10 +5,10 @@ from typing import Annotated, Any, Literal, get_args
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from service.engine.fitting.candidates import FamilyName, Status
-from service.engine.fitting.records import Records
-from service.schemas.base import ANY_CASE, Answer, Count, NonNegative, Schema, TimeUnit
-from service.schemas.files import FileOptions, FileResponse, Text
+from ..engine.fitting.candidates import FamilyName, Status
+from ..engine.fitting.records import Records
+from .base import ANY_CASE, Answer, Count, NonNegative, Schema, TimeUnit
+from .files import FileOptions, FileResponse, Text
 
 ALL_FAMILIES: list[FamilyName] = list(get_args(FamilyName))
 # Counts are summed as floats, which stay exact up to 9e15.

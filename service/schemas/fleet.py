@@ -4,11 +4,11 @@ from typing import Annotated
 
 from pydantic import Field, SkipValidation
 
-from service.schemas.base import Answer, AnswerWarning, Name, Schema
-from service.schemas.files import FileOptions, FileResponse, Text
-from service.schemas.plan import Costs, Durations
-from service.schemas.problem import Problem
-from service.schemas.system import GivenSchema, SystemSchema
+from .base import Answer, AnswerWarning, Name, Schema
+from .files import FileOptions, FileResponse, Text
+from .plan import Costs, Durations
+from .problem import Problem
+from .system import GivenSchema, SystemSchema
 
 
 class FleetDefaults(Schema):

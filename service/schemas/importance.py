@@ -1,7 +1,7 @@
 """The request and response that rank components."""
 
-from service.schemas.base import Answer, NonNegative, Response, Schema
-from service.schemas.system import SystemSchema
+from .base import Answer, NonNegative, Response, Schema
+from .system import SystemSchema
 
 
 class ImportanceRequest(Schema):

@@ -5,11 +5,11 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, TypeAdapter, model_validator
 
-from service.engine import work
-from service.engine.lifetimes.base import Lifetime
-from service.engine.lifetimes.composite import Competing, Fixed, Mixture
-from service.engine.lifetimes.families import Exponential, Gamma, Loglogistic, Lognormal, Weibull
-from service.schemas.base import (
+from ..engine import work
+from ..engine.lifetimes.base import Lifetime
+from ..engine.lifetimes.composite import Competing, Fixed, Mixture
+from ..engine.lifetimes.families import Exponential, Gamma, Loglogistic, Lognormal, Weibull
+from .base import (
     ANY_CASE_TYPE,
     BY_TYPE,
     NonNegative,

@@ -4,9 +4,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from service.engine.simulation.histories import Sampling
-from service.schemas.base import ANY_CASE, Count, Response, Schema, Whole
-from service.schemas.system import SystemSchema
+from ..engine.simulation.histories import Sampling
+from .base import ANY_CASE, Count, Response, Schema, Whole
+from .system import SystemSchema
 
 MethodUsed = Literal["exact", "simulation"]
 

@@ -5,13 +5,13 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from service.engine.errors import Refusal
-from service.engine.renewal.base import Policy
-from service.engine.renewal.economics import Economics
-from service.schemas.base import ANY_CASE, Answer, NonNegative, Probability, Schema, field_error
-from service.schemas.method import MethodResponse, MethodUsed, SystemRequest
-from service.schemas.policies import AgePolicy, PolicySchema
-from service.schemas.system import GivenSchema
+from ..engine.errors import Refusal
+from ..engine.renewal.base import Policy
+from ..engine.renewal.economics import Economics
+from .base import ANY_CASE, Answer, NonNegative, Probability, Schema, field_error
+from .method import MethodResponse, MethodUsed, SystemRequest
+from .policies import AgePolicy, PolicySchema
+from .system import GivenSchema
 
 MOST_POLICIES = 50
 

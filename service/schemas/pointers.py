@@ -5,7 +5,7 @@ from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel
 
-from service.engine.errors import Refusal, pointer_to, suggestion
+from ..engine.errors import Refusal, pointer_to, suggestion
 
 
 def checked_steps(pointer: str, schema: type[BaseModel], at: str) -> list[str]:

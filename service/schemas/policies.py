@@ -2,12 +2,12 @@
 
 from typing import Annotated, ClassVar, Literal, cast
 
-from service.engine.renewal.age import Age
-from service.engine.renewal.age_or_count import AgeOrCount
-from service.engine.renewal.base import Policy, RunToFailure
-from service.engine.renewal.critical_state import CriticalState
-from service.engine.renewal.failure_count import FailureCount
-from service.schemas.base import ANY_CASE_TYPE, BY_TYPE, Count, NonNegative, Schema
+from ..engine.renewal.age import Age
+from ..engine.renewal.age_or_count import AgeOrCount
+from ..engine.renewal.base import Policy, RunToFailure
+from ..engine.renewal.critical_state import CriticalState
+from ..engine.renewal.failure_count import FailureCount
+from .base import ANY_CASE_TYPE, BY_TYPE, Count, NonNegative, Schema
 
 
 class PolicyFields(Schema):

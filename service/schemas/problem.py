@@ -3,8 +3,8 @@
 from http import HTTPStatus
 from typing import Self
 
-from service.engine.errors import Refusal
-from service.schemas.base import Answer
+from ..engine.errors import Refusal
+from .base import Answer
 
 
 class ProblemError(Answer):

@@ -4,9 +4,9 @@ from typing import Annotated
 
 from pydantic import Field
 
-from service.schemas.base import Answer, NonNegative
-from service.schemas.method import MethodResponse, SystemRequest
-from service.schemas.system import GivenSchema
+from .base import Answer, NonNegative
+from .method import MethodResponse, SystemRequest
+from .system import GivenSchema
 
 
 class ReliabilityRequest(SystemRequest):

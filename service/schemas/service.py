@@ -5,8 +5,8 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from service.schemas.base import Answer
-from service.schemas.problem import Problem
+from .base import Answer
+from .problem import Problem
 
 JobStatus = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 

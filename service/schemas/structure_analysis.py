@@ -2,8 +2,8 @@
 
 from typing import Annotated, Literal
 
-from service.schemas.base import ANY_CASE, Answer, Response, Schema, Whole
-from service.schemas.system import SystemSchema
+from .base import ANY_CASE, Answer, Response, Schema, Whole
+from .system import SystemSchema
 
 
 class SignatureRequest(Schema):

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from service.schemas.base import ANY_CASE, Answer, Response, Schema
+from .base import ANY_CASE, Answer, Response, Schema
 
 MOST_AXES, MOST_COLUMNS = 20, 100
 

@@ -6,12 +6,12 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import ConfigDict, Field, model_validator
 
-from service.engine.errors import Refusal, Unsupported, pointer_to, suggestion
-from service.engine.lifetimes.base import Lifetime
-from service.engine.lifetimes.composite import Hastened
-from service.engine.structures.base import Structure
-from service.engine.system.description import Copula, Environment, Given, LoadSharing, System
-from service.schemas.base import (
+from ..engine.errors import Refusal, Unsupported, pointer_to, suggestion
+from ..engine.lifetimes.base import Lifetime
+from ..engine.lifetimes.composite import Hastened
+from ..engine.structures.base import Structure
+from ..engine.system.description import Copula, Environment, Given, LoadSharing, System
+from .base import (
     ANY_CASE,
     ANY_CASE_TYPE,
     BY_TYPE,
@@ -22,8 +22,8 @@ from service.schemas.base import (
     TimeUnit,
     field_error,
 )
-from service.schemas.lifetimes import LifetimeSchema
-from service.schemas.structures import StructureSchema, single_unit
+from .lifetimes import LifetimeSchema
+from .structures import StructureSchema, single_unit
 
 
 class Component(Schema):

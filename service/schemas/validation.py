@@ -6,7 +6,7 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from service.engine.errors import Fault, Refusal, pointer_to, suggestion
+from ..engine.errors import Fault, Refusal, pointer_to, suggestion
 
 Model = TypeVar("Model", bound=BaseModel)
 

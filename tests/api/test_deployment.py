@@ -10,9 +10,9 @@ import pytest
 import yaml
 from prometheus_client.parser import text_string_to_metric_families
 
-from service.api import server as serving
-from service.runtime.connection import connect, warn_if_forgetful
-from service.settings import Settings
+from overhaul.api import server as serving
+from overhaul.runtime.connection import connect, warn_if_forgetful
+from overhaul.settings import Settings
 from tests.support.live import ROOT, RedisServer, Service, end, environment, eventually, free_port
 from tests.support.samples import directly, plan, problem
 

@@ -6,8 +6,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from service import exports
-from service.api.openapi import examples
+from overhaul import exports
+from overhaul.api.openapi import examples
 from tests.support.live import alive, eventually
 from tests.support.samples import directly, plan, problem
 

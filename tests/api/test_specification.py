@@ -13,11 +13,11 @@ from schemathesis.specs.openapi.checks import (
     status_code_conformance,
 )
 
-from service.api import openapi
-from service.api.app import create_app
-from service.engine.errors import Refusal
-from service.operations.registry import OPERATIONS
-from service.settings import Settings, variable
+from overhaul.api import openapi
+from overhaul.api.app import create_app
+from overhaul.engine.errors import Refusal
+from overhaul.operations.registry import OPERATIONS
+from overhaul.settings import Settings, variable
 from tests.support.live import ROOT, Service
 
 DOCUMENT = openapi.document()

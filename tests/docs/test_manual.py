@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from service.engine.errors import Refusal
-from service.schemas.pointers import value_at
+from overhaul.engine.errors import Refusal
+from overhaul.schemas.pointers import value_at
 from tests.support.calls import ask
 from tests.support.reference import exponential, line, own_laws, weibull
 

@@ -8,9 +8,9 @@ from xml.etree import ElementTree
 
 import pytest
 
-from service.exports import FORMS, render
-from service.operations.registry import OPERATIONS
-from service.schemas.validation import parse
+from overhaul.exports import FORMS, render
+from overhaul.operations.registry import OPERATIONS
+from overhaul.schemas.validation import parse
 
 ROOT = Path(__file__).parents[2]
 WEAR = {"type": "weibull", "shape": 2.5, "scale": 1000}
@@ -177,5 +177,5 @@ def test_the_chart_in_the_manual_shows_the_present_answer():
 
 def test_forms_are_offered_without_loading_matplotlib():
     assert set(FORMS) <= set(OPERATIONS)
-    code = "import sys, service.exports; sys.exit('matplotlib' in sys.modules)"
+    code = "import sys, overhaul.exports; sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=False).returncode == 0

@@ -4,7 +4,7 @@ from datetime import date, datetime, timedelta
 
 import pytest
 
-from service.engine.errors import Refusal
+from overhaul.engine.errors import Refusal
 from tests.files.saving import text, workbook
 from tests.files.test_records import notices, opened, read
 from tests.operations.test_fleet import answer, from_file

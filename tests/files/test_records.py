@@ -8,13 +8,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from service.engine import work
-from service.engine.errors import LimitExceeded, Refusal, Unreadable
-from service.engine.limits import Limits
-from service.files.records import read_records
-from service.operations.fit import fit, fit_file
-from service.schemas.fit import FitFileOptions, FitRequest
-from service.schemas.validation import parse
+from overhaul.engine import work
+from overhaul.engine.errors import LimitExceeded, Refusal, Unreadable
+from overhaul.engine.limits import Limits
+from overhaul.files.records import read_records
+from overhaul.operations.fit import fit, fit_file
+from overhaul.schemas.fit import FitFileOptions, FitRequest
+from overhaul.schemas.validation import parse
 from tests.files.saving import text, workbook
 
 ROWS = [

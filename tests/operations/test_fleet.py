@@ -4,15 +4,15 @@ import math
 import numpy as np
 import pytest
 
-from service.engine import work
-from service.engine.errors import LimitExceeded, Refusal
-from service.engine.limits import Limits
-from service.operations import fleet_solving
-from service.operations.fleet import fleet, fleet_file
-from service.operations.plan import plan
-from service.schemas.fleet import FleetFileOptions, FleetRequest
-from service.schemas.plan import PlanRequest
-from service.schemas.validation import parse
+from overhaul.engine import work
+from overhaul.engine.errors import LimitExceeded, Refusal
+from overhaul.engine.limits import Limits
+from overhaul.operations import fleet_solving
+from overhaul.operations.fleet import fleet, fleet_file
+from overhaul.operations.plan import plan
+from overhaul.schemas.fleet import FleetFileOptions, FleetRequest
+from overhaul.schemas.plan import PlanRequest
+from overhaul.schemas.validation import parse
 from tests.files.saving import text, workbook
 
 WEAR = {"type": "weibull", "shape": 2.5, "scale": 1000}

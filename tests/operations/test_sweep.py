@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from service.engine import work
+from overhaul.engine import work
 from tests.support.calls import ask, refused
 from tests.support.reference import k_out_of_n, line, weibull
 

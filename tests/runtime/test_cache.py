@@ -1,7 +1,7 @@
 """The cache, on real servers."""
 
-from service.runtime.cache import ENTRY_OVERHEAD, ENTRY_PREFIX, LEDGER, Cache
-from service.settings import Settings
+from overhaul.runtime.cache import ENTRY_OVERHEAD, ENTRY_PREFIX, LEDGER, Cache
+from overhaul.settings import Settings
 from tests.support.samples import directly, line, plan
 
 HIT, MISS = "overhaul; hit", "overhaul; fwd=miss"

@@ -9,7 +9,7 @@ from pathlib import Path
 import httpx
 import pytest
 
-from service.runtime.jobs import key
+from overhaul.runtime.jobs import key
 from tests.support.live import alive, eventually
 from tests.support.samples import ENDLESS, MODERATE, SLOW, directly, plan, problem, simulation
 

@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from service.runtime import embedded
+from overhaul.runtime import embedded
 from tests.support.live import PROGRAM, Service, end, environment, eventually, launch
 from tests.support.samples import plan
 

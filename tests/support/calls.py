@@ -2,9 +2,9 @@
 
 import pytest
 
-from service.engine.errors import Refusal
-from service.operations.registry import OPERATIONS
-from service.schemas.validation import parse
+from overhaul.engine.errors import Refusal
+from overhaul.operations.registry import OPERATIONS
+from overhaul.schemas.validation import parse
 
 
 def ask(route, /, **body):

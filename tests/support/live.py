@@ -15,7 +15,7 @@ import psutil
 import pytest
 from redis import Redis, RedisError
 
-from service.runtime import child, embedded
+from overhaul.runtime import child, embedded
 
 PROGRAM = Path(sys.executable).with_name("overhaul")
 ROOT = Path(__file__).parents[2]

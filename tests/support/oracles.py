@@ -6,10 +6,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from service.engine.errors import Refusal
-from service.schemas.base import Schema
-from service.schemas.structures import StructureSchema
-from service.schemas.validation import parse
+from overhaul.engine.errors import Refusal
+from overhaul.schemas.base import Schema
+from overhaul.schemas.structures import StructureSchema
+from overhaul.schemas.validation import parse
 
 KINDS = [
     "series",

@@ -3,8 +3,8 @@
 import json
 from functools import cache
 
-from service.operations.registry import OPERATIONS
-from service.schemas.validation import parse
+from overhaul.operations.registry import OPERATIONS
+from overhaul.schemas.validation import parse
 
 WEIBULL = {"type": "weibull", "shape": 2, "scale": 1000}
 

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from service.engine.arrays import Floats
-from service.engine.exact.choice import model_of
-from service.engine.notices import Notice
-from service.engine.numerics.edges import edges_from
-from service.engine.numerics.panels import NODES, Panels
-from service.engine.structural.relevance import irrelevant_notices
-from service.engine.system.description import Copula
-from service.engine.system.situation import Situation
+from ..arrays import Floats
+from ..exact.choice import model_of
+from ..notices import Notice
+from ..numerics.edges import edges_from
+from ..numerics.panels import NODES, Panels
+from ..structural.relevance import irrelevant_notices
+from ..system.description import Copula
+from ..system.situation import Situation
 
 UNCONVERGED = Notice(
     "reduced_accuracy", "An integral did not reach its usual accuracy. Trust only the leading digits."

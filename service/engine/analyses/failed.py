@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from service.engine.analyses.cautions import NEGATIVE, cautions
-from service.engine.analyses.method import Method, by_method
-from service.engine.arrays import Floats
-from service.engine.exact.base import FAR, FailedCounts
-from service.engine.exact.choice import model_of
-from service.engine.notices import Notice
-from service.engine.simulation.estimates import FEW, share_error
-from service.engine.simulation.histories import Sampling, Simulator
-from service.engine.system.situation import Situation
+from ..arrays import Floats
+from ..exact.base import FAR, FailedCounts
+from ..exact.choice import model_of
+from ..notices import Notice
+from ..simulation.estimates import FEW, share_error
+from ..simulation.histories import Sampling, Simulator
+from ..system.situation import Situation
+from .cautions import NEGATIVE, cautions
+from .method import Method, by_method
 
 
 class Distribution(NamedTuple):

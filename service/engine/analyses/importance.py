@@ -4,16 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from service.engine import work
-from service.engine.analyses.cautions import UNCONVERGED, cautions
-from service.engine.arrays import Floats, quiet
-from service.engine.errors import Unsupported
-from service.engine.exact.choice import diagram_model
-from service.engine.exact.non_identical import UnlikeModel
-from service.engine.notices import Notice
-from service.engine.numerics.span import span_of
-from service.engine.numerics.table import tabulate
-from service.engine.system.situation import Situation
+from .. import work
+from ..arrays import Floats, quiet
+from ..errors import Unsupported
+from ..exact.choice import diagram_model
+from ..exact.non_identical import UnlikeModel
+from ..notices import Notice
+from ..numerics.span import span_of
+from ..numerics.table import tabulate
+from ..system.situation import Situation
+from .cautions import UNCONVERGED, cautions
 
 
 class Importances(NamedTuple):

@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from service.engine import work
-from service.engine.analyses.cautions import INFINITE_MEAN, UNCONVERGED, cautions
-from service.engine.analyses.method import Method, by_method
-from service.engine.arrays import Floats, quiet
-from service.engine.exact.base import Model
-from service.engine.exact.choice import model_of
-from service.engine.lifetimes.moments import Moments
-from service.engine.notices import Notice
-from service.engine.numerics.edges import edges_from
-from service.engine.simulation.estimates import SimulatedLives
-from service.engine.simulation.histories import Sampling, Simulator
-from service.engine.system.situation import Situation
+from .. import work
+from ..arrays import Floats, quiet
+from ..exact.base import Model
+from ..exact.choice import model_of
+from ..lifetimes.moments import Moments
+from ..notices import Notice
+from ..numerics.edges import edges_from
+from ..simulation.estimates import SimulatedLives
+from ..simulation.histories import Sampling, Simulator
+from ..system.situation import Situation
+from .cautions import INFINITE_MEAN, UNCONVERGED, cautions
+from .method import Method, by_method
 
 # The probabilities of failure that a grid of times is made from.
 GRID_PROBABILITIES = np.array([0.005, 0.5, 0.995])

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Literal, TypeVar
 
-from service.engine.errors import LimitExceeded, NoFormula
-from service.engine.notices import Notice
+from ..errors import LimitExceeded, NoFormula
+from ..notices import Notice
 
 Method = Literal["auto", "exact", "simulation"]
 Result = TypeVar("Result")

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from service.engine import work
-from service.engine.arrays import Booleans
-from service.engine.diagrams.guards import check_nodes
-from service.engine.diagrams.layers import FAILED, WORKS, Machine, States
+from .. import work
+from ..arrays import Booleans
+from .guards import check_nodes
+from .layers import FAILED, WORKS, Machine, States
 
 # An entry in Python's tables takes the memory of this many nodes of a layered diagram.
 NODES_PER_ENTRY = 8

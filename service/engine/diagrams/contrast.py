@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from service.engine import work
-from service.engine.diagrams.layers import FAILED, NARROW, WORKS, Indices, Layer, number_pairs
+from .. import work
+from .layers import FAILED, NARROW, WORKS, Indices, Layer, number_pairs
 
 
 class Contrast(NamedTuple):

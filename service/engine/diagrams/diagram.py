@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from service.engine import work
-from service.engine.arrays import Floats, Numbers
-from service.engine.diagrams.contrast import Contrast, contrasts
-from service.engine.diagrams.guards import check_table_bytes
-from service.engine.diagrams.layers import FAILED, ROOT, WORKS, Layer
-from service.engine.diagrams.steps import (
+from .. import work
+from ..arrays import Floats, Numbers
+from .contrast import Contrast, contrasts
+from .guards import check_table_bytes
+from .layers import FAILED, ROOT, WORKS, Layer
+from .steps import (
     SHORTEST_ROW,
     Descent,
     at_root,
@@ -26,7 +26,7 @@ from service.engine.diagrams.steps import (
     replay,
     scatter,
 )
-from service.engine.diagrams.tally import CHANGE, FLOWS, MASS, tally
+from .tally import CHANGE, FLOWS, MASS, tally
 
 # Stands for an infinite cumulative hazard, so that sums of it still compare.
 CERTAIN_FAILURE = 1e300

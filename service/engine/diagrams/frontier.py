@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from service.engine import work
-from service.engine.arrays import Booleans
-from service.engine.diagrams.layers import Machine, States
+from .. import work
+from ..arrays import Booleans
+from .layers import Machine, States
 
 REACHED = -1
 # The slot of the source, which has no row.

@@ -1,6 +1,6 @@
 """Hold the work on a structure to the limits on its nodes, its memory and its operations."""
 
-from service.engine import work
+from .. import work
 
 POINTER = "/system/structure"
 

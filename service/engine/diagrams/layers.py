@@ -7,9 +7,9 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from service.engine import work
-from service.engine.arrays import Booleans, Integers
-from service.engine.diagrams.guards import check_nodes
+from .. import work
+from ..arrays import Booleans, Integers
+from .guards import check_nodes
 
 Indices = NDArray[np.int32]
 # One column for each state; integers of any width.

@@ -7,8 +7,8 @@ from math import inf
 
 import numpy as np
 
-from service.engine import work
-from service.engine.arrays import Booleans
+from .. import work
+from ..arrays import Booleans
 
 Graph = Sequence[Sequence[int]]
 

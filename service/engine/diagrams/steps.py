@@ -9,9 +9,9 @@ import numpy as np
 # The kernel behind `csc_array @ dense`. Making a sparse array for each layer would cost more than using it.
 from scipy.sparse._sparsetools import csc_matvecs  # type: ignore[import-not-found, unused-ignore]
 
-from service.engine import work
-from service.engine.arrays import Numbers
-from service.engine.diagrams.layers import ROOT, Indices, Layer
+from .. import work
+from ..arrays import Numbers
+from .layers import ROOT, Indices, Layer
 
 # Numbers in one layer's array that still fit the processor's cache, and the most that one may hold.
 CACHED_NUMBERS, LAYER_NUMBERS = 32_768, 4_000_000

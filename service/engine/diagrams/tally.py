@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from service.engine.arrays import Numbers
-from service.engine.diagrams.layers import ROOT, Layer
-from service.engine.diagrams.steps import add_rows
+from ..arrays import Numbers
+from .layers import ROOT, Layer
+from .steps import add_rows
 
 # The mass, and its change as one component turns from down to up. The flows come after these.
 MASS, CHANGE, FLOWS = range(3)

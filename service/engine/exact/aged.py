@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from service.engine.arrays import Floats, quiet
-from service.engine.errors import NoFormula, Refusal
-from service.engine.exact.base import FAR, Model
-from service.engine.lifetimes.residual import Residual
-from service.engine.numerics.edges import Landmarks
+from ..arrays import Floats, quiet
+from ..errors import NoFormula, Refusal
+from ..lifetimes.residual import Residual
+from ..numerics.edges import Landmarks
+from .base import FAR, Model
 
 # The most absolute error that conditioning may blow a model's own up to.
 MOST_NOISE = 1e-6

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from service.engine.arrays import Floats, product, quiet
-from service.engine.lifetimes.base import LifePoints, Lifetime
-from service.engine.numerics.panels import Panels
-from service.engine.numerics.span import panels_until, span_of
-from service.engine.numerics.table import Rows, Table, tabulate
-from service.engine.system.conditions import cumulative_from
+from ..arrays import Floats, product, quiet
+from ..lifetimes.base import LifePoints, Lifetime
+from ..numerics.panels import Panels
+from ..numerics.span import panels_until, span_of
+from ..numerics.table import Rows, Table, tabulate
+from ..system.conditions import cumulative_from
 
 # Below this, a reliability is near underflow, and the figures come from logarithms.
 FAR = 1e-270

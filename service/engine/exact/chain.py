@@ -5,14 +5,14 @@ import math
 import numpy as np
 from scipy import sparse
 
-from service.engine import work
-from service.engine.arrays import Floats, Numbers
-from service.engine.exact.base import Model
-from service.engine.exact.states import Level
-from service.engine.lifetimes.base import LANDMARK_LEVELS
-from service.engine.numerics.edges import Landmarks
-from service.engine.numerics.transient import Transient
-from service.engine.system.conditions import in_chunks
+from .. import work
+from ..arrays import Floats, Numbers
+from ..lifetimes.base import LANDMARK_LEVELS
+from ..numerics.edges import Landmarks
+from ..numerics.transient import Transient
+from ..system.conditions import in_chunks
+from .base import Model
+from .states import Level
 
 # States times transform points that one sweep holds.
 SWEEP_CHUNK = 2_000_000

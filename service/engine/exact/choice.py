@@ -2,21 +2,21 @@
 
 import numpy as np
 
-from service.engine import work
-from service.engine.arrays import Floats
-from service.engine.errors import LimitExceeded, NoFormula
-from service.engine.exact.aged import AgedModel
-from service.engine.exact.base import Model
-from service.engine.exact.chain import ChainModel
-from service.engine.exact.counts import Binomial, CountLaw
-from service.engine.exact.death_chain import DeathChain
-from service.engine.exact.identical import AlikeModel
-from service.engine.exact.load_sharing import LoadedCounts
-from service.engine.exact.non_identical import UnlikeModel
-from service.engine.exact.states import Level, working_levels
-from service.engine.structural.exposure import exposure_of
-from service.engine.structural.log_signature import LogSignature
-from service.engine.system.situation import Situation
+from .. import work
+from ..arrays import Floats
+from ..errors import LimitExceeded, NoFormula
+from ..structural.exposure import exposure_of
+from ..structural.log_signature import LogSignature
+from ..system.situation import Situation
+from .aged import AgedModel
+from .base import Model
+from .chain import ChainModel
+from .counts import Binomial, CountLaw
+from .death_chain import DeathChain
+from .identical import AlikeModel
+from .load_sharing import LoadedCounts
+from .non_identical import UnlikeModel
+from .states import Level, working_levels
 
 # A diagram up to this size is worth a pass only to tell the components' spares apart.
 SPARES_NODES = 400_000

@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from service.engine import work
-from service.engine.arrays import Floats, quiet
-from service.engine.numerics.binomials import log_binomials
-from service.engine.numerics.edges import Landmarks
-from service.engine.system.conditions import Conditions, Steady
+from .. import work
+from ..arrays import Floats, quiet
+from ..numerics.binomials import log_binomials
+from ..numerics.edges import Landmarks
+from ..system.conditions import Conditions, Steady
 
 # From P(N = j) and the density of passing from j to j + 1 (counts × times) to figures (rows × times).
 CountFigures = Callable[[Floats, Floats], Floats]

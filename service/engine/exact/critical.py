@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from service.engine.arrays import Floats
-from service.engine.errors import NoFormula
-from service.engine.exact.base import Model
-from service.engine.exact.chain import ChainModel
-from service.engine.exact.choice import levels_of
-from service.engine.exact.states import Level
-from service.engine.system.situation import Situation
+from ..arrays import Floats
+from ..errors import NoFormula
+from ..system.situation import Situation
+from .base import Model
+from .chain import ChainModel
+from .choice import levels_of
+from .states import Level
 
 
 class CriticalStart(NamedTuple):

@@ -3,13 +3,13 @@
 import numpy as np
 from scipy import sparse
 
-from service.engine import work
-from service.engine.arrays import Floats, Numbers
-from service.engine.exact.counts import CountFigures, CountLaw
-from service.engine.lifetimes.base import LANDMARK_LEVELS
-from service.engine.numerics.edges import Landmarks
-from service.engine.numerics.transient import Transient
-from service.engine.system.conditions import CHUNK, in_chunks
+from .. import work
+from ..arrays import Floats, Numbers
+from ..lifetimes.base import LANDMARK_LEVELS
+from ..numerics.edges import Landmarks
+from ..numerics.transient import Transient
+from ..system.conditions import CHUNK, in_chunks
+from .counts import CountFigures, CountLaw
 
 
 class DeathChain(CountLaw):

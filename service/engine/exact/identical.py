@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from service.engine.arrays import Floats, product, quiet
-from service.engine.exact.base import FAR, FailedCounts, Model
-from service.engine.exact.counts import CountLaw
-from service.engine.numerics.edges import Landmarks
-from service.engine.structural.log_signature import LogSignature
-from service.engine.system.conditions import CHUNK
+from ..arrays import Floats, product, quiet
+from ..numerics.edges import Landmarks
+from ..structural.log_signature import LogSignature
+from ..system.conditions import CHUNK
+from .base import FAR, FailedCounts, Model
+from .counts import CountLaw
 
 
 class AlikeModel(Model):

@@ -11,19 +11,19 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from service.engine import work
-from service.engine.arrays import Floats, Numbers, quiet
-from service.engine.errors import NoFormula
-from service.engine.exact.counts import Binomial, CountFigures, CountLaw
-from service.engine.exact.order_grid import Nodes, OrderGrid, running_integral
-from service.engine.lifetimes.base import Lifetime
-from service.engine.lifetimes.several import Laws
-from service.engine.numerics.edges import Landmarks
-from service.engine.numerics.laplace import Inversion
-from service.engine.numerics.panels import WEIGHTS
-from service.engine.numerics.span import span_of
-from service.engine.numerics.table import tabulate
-from service.engine.system.conditions import Steady, in_chunks
+from .. import work
+from ..arrays import Floats, Numbers, quiet
+from ..errors import NoFormula
+from ..lifetimes.base import Lifetime
+from ..lifetimes.several import Laws
+from ..numerics.edges import Landmarks
+from ..numerics.laplace import Inversion
+from ..numerics.panels import WEIGHTS
+from ..numerics.span import span_of
+from ..numerics.table import tabulate
+from ..system.conditions import Steady, in_chunks
+from .counts import Binomial, CountFigures, CountLaw
+from .order_grid import Nodes, OrderGrid, running_integral
 
 # The chained integrals grow like a binomial coefficient, which must fit in a float.
 MOST_COMPONENTS = 1000

@@ -7,13 +7,13 @@ from functools import cached_property, partial
 import numpy as np
 from scipy.special import rel_entr
 
-from service.engine import work
-from service.engine.arrays import Floats, Integers, Numbers, product, quiet
-from service.engine.diagrams.diagram import Diagram
-from service.engine.exact.base import FEW_COMPONENTS, Model
-from service.engine.numerics.edges import Landmarks
-from service.engine.numerics.span import LOG_NEGLIGIBLE
-from service.engine.system.conditions import ONSETS, Conditions, Steady
+from .. import work
+from ..arrays import Floats, Integers, Numbers, product, quiet
+from ..diagrams.diagram import Diagram
+from ..numerics.edges import Landmarks
+from ..numerics.span import LOG_NEGLIGIBLE
+from ..system.conditions import ONSETS, Conditions, Steady
+from .base import FEW_COMPONENTS, Model
 
 # From each component's S, F and density to figures that are linear in each component's three.
 Pass = Callable[[Numbers, Numbers, Numbers], Numbers]

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from scipy import special
 
-from service.engine.arrays import Floats, Numbers, product, quiet
-from service.engine.lifetimes.base import Lifetime
-from service.engine.numerics.edges import DAWN, Edges, edges_from
-from service.engine.numerics.panels import NODES, ORDER, TO_INTEGRAL, WEIGHTS, Panels
+from ..arrays import Floats, Numbers, product, quiet
+from ..lifetimes.base import Lifetime
+from ..numerics.edges import DAWN, Edges, edges_from
+from ..numerics.panels import NODES, ORDER, TO_INTEGRAL, WEIGHTS, Panels
 
 # Values at a panel's nodes times this give the integral from its start to each node.
 _TO_RUNNING = TO_INTEGRAL @ chebyshev.chebvander(2 * NODES - 1, ORDER).T

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse, special
 
-from service.engine import work
-from service.engine.arrays import Floats
-from service.engine.errors import NoFormula
-from service.engine.structural.signature import signature_of
-from service.engine.structures.base import Structure
+from .. import work
+from ..arrays import Floats
+from ..errors import NoFormula
+from ..structural.signature import signature_of
+from ..structures.base import Structure
 
 # A state is a bit mask of its failed components.
 MOST_COMPONENTS = 62

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from service.engine import work
-from service.engine.fitting import likelihood
-from service.engine.fitting.kaplan_meier import Z_95
-from service.engine.fitting.profile import Maximum, NoMaximum, NotConverged, maximise
-from service.engine.fitting.records import Records
-from service.engine.notices import Notice
+from .. import work
+from ..notices import Notice
+from . import likelihood
+from .kaplan_meier import Z_95
+from .profile import Maximum, NoMaximum, NotConverged, maximise
+from .records import Records
 
 FamilyName = Literal["exponential", "weibull", "gamma", "lognormal", "loglogistic"]
 Status = Literal["converged", "no_maximum", "not_converged", "out_of_range"]

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from service.engine.arrays import Floats
-from service.engine.fitting.records import Records, tally
+from ..arrays import Floats
+from .records import Records, tally
 
 # Half the width of a 95% interval, in standard errors.
 Z_95 = float(ndtri(0.975))

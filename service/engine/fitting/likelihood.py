@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from service.engine import work
-from service.engine.arrays import Floats
-from service.engine.fitting.records import Records, tally
-from service.engine.lifetimes.families import Gamma, normal_hazard
+from .. import work
+from ..arrays import Floats
+from ..lifetimes.families import Gamma, normal_hazard
+from .records import Records, tally
 
 # A function of z, and its first two derivatives.
 Terms = tuple[Floats, Floats, Floats]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from service.engine.fitting.likelihood import Family, Sample
+from .likelihood import Family, Sample
 
 SHAPES = (1e-3, 1e12)
 # How far the log of the scale may lie from the log of the greatest age.

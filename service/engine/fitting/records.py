@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from service.engine.arrays import Booleans, Floats
+from ..arrays import Booleans, Floats
 
 LEAST_AGE = 1e-30
 

@@ -6,9 +6,9 @@ waiting plainly rises from there, or falls to the end, the answer needs no searc
 
 import numpy as np
 
-from service.engine.arrays import Floats, quiet
-from service.engine.renewal.curves import Curve
-from service.engine.renewal.economics import Economics
+from ..arrays import Floats, quiet
+from ..renewal.curves import Curve
+from ..renewal.economics import Economics
 
 # Shares that stand well clear of the planner's margin and of the curve's error.
 CLEAR_GAIN = 1e-7

@@ -12,10 +12,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from service.engine import work
-from service.engine.arrays import Booleans, Floats, quiet
-from service.engine.lifetimes.families import Family, Gamma, Loglogistic, Lognormal, Weibull, normal_hazard
-from service.engine.renewal.economics import MARGIN
+from .. import work
+from ..arrays import Booleans, Floats, quiet
+from ..lifetimes.families import Family, Gamma, Loglogistic, Lognormal, Weibull, normal_hazard
+from ..renewal.economics import MARGIN
 
 Columns = TypeVar("Columns", bound="Family | Terms | UnitPlans")
 

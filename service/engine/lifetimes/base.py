@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from service.engine.arrays import Floats, Integers, product, quiet
-from service.engine.numerics.edges import DAWN, HORIZON, Landmarks, edges_from
-from service.engine.numerics.roots import solve_rising
+from ..arrays import Floats, Integers, product, quiet
+from ..numerics.edges import DAWN, HORIZON, Landmarks, edges_from
+from ..numerics.roots import solve_rising
 
 # Cumulative hazards whose times show where a law changes, from far in one tail to far in the other.
 LANDMARK_LEVELS = np.array([1e-13, 1e-10, 1e-7, 1e-5, 1e-3, 0.02, 0.2, 1.0, 3.0, 9.0, 22.0, 36.0, 60.0])

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from service.engine.arrays import Floats, product, quiet
-from service.engine.lifetimes.base import Lifetime
-from service.engine.numerics.edges import Landmarks
+from ..arrays import Floats, product, quiet
+from ..numerics.edges import Landmarks
+from .base import Lifetime
 
 
 @dataclass(frozen=True)

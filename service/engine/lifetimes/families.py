@@ -9,9 +9,9 @@ import numpy as np
 from scipy import special
 from scipy.optimize import brentq
 
-from service.engine.arrays import Floats, quiet
-from service.engine.lifetimes.base import LANDMARK_LEVELS, Lifetime
-from service.engine.numerics.edges import Landmarks
+from ..arrays import Floats, quiet
+from ..numerics.edges import Landmarks
+from .base import LANDMARK_LEVELS, Lifetime
 
 # A float, or an array of floats.
 Parameter = Any

@@ -5,13 +5,13 @@ import math
 import numpy as np
 from numpy.polynomial import laguerre
 
-from service.engine import work
-from service.engine.arrays import Floats, quiet
-from service.engine.lifetimes.base import Lifetime
-from service.engine.lifetimes.residual import Residual
-from service.engine.numerics.panels import NODES, WEIGHTS, Panels
-from service.engine.numerics.span import span_of
-from service.engine.numerics.table import tabulate
+from .. import work
+from ..arrays import Floats, quiet
+from ..numerics.panels import NODES, WEIGHTS, Panels
+from ..numerics.span import span_of
+from ..numerics.table import tabulate
+from .base import Lifetime
+from .residual import Residual
 
 # Tail integrals keep their relative accuracy down to this share of the mean.
 TAIL_SHARE = 1e-7

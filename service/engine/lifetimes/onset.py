@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from service.engine.arrays import Booleans, Floats, product, quiet
-from service.engine.lifetimes.base import Lifetime
-from service.engine.lifetimes.residual import Residual
-from service.engine.numerics.edges import Landmarks
+from ..arrays import Booleans, Floats, product, quiet
+from ..numerics.edges import Landmarks
+from .base import Lifetime
+from .residual import Residual
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 from numpy.polynomial import legendre
 
-from service.engine.arrays import Floats, quiet
-from service.engine.lifetimes.base import LANDMARK_LEVELS, Lifetime
-from service.engine.numerics.edges import Landmarks
-from service.engine.numerics.span import panels_until
-from service.engine.numerics.table import tabulate
+from ..arrays import Floats, quiet
+from ..numerics.edges import Landmarks
+from ..numerics.span import panels_until
+from ..numerics.table import tabulate
+from .base import LANDMARK_LEVELS, Lifetime
 
 _ROOTS, _WEIGHTS = legendre.leggauss(6)
 

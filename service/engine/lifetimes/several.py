@@ -5,11 +5,11 @@ from dataclasses import fields
 
 import numpy as np
 
-from service.engine import work
-from service.engine.arrays import Floats
-from service.engine.lifetimes.base import Lifetime
-from service.engine.lifetimes.families import Family
-from service.engine.numerics.edges import Landmarks
+from .. import work
+from ..arrays import Floats
+from ..numerics.edges import Landmarks
+from .base import Lifetime
+from .families import Family
 
 # Operations for one law at one time.
 LAW_COST = 20

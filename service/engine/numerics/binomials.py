@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from service.engine.arrays import Floats
+from ..arrays import Floats
 
 
 def log_binomials(size: int) -> Floats:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from service.engine.arrays import Floats
+from ..arrays import Floats
 
 # The earliest and the latest time that any search or integral reaches.
 DAWN, HORIZON = 1e-290, 1e300

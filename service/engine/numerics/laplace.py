@@ -11,9 +11,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import special
 
-from service.engine import work
-from service.engine.arrays import Floats, Numbers
-from service.engine.errors import NoFormula
+from .. import work
+from ..arrays import Floats, Numbers
+from ..errors import NoFormula
 
 # The error that an answer may carry when more terms no longer help.
 ACCEPTABLE_ERROR = 1e-6

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
-from service.engine import work
-from service.engine.arrays import Booleans, Floats, Integers, quiet
-from service.engine.numerics.edges import DAWN, Edges
+from .. import work
+from ..arrays import Booleans, Floats, Integers, quiet
+from .edges import DAWN, Edges
 
 ORDER = 16
 _roots, _weights = legendre.leggauss(ORDER)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from service.engine.arrays import Floats, Integers, quiet
+from ..arrays import Floats, Integers, quiet
 
 MOST_STEPS = 200
 

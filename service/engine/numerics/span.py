@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from service.engine.arrays import Floats, quiet
-from service.engine.numerics.edges import HORIZON, Edges, Landmarks, edges_from
-from service.engine.numerics.panels import Panels
+from ..arrays import Floats, quiet
+from .edges import HORIZON, Edges, Landmarks, edges_from
+from .panels import Panels
 
 # The share of an integral that may be left out.
 LOG_NEGLIGIBLE = math.log(1e-17)

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from service.engine.arrays import Floats, Integers, quiet
-from service.engine.numerics.panels import ORDER, TO_INTEGRAL, TOLERANCE, WEIGHTS, Panels, refine
+from ..arrays import Floats, Integers, quiet
+from .panels import ORDER, TO_INTEGRAL, TOLERANCE, WEIGHTS, Panels, refine
 
 DEGREES = np.arange(ORDER + 1)
 

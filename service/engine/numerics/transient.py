@@ -6,9 +6,9 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse, special
 
-from service.engine import work
-from service.engine.arrays import Floats, Numbers, quiet
-from service.engine.numerics.laplace import Inversion
+from .. import work
+from ..arrays import Floats, Numbers, quiet
+from .laplace import Inversion
 
 # How many of its fastest moves a chain is followed for step by step: a small one, and a large one.
 SMALL_REACH, LARGE_REACH = 1200, 200

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from service.engine import work
-from service.engine.renewal.age import Age
-from service.engine.renewal.base import Policy, Profile, or_never, tune_count, tune_time
-from service.engine.renewal.curves import Curve
-from service.engine.renewal.cycles import Cycles, Stop
-from service.engine.renewal.economics import Economics
-from service.engine.renewal.failure_count import FailureCount
-from service.engine.renewal.optimiser import optimise
-from service.engine.renewal.wording import ordinal
+from .. import work
+from .age import Age
+from .base import Policy, Profile, or_never, tune_count, tune_time
+from .curves import Curve
+from .cycles import Cycles, Stop
+from .economics import Economics
+from .failure_count import FailureCount
+from .optimiser import optimise
+from .wording import ordinal
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,12 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from service.engine.arrays import Floats, quiet
-from service.engine.notices import Notice
-from service.engine.renewal.curves import Curve
-from service.engine.renewal.cycles import Cycles, Stop
-from service.engine.renewal.economics import MARGIN, Economics
-from service.engine.renewal.optimiser import NEAR, chart_times, near_optimal, optimise
+from ..arrays import Floats, quiet
+from ..notices import Notice
+from .curves import Curve
+from .cycles import Cycles, Stop
+from .economics import MARGIN, Economics
+from .optimiser import NEAR, chart_times, near_optimal, optimise
 
 
 class Profile(NamedTuple):

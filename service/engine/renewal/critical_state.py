@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from service.engine.renewal.base import Policy, Profile, or_never, tune_time
-from service.engine.renewal.cycles import Cycles, Stop
-from service.engine.renewal.economics import Economics
-from service.engine.renewal.wording import number
+from .base import Policy, Profile, or_never, tune_time
+from .cycles import Cycles, Stop
+from .economics import Economics
+from .wording import number
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from scipy.optimize import brentq
 
-from service.engine.arrays import Floats
-from service.engine.numerics.panels import ORDER, TO_INTEGRAL, TO_SERIES
-from service.engine.numerics.table import DEGREES, Table
-from service.engine.renewal.economics import Totals
+from ..arrays import Floats
+from ..numerics.panels import ORDER, TO_INTEGRAL, TO_SERIES
+from ..numerics.table import DEGREES, Table
+from .economics import Totals
 
 # Where each panel is scanned. Both ends are included, so a kink at an edge shows as a jump between twins.
 SCAN = np.linspace(0.0, 1.0, 9)

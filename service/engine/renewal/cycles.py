@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from service.engine.arrays import Floats
-from service.engine.errors import Unsupported
-from service.engine.notices import Notice
-from service.engine.renewal.curves import Curve
-from service.engine.renewal.economics import Economics, Totals
-from service.engine.system.situation import Situation
+from ..arrays import Floats
+from ..errors import Unsupported
+from ..notices import Notice
+from ..system.situation import Situation
+from .curves import Curve
+from .economics import Economics, Totals
 
 
 @dataclass(frozen=True)

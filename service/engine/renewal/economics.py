@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from service.engine.arrays import Floats
+from ..arrays import Floats
 
 # A policy must beat running to failure by this share to count as better.
 MARGIN = 1e-9

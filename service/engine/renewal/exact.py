@@ -9,19 +9,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from service.engine import work
-from service.engine.analyses.cautions import NEGATIVE, UNCONVERGED
-from service.engine.arrays import Floats, quiet
-from service.engine.errors import NoFormula
-from service.engine.exact.base import Model
-from service.engine.exact.choice import model_of
-from service.engine.exact.critical import CriticalStart, critical_start
-from service.engine.exact.non_identical import UnlikeModel
-from service.engine.numerics.panels import Panels
-from service.engine.numerics.span import panels_until, span_of
-from service.engine.numerics.table import Table
-from service.engine.renewal.curves import Curve, TableCurve
-from service.engine.renewal.cycles import (
+from .. import work
+from ..analyses.cautions import NEGATIVE, UNCONVERGED
+from ..arrays import Floats, quiet
+from ..errors import NoFormula
+from ..exact.base import Model
+from ..exact.choice import model_of
+from ..exact.critical import CriticalStart, critical_start
+from ..exact.non_identical import UnlikeModel
+from ..numerics.panels import Panels
+from ..numerics.span import panels_until, span_of
+from ..numerics.table import Table
+from ..system.situation import Situation
+from .curves import Curve, TableCurve
+from .cycles import (
     Cycles,
     Figures,
     Stop,
@@ -29,8 +30,7 @@ from service.engine.renewal.cycles import (
     count_in_time,
     curves_in_time,
 )
-from service.engine.renewal.economics import Economics
-from service.engine.system.situation import Situation
+from .economics import Economics
 
 # Integrals to the end keep their digits down to this share, since a saving of 1e-9 must be told from none.
 LATE_SHARE = 1e-8

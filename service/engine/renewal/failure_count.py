@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, replace
 
-from service.engine.notices import Notice
-from service.engine.renewal.base import Policy, Profile, tune_count
-from service.engine.renewal.cycles import Cycles, Stop
-from service.engine.renewal.economics import Economics
-from service.engine.renewal.wording import ordinal
+from ..notices import Notice
+from .base import Policy, Profile, tune_count
+from .cycles import Cycles, Stop
+from .economics import Economics
+from .wording import ordinal
 
 
 @dataclass(frozen=True)

@@ -7,18 +7,18 @@ of ending this cycle, less g times the cycle's expected remaining length.
 import math
 from typing import NamedTuple
 
-from service.engine.analyses.cautions import cautions
-from service.engine.analyses.method import Method
-from service.engine.notices import Notice
-from service.engine.renewal.age import Age
-from service.engine.renewal.cycles import Cycles, Figures, Stop
-from service.engine.renewal.economics import ONE, Economics, Linear, Ratio
-from service.engine.renewal.optimiser import optimise
-from service.engine.renewal.outcome import Outcome
-from service.engine.renewal.planner import Plan, Solver
-from service.engine.structural.smallest_cut import smallest_cut
-from service.engine.system.description import Given
-from service.engine.system.situation import Situation
+from ..analyses.cautions import cautions
+from ..analyses.method import Method
+from ..notices import Notice
+from ..structural.smallest_cut import smallest_cut
+from ..system.description import Given
+from ..system.situation import Situation
+from .age import Age
+from .cycles import Cycles, Figures, Stop
+from .economics import ONE, Economics, Linear, Ratio
+from .optimiser import optimise
+from .outcome import Outcome
+from .planner import Plan, Solver
 
 
 class NextMaintenance(NamedTuple):

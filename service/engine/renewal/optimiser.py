@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from service.engine.arrays import Floats, quiet
-from service.engine.renewal.curves import Curve, Point
-from service.engine.renewal.economics import MARGIN, Ratio, highest_within
+from ..arrays import Floats, quiet
+from .curves import Curve, Point
+from .economics import MARGIN, Ratio, highest_within
 
 # Within this share of the best, a parameter is near optimal.
 NEAR = 0.01

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from service.engine.arrays import Floats, quiet
-from service.engine.renewal.base import Policy, Profile
-from service.engine.renewal.cycles import Figures
-from service.engine.renewal.economics import ONE, Economics, Ratio
-from service.engine.simulation.estimates import share_error
+from ..arrays import Floats, quiet
+from ..simulation.estimates import share_error
+from .base import Policy, Profile
+from .cycles import Figures
+from .economics import ONE, Economics, Ratio
 
 
 @dataclass(frozen=True)

@@ -6,19 +6,19 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeVar
 
-from service.engine import work
-from service.engine.analyses.cautions import INFINITE_MEAN, cautions
-from service.engine.analyses.method import Method, by_method
-from service.engine.errors import Unsupported
-from service.engine.notices import Notice
-from service.engine.renewal.base import Policy, RunToFailure
-from service.engine.renewal.cycles import Cycles, Stop
-from service.engine.renewal.economics import MARGIN, Economics
-from service.engine.renewal.exact import exact_cycles
-from service.engine.renewal.outcome import Outcome
-from service.engine.renewal.simulated import SimulatedCycles
-from service.engine.simulation.histories import Sampling, Simulator
-from service.engine.system.situation import Situation
+from .. import work
+from ..analyses.cautions import INFINITE_MEAN, cautions
+from ..analyses.method import Method, by_method
+from ..errors import Unsupported
+from ..notices import Notice
+from ..simulation.histories import Sampling, Simulator
+from ..system.situation import Situation
+from .base import Policy, RunToFailure
+from .cycles import Cycles, Stop
+from .economics import MARGIN, Economics
+from .exact import exact_cycles
+from .outcome import Outcome
+from .simulated import SimulatedCycles
 
 Result = TypeVar("Result")
 

@@ -7,11 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from service.engine import work
-from service.engine.arrays import Floats, Integers, quiet
-from service.engine.notices import Notice
-from service.engine.renewal.curves import Curve, SampledCurve
-from service.engine.renewal.cycles import (
+from .. import work
+from ..arrays import Floats, Integers, quiet
+from ..notices import Notice
+from ..simulation.estimates import FEW, SimulatedLives
+from ..simulation.histories import Histories, Simulator
+from ..structural.smallest_cut import smallest_cut
+from .curves import Curve, SampledCurve
+from .cycles import (
     Cycles,
     Figures,
     Stop,
@@ -19,10 +22,7 @@ from service.engine.renewal.cycles import (
     count_in_time,
     curves_in_time,
 )
-from service.engine.renewal.economics import Economics
-from service.engine.simulation.estimates import FEW, SimulatedLives
-from service.engine.simulation.histories import Histories, Simulator
-from service.engine.structural.smallest_cut import smallest_cut
+from .economics import Economics
 
 GRID_POINTS = 400
 _FEW_FAILURES = Notice(

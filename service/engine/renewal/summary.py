@@ -2,10 +2,10 @@
 
 import math
 
-from service.engine.analyses.cautions import NEGATIVE, RISING
-from service.engine.renewal.outcome import Outcome
-from service.engine.renewal.planner import Plan
-from service.engine.renewal.wording import number, percent, singular
+from ..analyses.cautions import NEGATIVE, RISING
+from .outcome import Outcome
+from .planner import Plan
+from .wording import number, percent, singular
 
 
 def summary(plan: Plan, time_unit: str | None, due_in: float | None = None) -> str:

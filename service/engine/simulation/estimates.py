@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from service.engine.arrays import Floats, Integers, quiet
-from service.engine.lifetimes.moments import Moments
-from service.engine.lifetimes.several import Laws
-from service.engine.notices import Notice
-from service.engine.simulation.histories import Simulator
+from ..arrays import Floats, Integers, quiet
+from ..lifetimes.moments import Moments
+from ..lifetimes.several import Laws
+from ..notices import Notice
+from .histories import Simulator
 
 # Fewer events than this say little about a rate or a mean.
 FEW = 10

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from service.engine import work
-from service.engine.arrays import Booleans, Floats, Integers, product, quiet
-from service.engine.errors import Unsupported
-from service.engine.numerics.binomials import log_binomials
-from service.engine.structures.base import Structure
-from service.engine.system.conditions import draw_turning
-from service.engine.system.description import Copula
-from service.engine.system.situation import Situation
+from .. import work
+from ..arrays import Booleans, Floats, Integers, product, quiet
+from ..errors import Unsupported
+from ..numerics.binomials import log_binomials
+from ..structures.base import Structure
+from ..system.conditions import draw_turning
+from ..system.description import Copula
+from ..system.situation import Situation
 
 # Component lives in one chunk, and in all the chunks that are kept for a second look.
 CHUNK_LIVES, KEPT_LIVES = 1_000_000, 20_000_000

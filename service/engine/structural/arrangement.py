@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from service.engine import work
-from service.engine.arrays import Floats, Integers
-from service.engine.diagrams.diagram import Diagram
-from service.engine.structures.base import Structure
+from .. import work
+from ..arrays import Floats, Integers
+from ..diagrams.diagram import Diagram
+from ..structures.base import Structure
 
 # Positions × arrangements: the kind of candidate in each position.
 Kinds = NDArray[np.integer]

@@ -1,7 +1,7 @@
 """Keep what is costly to learn of a structure in the store of the work in hand."""
 
-from service.engine import work
-from service.engine.structures.base import Structure
+from .. import work
+from ..structures.base import Structure
 
 # Raise this when an entry's bytes change their meaning, or a structure's canonical form does.
 FORMAT_VERSION = 2

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from service.engine import work
-from service.engine.arrays import Booleans, Floats
-from service.engine.diagrams.guards import check_operations, check_table_bytes
-from service.engine.diagrams.layers import FAILED, ROOT
-from service.engine.structures.base import Structure
-from service.engine.structures.threshold import KOutOfN
+from .. import work
+from ..arrays import Booleans, Floats
+from ..diagrams.guards import check_operations, check_table_bytes
+from ..diagrams.layers import FAILED, ROOT
+from ..structures.base import Structure
+from ..structures.threshold import KOutOfN
 
 # One step of the search tries this many ranks as the next to fail.
 BREADTH = 8

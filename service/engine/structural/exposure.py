@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from service.engine import work
-from service.engine.arrays import Floats
-from service.engine.diagrams.diagram import Diagram
-from service.engine.diagrams.layers import WORKS
-from service.engine.diagrams.steps import at_root, replay, scatter
-from service.engine.errors import LimitExceeded
-from service.engine.structural.cache import Entry
-from service.engine.structures.base import Structure
-from service.engine.structures.counting import binomials
+from .. import work
+from ..arrays import Floats
+from ..diagrams.diagram import Diagram
+from ..diagrams.layers import WORKS
+from ..diagrams.steps import at_root, replay, scatter
+from ..errors import LimitExceeded
+from ..structures.base import Structure
+from ..structures.counting import binomials
+from .cache import Entry
 
 MOST_COMPONENTS = 400
 MOST_NODES_TIMES_COMPONENTS = 400_000_000

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from service.engine import work
-from service.engine.arrays import Floats
-from service.engine.structural.cut_search import CutSearch
-from service.engine.structural.signature import fatal_steps
-from service.engine.structures.base import Structure
+from .. import work
+from ..arrays import Floats
+from ..structures.base import Structure
+from .cut_search import CutSearch
+from .signature import fatal_steps
 
 # Ranks, as `CutSearch` gives them, in the order of failure.
 Order = tuple[int, ...]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from service.engine.arrays import Floats
+from ..arrays import Floats
 
 
 class LogSignature(NamedTuple):

@@ -8,13 +8,13 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from service.engine import work
-from service.engine.diagrams.bdd import ENTRIES_BETWEEN_CHECKS, NODES_PER_ENTRY, NodeTable
-from service.engine.diagrams.diagram import Diagram
-from service.engine.diagrams.guards import check_nodes
-from service.engine.diagrams.layers import FAILED, ROOT, WORKS
-from service.engine.structures.base import Structure
-from service.engine.structures.threshold import KOutOfN
+from .. import work
+from ..diagrams.bdd import ENTRIES_BETWEEN_CHECKS, NODES_PER_ENTRY, NodeTable
+from ..diagrams.diagram import Diagram
+from ..diagrams.guards import check_nodes
+from ..diagrams.layers import FAILED, ROOT, WORKS
+from ..structures.base import Structure
+from ..structures.threshold import KOutOfN
 
 # In a diagram of a family of sets, the settled nodes stand for no set, and for the empty set alone.
 NO_SET, EMPTY_SET = FAILED, WORKS

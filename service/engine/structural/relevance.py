@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from service.engine.errors import LimitExceeded
-from service.engine.notices import Notice
-from service.engine.structural.cache import Entry
-from service.engine.structures.base import Structure
+from ..errors import LimitExceeded
+from ..notices import Notice
+from ..structures.base import Structure
+from .cache import Entry
 
 MOST_NAMED = 20
 

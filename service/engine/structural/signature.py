@@ -8,12 +8,12 @@ from itertools import accumulate
 
 import numpy as np
 
-from service.engine import work
-from service.engine.arrays import Floats
-from service.engine.structural.cache import Entry
-from service.engine.structures.base import Structure
-from service.engine.structures.counting import binomials
-from service.engine.structures.signature_only import SignatureOnly
+from .. import work
+from ..arrays import Floats
+from ..structures.base import Structure
+from ..structures.counting import binomials
+from ..structures.signature_only import SignatureOnly
+from .cache import Entry
 
 # Fractions are kept for systems of up to this many components.
 MOST_EXACT = 200

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from service.engine import work
-from service.engine.diagrams.layers import ROOT
-from service.engine.errors import LimitExceeded
-from service.engine.structural.signature import signature_of
-from service.engine.structures.base import Structure
+from .. import work
+from ..diagrams.layers import ROOT
+from ..errors import LimitExceeded
+from ..structures.base import Structure
+from .signature import signature_of
 
 
 def smallest_cut(structure: Structure) -> int:

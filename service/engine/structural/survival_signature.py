@@ -6,16 +6,16 @@ from hashlib import sha256
 
 import numpy as np
 
-from service.engine import work
-from service.engine.arrays import Floats
-from service.engine.diagrams.diagram import Diagram
-from service.engine.diagrams.guards import check_operations, check_table_bytes
-from service.engine.diagrams.layers import ROOT, WORKS
-from service.engine.structural.cache import Entry
-from service.engine.structural.signature import signature_of
-from service.engine.structures.base import Structure
-from service.engine.structures.signature_only import no_layout
-from service.engine.structures.threshold import KOutOfN
+from .. import work
+from ..arrays import Floats
+from ..diagrams.diagram import Diagram
+from ..diagrams.guards import check_operations, check_table_bytes
+from ..diagrams.layers import ROOT, WORKS
+from ..structures.base import Structure
+from ..structures.signature_only import no_layout
+from ..structures.threshold import KOutOfN
+from .cache import Entry
+from .signature import signature_of
 
 # Nodes are combined in batches of about this many numbers, which stay in the processor's cache.
 BATCH_NUMBERS = 65_536

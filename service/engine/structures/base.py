@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from functools import cached_property
 from hashlib import sha256
 
-from service.engine import work
-from service.engine.arrays import Booleans
-from service.engine.diagrams.diagram import Diagram
-from service.engine.errors import LimitExceeded
-from service.engine.structures.counting import diagram_counts
+from .. import work
+from ..arrays import Booleans
+from ..diagrams.diagram import Diagram
+from ..errors import LimitExceeded
+from .counting import diagram_counts
 
 
 class Structure(ABC):

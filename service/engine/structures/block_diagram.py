@@ -6,13 +6,13 @@ from itertools import islice
 
 import numpy as np
 
-from service.engine import work
-from service.engine.arrays import Booleans
-from service.engine.diagrams.bdd import NODES_PER_ENTRY, Bdd, Gate, GaveUp, Spread
-from service.engine.diagrams.diagram import Diagram
-from service.engine.diagrams.layers import build
-from service.engine.diagrams.ordering import candidate_orders, correlated_orders
-from service.engine.structures.base import Structure
+from .. import work
+from ..arrays import Booleans
+from ..diagrams.bdd import NODES_PER_ENTRY, Bdd, Gate, GaveUp, Spread
+from ..diagrams.diagram import Diagram
+from ..diagrams.layers import build
+from ..diagrams.ordering import candidate_orders, correlated_orders
+from .base import Structure
 
 # Steps that the first order may take for each input of a gate, before others are tried.
 STEPS_PER_INPUT = 12

@@ -6,11 +6,11 @@ from math import comb
 import numpy as np
 from numpy.typing import NDArray
 
-from service.engine import work
-from service.engine.arrays import Integers
-from service.engine.diagrams.diagram import Diagram
-from service.engine.diagrams.guards import check_operations, check_table_bytes
-from service.engine.diagrams.layers import FAILED, ROOT, WORKS, Layer
+from .. import work
+from ..arrays import Integers
+from ..diagrams.diagram import Diagram
+from ..diagrams.guards import check_operations, check_table_bytes
+from ..diagrams.layers import FAILED, ROOT, WORKS, Layer
 
 # Python's integers, one for each node.
 Packed = NDArray[np.object_]

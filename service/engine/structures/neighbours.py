@@ -5,12 +5,12 @@ from math import perm
 
 import numpy as np
 
-from service.engine import work
-from service.engine.arrays import Booleans
-from service.engine.diagrams.diagram import Diagram
-from service.engine.diagrams.layers import Machine, States, build
-from service.engine.structures.base import Structure
-from service.engine.structures.counting import binomials, short_run_counts
+from .. import work
+from ..arrays import Booleans
+from ..diagrams.diagram import Diagram
+from ..diagrams.layers import Machine, States, build
+from .base import Structure
+from .counting import binomials, short_run_counts
 
 
 class TwoCriteria(Structure):

@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from service.engine.arrays import Booleans
-from service.engine.diagrams.diagram import Diagram
-from service.engine.diagrams.frontier import Edge, Frontier, Graph
-from service.engine.diagrams.layers import build
-from service.engine.diagrams.ordering import breadth_first, narrow_order
-from service.engine.structures.base import Structure
+from ..arrays import Booleans
+from ..diagrams.diagram import Diagram
+from ..diagrams.frontier import Edge, Frontier, Graph
+from ..diagrams.layers import build
+from ..diagrams.ordering import breadth_first, narrow_order
+from .base import Structure
 
 
 class Network(Structure):

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from math import gcd
 
-from service.engine.arrays import Booleans
-from service.engine.diagrams.diagram import Diagram
-from service.engine.diagrams.guards import POINTER
-from service.engine.errors import Unsupported
-from service.engine.structures.base import Structure
+from ..arrays import Booleans
+from ..diagrams.diagram import Diagram
+from ..diagrams.guards import POINTER
+from ..errors import Unsupported
+from .base import Structure
 
 
 class SignatureOnly(Structure):

@@ -7,13 +7,13 @@ from math import ceil, gcd, lcm
 
 import numpy as np
 
-from service.engine import work
-from service.engine.arrays import Booleans, Floats
-from service.engine.diagrams.diagram import Diagram
-from service.engine.diagrams.guards import check_nodes
-from service.engine.diagrams.layers import FAILED, ROOT, WORKS, Layer, Machine, States, build
-from service.engine.structures.base import Structure
-from service.engine.structures.counting import binomials
+from .. import work
+from ..arrays import Booleans, Floats
+from ..diagrams.diagram import Diagram
+from ..diagrams.guards import check_nodes
+from ..diagrams.layers import FAILED, ROOT, WORKS, Layer, Machine, States, build
+from .base import Structure
+from .counting import binomials
 
 # The most subset sums of the lightest components that are listed.
 MOST_SUMS = 2**20

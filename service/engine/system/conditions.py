@@ -11,13 +11,13 @@ from functools import cached_property
 
 import numpy as np
 
-from service.engine import work
-from service.engine.arrays import Floats, Integers, product, quiet
-from service.engine.lifetimes.base import Lifetime
-from service.engine.lifetimes.onset import Onset
-from service.engine.lifetimes.several import Laws
-from service.engine.numerics.edges import Edges, Landmarks, edges_from
-from service.engine.numerics.panels import Panels, integrate_each
+from .. import work
+from ..arrays import Floats, Integers, product, quiet
+from ..lifetimes.base import Lifetime
+from ..lifetimes.onset import Onset
+from ..lifetimes.several import Laws
+from ..numerics.edges import Edges, Landmarks, edges_from
+from ..numerics.panels import Panels, integrate_each
 
 # From each component's H and hazard (components × times) to some figures (rows × times).
 Figures = Callable[[Floats, Floats], Floats]

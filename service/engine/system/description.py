@@ -6,10 +6,10 @@ from typing import Literal
 
 import numpy as np
 
-from service.engine.arrays import Floats
-from service.engine.lifetimes.base import Lifetime
-from service.engine.lifetimes.composite import Fixed
-from service.engine.structures.base import Structure
+from ..arrays import Floats
+from ..lifetimes.base import Lifetime
+from ..lifetimes.composite import Fixed
+from ..structures.base import Structure
 
 # The law of a component that is known to be failed.
 FAILED = Fixed(0.0)

@@ -6,17 +6,17 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from service.engine.arrays import Booleans, Floats, quiet
-from service.engine.errors import Refusal, Unsupported, pointer_to
-from service.engine.lifetimes.base import Lifetime
-from service.engine.lifetimes.onset import Onset
-from service.engine.lifetimes.residual import remaining
-from service.engine.lifetimes.several import Laws
-from service.engine.structural.log_signature import LogSignature
-from service.engine.structural.signature import signature_of
-from service.engine.structures.base import Structure
-from service.engine.system.conditions import Conditions, Steady, Turning, Weathered
-from service.engine.system.description import FAILED, Given, LoadSharing, System
+from ..arrays import Booleans, Floats, quiet
+from ..errors import Refusal, Unsupported, pointer_to
+from ..lifetimes.base import Lifetime
+from ..lifetimes.onset import Onset
+from ..lifetimes.residual import remaining
+from ..lifetimes.several import Laws
+from ..structural.log_signature import LogSignature
+from ..structural.signature import signature_of
+from ..structures.base import Structure
+from .conditions import Conditions, Steady, Turning, Weathered
+from .description import FAILED, Given, LoadSharing, System
 
 
 @dataclass(frozen=True)

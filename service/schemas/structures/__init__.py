@@ -2,10 +2,10 @@
 
 from typing import Annotated
 
-from service.engine.structures.base import Structure
-from service.engine.structures.threshold import KOutOfN
-from service.schemas.base import ANY_CASE_TYPE, BY_TYPE
-from service.schemas.structures.counted import (
+from ...engine.structures.base import Structure
+from ...engine.structures.threshold import KOutOfN
+from ..base import ANY_CASE_TYPE, BY_TYPE
+from .counted import (
     ConsecutiveStructure,
     ConstrainedStructure,
     KOutOfNStructure,
@@ -15,7 +15,7 @@ from service.schemas.structures.counted import (
     TwoCriteriaStructure,
     WeightedStructure,
 )
-from service.schemas.structures.named import (
+from .named import (
     BlocksStructure,
     CutSetsStructure,
     NetworkStructure,

@@ -1,8 +1,8 @@
 """Checks that every kind of structure shares."""
 
-from service.engine import work
-from service.engine.diagrams.guards import POINTER
-from service.engine.errors import Refusal, pointer_to
+from ...engine import work
+from ...engine.diagrams.guards import POINTER
+from ...engine.errors import Refusal, pointer_to
 
 
 def refusal(message: str, *path: str | int) -> Refusal:

@@ -8,16 +8,16 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from service.engine.structures.base import Structure
-from service.engine.structures.neighbours import (
+from ...engine.structures.base import Structure
+from ...engine.structures.neighbours import (
     ConsecutiveWorking,
     Constrained,
     TwoCriteria,
     consecutive_failures,
 )
-from service.engine.structures.signature_only import SignatureOnly
-from service.engine.structures.threshold import KOutOfN, weighted
-from service.schemas.base import (
+from ...engine.structures.signature_only import SignatureOnly
+from ...engine.structures.threshold import KOutOfN, weighted
+from ..base import (
     ANY_CASE,
     ANY_CASE_CAPITAL,
     SMALLEST,
@@ -29,7 +29,7 @@ from service.schemas.base import (
     Schema,
     Whole,
 )
-from service.schemas.structures.checks import check_size, refusal
+from .checks import check_size, refusal
 
 Mode = Annotated[Literal["F", "G"], ANY_CASE_CAPITAL]
 Layout = Annotated[Literal["linear", "circular"], ANY_CASE]

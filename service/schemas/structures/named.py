@@ -6,16 +6,16 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from service.engine import work
-from service.engine.diagrams.bdd import Gate
-from service.engine.diagrams.frontier import Edge, Graph
-from service.engine.diagrams.guards import POINTER
-from service.engine.errors import pointer_to, suggestion
-from service.engine.structures.base import Structure
-from service.engine.structures.block_diagram import Formula, from_sets
-from service.engine.structures.network import Network
-from service.schemas.base import ANY_CASE, Count, Name, Schema, field_error
-from service.schemas.structures.checks import check_size, refusal
+from ...engine import work
+from ...engine.diagrams.bdd import Gate
+from ...engine.diagrams.frontier import Edge, Graph
+from ...engine.diagrams.guards import POINTER
+from ...engine.errors import pointer_to, suggestion
+from ...engine.structures.base import Structure
+from ...engine.structures.block_diagram import Formula, from_sets
+from ...engine.structures.network import Network
+from ..base import ANY_CASE, Count, Name, Schema, field_error
+from .checks import check_size, refusal
 
 Sets = Annotated[list[Annotated[list[Name], Field(min_length=1)]], Field(min_length=1)]
 

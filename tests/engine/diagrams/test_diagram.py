@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from service.engine.diagrams import layers, steps
-from service.engine.structural.exposure import exposure_of
-from service.engine.structural.signature import signature_of
+from overhaul.engine.diagrams import layers, steps
+from overhaul.engine.structural.exposure import exposure_of
+from overhaul.engine.structural.signature import signature_of
 from tests.support.oracles import (
     KINDS,
     build,

@@ -9,12 +9,12 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from service.engine import work
-from service.engine.errors import LimitExceeded
-from service.engine.limits import Limits
-from service.engine.structural.relevance import irrelevant_notices
-from service.engine.structural.signature import signature_of
-from service.engine.structures.counting import diagram_counts
+from overhaul.engine import work
+from overhaul.engine.errors import LimitExceeded
+from overhaul.engine.limits import Limits
+from overhaul.engine.structural.relevance import irrelevant_notices
+from overhaul.engine.structural.signature import signature_of
+from overhaul.engine.structures.counting import diagram_counts
 from tests.support.calls import ask, refused
 from tests.support.oracles import build, grid
 

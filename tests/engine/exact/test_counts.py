@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from service.engine.exact.choice import model_of
-from service.engine.system.situation import situation_of
-from service.operations.plan import plan
-from service.schemas.plan import PlanRequest
-from service.schemas.system import SystemSchema
-from service.schemas.validation import parse
+from overhaul.engine.exact.choice import model_of
+from overhaul.engine.system.situation import situation_of
+from overhaul.operations.plan import plan
+from overhaul.schemas.plan import PlanRequest
+from overhaul.schemas.system import SystemSchema
+from overhaul.schemas.validation import parse
 
 SIZE = 70
 RATES = np.linspace(0.5, 3.0, SIZE)

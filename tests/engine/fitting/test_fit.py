@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from service.engine import work
-from service.engine.errors import LimitExceeded, Refusal
-from service.engine.fitting import profile
-from service.engine.fitting.candidates import fit_families
-from service.engine.fitting.records import Records
-from service.engine.limits import Limits
-from service.operations.fit import fit
-from service.schemas.fit import ALL_FAMILIES, FitRequest
-from service.schemas.system import SystemSchema
-from service.schemas.validation import parse
+from overhaul.engine import work
+from overhaul.engine.errors import LimitExceeded, Refusal
+from overhaul.engine.fitting import profile
+from overhaul.engine.fitting.candidates import fit_families
+from overhaul.engine.fitting.records import Records
+from overhaul.engine.limits import Limits
+from overhaul.operations.fit import fit
+from overhaul.schemas.fit import ALL_FAMILIES, FitRequest
+from overhaul.schemas.system import SystemSchema
+from overhaul.schemas.validation import parse
 
 SHAPED = ALL_FAMILIES[1:]
 # SciPy's own laws, over the parameters whose intervals are symmetric.

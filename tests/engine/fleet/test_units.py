@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from service.engine.fleet.units import Terms, best_ages
-from service.engine.lifetimes.families import Exponential, Gamma, Loglogistic, Lognormal, Weibull
+from overhaul.engine.fleet.units import Terms, best_ages
+from overhaul.engine.lifetimes.families import Exponential, Gamma, Loglogistic, Lognormal, Weibull
 
 
 def test_none_of_ten_thousand_weibull_units_is_wrong():

@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from service.engine.structural.smallest_cut import smallest_cut
+from overhaul.engine.structural.smallest_cut import smallest_cut
 from tests.support.calls import ask, codes
 from tests.support.oracles import build, enumerate_states, random_structure
 from tests.support.reference import SIMULATE, exponential, k_out_of_n, weibull, within_noise

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from service.engine import work
-from service.engine.limits import Limits
+from overhaul.engine import work
+from overhaul.engine.limits import Limits
 from tests.support.calls import ask, codes, refused
 from tests.support.oracles import (
     KINDS,
@@ -139,7 +139,7 @@ def walk(rates, alive, order=(), probability=1.0, critical=None):
 
 @EVERY_KIND
 def test_failure_paths(kind, monkeypatch):
-    monkeypatch.setattr("service.engine.structural.cut_search.BREADTH", 2)
+    monkeypatch.setattr("overhaul.engine.structural.cut_search.BREADTH", 2)
     for seed in range(12):
         description = random_structure(seed, kind, most=6)
         names, generator = build(description).names, random.Random(seed)

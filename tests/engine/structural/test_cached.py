@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from service.engine import work
-from service.engine.structural.exposure import exposure_of
-from service.engine.structures.network import Network
-from service.runtime.cache import ENTRY_PREFIX, Cache
-from service.settings import Settings
+from overhaul.engine import work
+from overhaul.engine.structural.exposure import exposure_of
+from overhaul.engine.structures.network import Network
+from overhaul.runtime.cache import ENTRY_PREFIX, Cache
+from overhaul.settings import Settings
 from tests.support.calls import ask, codes
 from tests.support.oracles import build, enumerate_states, grid, random_structure
 
