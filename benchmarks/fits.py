@@ -20,7 +20,7 @@ from benchmarks.report import duration, factor, require, table
 from overhaul.engine.fitting.candidates import fit_families
 from overhaul.engine.fitting.records import Records
 
-LAWS = {
+DISTRIBUTIONS = {
     "exponential": lambda rate: stats.expon(scale=1 / rate),
     "weibull": lambda shape, scale: stats.weibull_min(shape, scale=scale),
     "gamma": lambda shape, scale: stats.gamma(shape, scale=scale),
@@ -95,9 +95,9 @@ def reliability_data() -> Iterator[Records]:
 
 
 def log_likelihood(family: str, parameters: list[float], records: Records) -> float:
-    law = LAWS[family](*parameters)
-    ends = np.where(records.failed, law.logpdf(records.time), law.logsf(records.time))
-    return float((ends - law.logsf(records.entry)).sum())
+    distribution = DISTRIBUTIONS[family](*parameters)
+    ends = np.where(records.failed, distribution.logpdf(records.time), distribution.logsf(records.time))
+    return float((ends - distribution.logsf(records.entry)).sum())
 
 
 def _contest(peer: Fitter, family: str, records: Records) -> Contest:

@@ -10,16 +10,16 @@ from benchmarks.report import duration, factor, megabytes, table
 from benchmarks.systems import COSTS, Json, Units
 
 
-def _alike_plan(size: int) -> Json:
-    return {"system": systems.alike(systems.line(size)), "costs": COSTS, "method": "exact"}
+def _identical_plan(size: int) -> Json:
+    return {"system": systems.identical(systems.line(size)), "costs": COSTS, "method": "exact"}
 
 
-def _unlike_plan(size: int) -> Json:
-    return _alike_plan(size) | {"system": systems.unlike(systems.line(size))}
+def _non_identical_plan(size: int) -> Json:
+    return _identical_plan(size) | {"system": systems.non_identical(systems.line(size))}
 
 
 def _curve(size: int) -> Json:
-    return {"system": systems.unlike(systems.line(100)), "times": np.linspace(1, 600, size).tolist()}
+    return {"system": systems.non_identical(systems.line(100)), "times": np.linspace(1, 600, size).tolist()}
 
 
 def _fleet(size: int) -> Json:
@@ -39,7 +39,7 @@ def _sweep(size: int) -> Json:
         "/costs/failure": np.linspace(3, 30, 10),
     }
     vary = [{"pointer": pointer, "values": values.tolist()} for pointer, values in axes.items()]
-    return {"route": "plan", "request": _alike_plan(12), "vary": vary}
+    return {"route": "plan", "request": _identical_plan(12), "vary": vary}
 
 
 def _row(name: str, route: str, request: Callable[[int], Json], usual: int, needed: str) -> list[str]:
@@ -57,8 +57,8 @@ def _row(name: str, route: str, request: Callable[[int], Json], usual: int, need
 
 def tables() -> Iterator[str]:
     cases = [
-        ("Alike components in a line", "plan", _alike_plan, 100, "n²"),
-        ("Unlike components in a line", "plan", _unlike_plan, 100, "n"),
+        ("Alike components in a line", "plan", _identical_plan, 100, "n²"),
+        ("Unlike components in a line", "plan", _non_identical_plan, 100, "n"),
         ("Time points, 100 unlike components", "reliability", _curve, 1000, "n"),
         ("Assets", "fleet", _fleet, 10_000, "n"),
         ("Records, five families", "fit", _records, 10_000, "n log n"),

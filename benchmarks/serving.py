@@ -23,7 +23,7 @@ def _costs(serial: int) -> Json:
 
 
 def _new_costs(serial: int) -> Json:
-    return {"system": systems.alike(systems.line(100)), "costs": _costs(serial)}
+    return {"system": systems.identical(systems.line(100)), "costs": _costs(serial)}
 
 
 def _new_lifetime(serial: int) -> Json:
@@ -91,7 +91,7 @@ def _latencies(server: Server, request: bytes) -> np.ndarray:
 
 def _latencies_beside_jobs(server: Server, request: bytes) -> np.ndarray:
     """Enough grids are queued that the worker never rests. Their components are unlike, so none is cached."""
-    grids = [{"system": systems.unlike(systems.grid(10), seed), "costs": COSTS} for seed in range(6)]
+    grids = [{"system": systems.non_identical(systems.grid(10), seed), "costs": COSTS} for seed in range(6)]
     jobs = [server.submit("plan", grid) for grid in grids]
     while server.ask("GET", jobs[0]).json()["status"] == "queued":
         time.sleep(0.01)

@@ -17,10 +17,10 @@ MOST_PASSES = 3.3
 
 def _large_systems() -> dict[str, Json]:
     return {
-        "10×10 grid, unlike, edges shuffled": systems.unlike(systems.grid(10, shuffled=True)),
-        "Weighted, 500 unlike, weights to 50": systems.unlike(systems.weighted(500, 50)),
-        "Blocks, 2,000 unlike": systems.unlike(systems.pairs_in_series(1000)),
-        "Line, 2,000 unlike": systems.unlike(systems.line(2000)),
+        "10×10 grid, unlike, edges shuffled": systems.non_identical(systems.grid(10, shuffled=True)),
+        "Weighted, 500 unlike, weights to 50": systems.non_identical(systems.weighted(500, 50)),
+        "Blocks, 2,000 unlike": systems.non_identical(systems.pairs_in_series(1000)),
+        "Line, 2,000 unlike": systems.non_identical(systems.line(2000)),
     }
 
 
@@ -40,9 +40,9 @@ def _route_row(name: str, route: str, request: Json) -> list[str]:
 def _route_rows() -> Iterator[list[str]]:
     for name, system in _large_systems().items():
         yield _route_row(name, "reliability", {"system": system, "times": [500], "method": "exact"})
-    grid = {"system": systems.unlike(systems.grid(10)), "time": 500, "method": "exact"}
+    grid = {"system": systems.non_identical(systems.grid(10)), "time": 500, "method": "exact"}
     yield _route_row("10×10 grid, unlike", "failed-components", grid)
-    line = grid | {"system": systems.unlike(systems.line(2000)), "time": 100}
+    line = grid | {"system": systems.non_identical(systems.line(2000)), "time": 100}
     yield _route_row("Line, 2,000 unlike", "failed-components", line)
     weighted = {"system": {"structure": systems.weighted(500, 50)}}
     yield _route_row("Weighted, 500 alike, weights to 50", "signature", weighted)
@@ -57,7 +57,7 @@ def _route_rows() -> Iterator[list[str]]:
 def _importance_row(name: str, system: Json, columns: int) -> list[object]:
     situation = systems.situation(system)
     diagram = situation.structure.diagram
-    levels = situation.conditions().laws.at(np.linspace(800.0, 100.0, columns))[0]
+    levels = situation.conditions().distributions.at(np.linspace(800.0, 100.0, columns))[0]
     chances = np.exp(-levels), -np.expm1(-levels)
     one_pass, importances = in_turn(
         partial(diagram.probabilities, *chances), partial(diagram.conditionals, *chances), rounds_seconds=0.5

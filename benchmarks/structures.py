@@ -37,14 +37,16 @@ def curve_by_overhaul(system: Json) -> Figures:
 def by_overhaul(system: Json) -> Figures:
     situation = systems.situation(system)
     model = model_of(situation)
-    levels = situation.conditions().laws.at(np.array([IMPORTANCE_TIME]))[0]
+    levels = situation.conditions().distributions.at(np.array([IMPORTANCE_TIME]))[0]
     given = situation.structure.diagram.conditionals(np.exp(-levels), -np.expm1(-levels))
     return model.survival(TIMES), Moments(model).mean, given.birnbaum[:, 0]
 
 
 def by_repyability(system: Json, names: tuple[str, ...], build: Build) -> Figures:
-    law = cache(lambda shape, scale: surpyval.Weibull.from_params([scale, shape]))
-    model = build(system["structure"], {name: law(*_shape_and_scale(system, name)) for name in names})
+    distribution = cache(lambda shape, scale: surpyval.Weibull.from_params([scale, shape]))
+    model = build(
+        system["structure"], {name: distribution(*_shape_and_scale(system, name)) for name in names}
+    )
     importances = model.birnbaum_importance(IMPORTANCE_TIME)
     return model.sf(TIMES), model.mean(), [importances[name] for name in names]
 
@@ -54,25 +56,25 @@ def _shape_and_scale(system: Json, name: str) -> tuple[float, float]:
     return lifetime["shape"], lifetime["scale"]
 
 
-def _as_grid(structure: Json, laws: Json) -> Network:
+def _as_grid(structure: Json, distributions: Json) -> Network:
     links = [(edge["from"], edge["to"], PerfectReliability) for edge in structure["edges"]]
-    return Network(dict(enumerate(links)), *structure["terminals"], nodes=laws)
+    return Network(dict(enumerate(links)), *structure["terminals"], nodes=distributions)
 
 
-def _as_bridges(structure: Json, laws: Json) -> NonRepairableRBD:
+def _as_bridges(structure: Json, distributions: Json) -> NonRepairableRBD:
     """As a block diagram, which RePyability solves sooner than the same network."""
-    names, edges = list(laws), []
+    names, edges = list(distributions), []
     for start in range(0, len(names), 5):
         upper_in, lower_in, cross, upper_out, lower_out = names[start : start + 5]
         for entering, leaving in ((upper_in, upper_out), (lower_in, lower_out)):
             edges += [(start, entering), (entering, leaving), (leaving, start + 5)]
             edges += [(entering, cross), (cross, leaving)]
-    return NonRepairableRBD(edges, laws | dict.fromkeys(range(5, len(names), 5), PerfectReliability))
+    return NonRepairableRBD(edges, distributions | dict.fromkeys(range(5, len(names), 5), PerfectReliability))
 
 
-def _as_vote(structure: Json, laws: Json) -> NonRepairableRBD:
-    edges = [edge for name in laws for edge in (("in", name), (name, "out"))]
-    return NonRepairableRBD(edges, laws, k={"out": structure["k"]})
+def _as_vote(structure: Json, distributions: Json) -> NonRepairableRBD:
+    edges = [edge for name in distributions for edge in (("in", name), (name, "out"))]
+    return NonRepairableRBD(edges, distributions, k={"out": structure["k"]})
 
 
 def by_relibmss(system: Json, names: tuple[str, ...]) -> Figures:
@@ -119,13 +121,13 @@ def _rows() -> Iterator[list[str]]:
         ("50-out-of-100", systems.k_out_of_n(50, 100), _as_vote, (10, 10)),
     ]
     for name, structure, build, targets in cases:
-        for describe, target in zip((systems.alike, systems.unlike), targets, strict=True):
+        for describe, target in zip((systems.identical, systems.non_identical), targets, strict=True):
             system = describe(structure)
             theirs = hushed(by_repyability, system, systems.names_in(structure), build)
             yield _row(
                 f"{name}, {describe.__name__}", "RePyability", cold(by_overhaul, system), theirs, target
             )
-    system = systems.unlike(systems.weighted(60, 100))
+    system = systems.non_identical(systems.weighted(60, 100))
     theirs = hushed(by_relibmss, system, tuple(system["components"]))
     yield _row("Weighted, 60 unlike (R alone)", "relibmss", cold(curve_by_overhaul, system), theirs, 20)
 
@@ -134,7 +136,7 @@ def _next_grid() -> str:
     """What RePyability makes of a grid one larger than the one that is timed."""
     structure = systems.grid(9)
     try:
-        by_repyability(systems.alike(structure), systems.names_in(structure), _as_grid)
+        by_repyability(systems.identical(structure), systems.names_in(structure), _as_grid)
     except NotImplementedError:
         return "RePyability refuses the 9×9 grid."
     return "RePyability solves the 9×9 grid."

@@ -21,17 +21,17 @@ def weibull(shape: float = 2.5, scale: float = 1000.0) -> Json:
     return {"type": "weibull", "shape": shape, "scale": scale}
 
 
-def alike(structure: Json) -> Json:
+def identical(structure: Json) -> Json:
     return {"structure": structure, "lifetime": weibull()}
 
 
-def unlike(structure: Json, seed: int = 0) -> Json:
+def non_identical(structure: Json, seed: int = 0) -> Json:
     """Every component has a shape and a scale of its own."""
     draw = random.Random(seed).uniform
     lifetimes = {name: weibull(draw(1.5, 3.5), draw(700, 1300)) for name in names_in(structure)}
     return {
         "structure": structure,
-        "components": {name: {"lifetime": law} for name, law in lifetimes.items()},
+        "components": {name: {"lifetime": distribution} for name, distribution in lifetimes.items()},
     }
 
 

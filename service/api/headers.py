@@ -44,7 +44,7 @@ def idempotency(request: Request) -> str:
 
 def forms_of(route: str) -> tuple[str, ...]:
     """The forms that a route's answer can take, JSON first."""
-    return ("json", *exports.FORMS.get(route, ()))
+    return ("json", *exports.EXPORTS.get(route, ()))
 
 
 def form(request: Request, route: str) -> str:

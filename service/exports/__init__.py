@@ -5,7 +5,7 @@ from typing import Any
 from .tables import TABLES, table_of, write_csv
 
 # The forms that each route offers besides JSON.
-FORMS: dict[str, tuple[str, ...]] = dict.fromkeys(TABLES, ("csv", "svg"))
+EXPORTS: dict[str, tuple[str, ...]] = dict.fromkeys(TABLES, ("csv", "svg"))
 
 
 def render(route: str, form: str, result: dict[str, Any]) -> bytes:

@@ -56,9 +56,11 @@ def fit_chart(figure: Figure, result: Result) -> str:
     counts = "{failures:,} of {total:,} units failed".format_map(result["records"])
     if not result["best"]:
         return f"No law fits; {counts}"
-    law = result["best"]["lifetime"]
-    parameters = ", ".join(f"{name} {number(value)}" for name, value in law.items() if name != "type")
-    return f"Best fit: {law['type']}, {parameters}; {counts}"
+    distribution = result["best"]["lifetime"]
+    parameters = ", ".join(
+        f"{name} {number(value)}" for name, value in distribution.items() if name != "type"
+    )
+    return f"Best fit: {distribution['type']}, {parameters}; {counts}"
 
 
 def fleet_chart(figure: Figure, result: Result) -> str:

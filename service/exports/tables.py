@@ -92,9 +92,9 @@ def _plan(result: Result) -> Rows:
 
     results = [*result["policies"], result["run_to_failure"]]
     simulated = any(each["standard_error"] for each in results)
-    tuned = [each["curve"]["parameter"] for each in result["policies"] if each.get("curve")]
+    optimised = [each["curve"]["parameter"] for each in result["policies"] if each.get("curve")]
     names = (
-        *dict.fromkeys(["policy", "age", "count", "delay", *tuned]),
+        *dict.fromkeys(["policy", "age", "count", "delay", *optimised]),
         *("cost_rate", "availability", "saving", "failure_probability", "mean_uptime"),
         *("expected_failed_components", "near_optimal_low", "near_optimal_high", "feasible", "recommended"),
         *(["due_in"] if result["next_maintenance"] else []),

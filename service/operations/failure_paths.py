@@ -72,7 +72,7 @@ def _rates(sent: SystemSchema, system: System) -> Floats:
             "Failure paths have no formula under 'fgm' dependence. Remove it, or use 'load_sharing'.",
             "/system/dependence",
         )
-    rates = [law.constant_rate for law in system.lifetimes]
+    rates = [distribution.constant_rate for distribution in system.lifetimes]
     if None not in rates:
         return np.array(rates)
     name = system.structure.names[rates.index(None)]

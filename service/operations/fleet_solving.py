@@ -65,19 +65,19 @@ class Asset:
         given = self.given
         return given.age if given and given.failed is None and given.environment is None else math.nan
 
-    def unit_law(self) -> Family | None:
+    def unit_distribution(self) -> Family | None:
         """The lifetime, if this is a plain single unit of a standard family."""
         system = self.system
         if system.structure or system.components or system.dependence or system.environment:
             return None
-        law = system.lifetime.build() if isinstance(system.lifetime, FamilyLifetime) else None
-        return law if isinstance(law, Family) else None
+        distribution = system.lifetime.build() if isinstance(system.lifetime, FamilyLifetime) else None
+        return distribution if isinstance(distribution, Family) else None
 
     def unit_terms(self) -> tuple[float, float, float, float]:
         """The fields of `Terms`."""
-        costs, planned, forced = self.costs, self.durations.preventive, self.durations.failure
-        forced_cost = costs.failure + costs.component + costs.downtime * forced
-        return costs.preventive + costs.downtime * planned, forced_cost, planned, forced
+        costs, planned, corrective = self.costs, self.durations.preventive, self.durations.failure
+        corrective_cost = costs.failure + costs.component + costs.downtime * corrective
+        return costs.preventive + costs.downtime * planned, corrective_cost, planned, corrective
 
 
 def solve_models(assets: Mapping[int, Asset]) -> dict[int, Solution | Refusal]:
@@ -98,19 +98,22 @@ def solve_units(assets: Mapping[int, Asset]) -> Iterator[tuple[int, Solution]]:
     """The solutions that the array optimiser can vouch for."""
     families: dict[type[Family], dict[int, tuple[float, ...]]] = {}
     for index, asset in assets.items():
-        if law := asset.unit_law():
-            families.setdefault(type(law), {})[index] = (
+        if distribution := asset.unit_distribution():
+            families.setdefault(type(distribution), {})[index] = (
                 *asset.unit_terms(),
-                *(getattr(law, name) for name in _parameters(type(law))),
+                *(getattr(distribution, name) for name in _parameters(type(distribution))),
             )
     for family, rows in families.items():
         places: dict[tuple[float, ...], int] = {}
         models = np.array([places.setdefault(row, len(places)) for row in rows.values()])
         columns = np.array(list(places)).T.copy()
-        terms, laws = Terms(*columns[:4]), family(**dict(zip(_parameters(family), columns[4:], strict=True)))
-        plans = take(best_ages(laws, terms), models)
+        terms, distributions = (
+            Terms(*columns[:4]),
+            family(**dict(zip(_parameters(family), columns[4:], strict=True))),
+        )
+        plans = take(best_ages(distributions, terms), models)
         ages = np.array([assets[index].plain_age for index in rows])
-        waits = best_waits(take(laws, models), take(terms, models), plans, ages)
+        waits = best_waits(take(distributions, models), take(terms, models), plans, ages)
         figures = zip(
             *(each.tolist() for each in (plans.age, plans.cost_rate, plans.saving, waits)), strict=True
         )

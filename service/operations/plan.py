@@ -23,9 +23,9 @@ def _solve(request: PlanRequest) -> tuple[tuple[str, ...], Plan, waiting.NextMai
     """The components' names, the plan, and the wait for the system in `given`."""
     system = request.system.build()
     names = system.structure.names
-    laws = dict(zip(names, system.lifetimes, strict=True))
+    distributions = dict(zip(names, system.lifetimes, strict=True))
     for name, part in request.system.components.items():
-        if part.lifetime and not laws[name].has_density:
+        if part.lifetime and not distributions[name].has_density:
             raise does_not_age(pointer_to("system", "components", name, "lifetime"))
     economics, policies = request.build_economics(names), request.build_policies(system.size)
     new = situation_of(system)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..engine.arrays import Floats
-from ..engine.renewal.outcome import Outcome
+from ..engine.renewal.outcome import PolicyOutcome
 from ..schemas.method import method_used
 from ..schemas.plan import NearOptimal, ObjectiveCurve, PolicyFigures, PolicyResult
 from ..schemas.policies import described
@@ -16,11 +16,11 @@ from ..schemas.policies import described
 class ResultWriter:
     """`priced` is false for a request without costs, whose cost figures are null."""
 
-    baseline: Outcome
+    baseline: PolicyOutcome
     names: tuple[str, ...]
     priced: bool
 
-    def result(self, outcome: Outcome) -> PolicyResult:
+    def result(self, outcome: PolicyOutcome) -> PolicyResult:
         near = outcome.profile and outcome.profile.near_optimal
         return PolicyResult(
             policy=described(outcome.policy),
@@ -41,7 +41,7 @@ class ResultWriter:
     def _by_name(self, values: Floats | None) -> dict[str, float | None] | None:
         return None if values is None else dict(zip(self.names, values.tolist(), strict=True))
 
-    def _standard_errors(self, outcome: Outcome) -> PolicyFigures | None:
+    def _standard_errors(self, outcome: PolicyOutcome) -> PolicyFigures | None:
         figures, economics = outcome.figures, outcome.economics
         if figures.covariance is None:
             return None
@@ -57,7 +57,7 @@ class ResultWriter:
         )
 
 
-def _curve(outcome: Outcome) -> ObjectiveCurve | None:
+def _curve(outcome: PolicyOutcome) -> ObjectiveCurve | None:
     if not (profile := outcome.profile):
         return None
     objective = outcome.economics.shown(profile.losses).tolist()

@@ -67,7 +67,10 @@ def failed_components(request: FailedComponentsRequest) -> FailedComponentsRespo
         situation_of(request.system.build()), request.time, request.method, request.sampling
     )
     return FailedComponentsResponse(
-        **{name: law and _failed_count(law) for name, law in report.distributions.items()},
+        **{
+            name: distribution and _failed_count(distribution)
+            for name, distribution in report.distributions.items()
+        },
         method=method_used(report.samples),
         samples=report.samples,
         time_unit=request.system.time_unit,
@@ -75,11 +78,11 @@ def failed_components(request: FailedComponentsRequest) -> FailedComponentsRespo
     )
 
 
-def _failed_count(law: Distribution) -> FailedCount:
-    errors = law.errors
+def _failed_count(distribution: Distribution) -> FailedCount:
+    errors = distribution.errors
     return FailedCount(
-        distribution=law.probabilities.tolist(),
-        mean=law.mean,
+        distribution=distribution.probabilities.tolist(),
+        mean=distribution.mean,
         standard_error=errors and FailedCountFigures(distribution=errors[0].tolist(), mean=errors[1]),
     )
 

@@ -8,7 +8,7 @@ from pydantic import ConfigDict, Field, model_validator
 
 from ..engine.errors import Refusal, Unsupported, pointer_to, suggestion
 from ..engine.lifetimes.base import Lifetime
-from ..engine.lifetimes.composite import Hastened
+from ..engine.lifetimes.composite import ProportionalHazards
 from ..engine.structures.base import Structure
 from ..engine.system.description import Copula, Environment, Given, LoadSharing, System
 from .base import (
@@ -95,10 +95,13 @@ class RandomEnvironment(Schema):
         if self.severe:
             severe = (self.severe.build(),) * len(lifetimes)
         else:
-            hastened = {law: Hastened(law, self.hazard_factor or 1.0) for law in set(lifetimes)}
-            severe = tuple(hastened[law] for law in lifetimes)
+            proportional = {
+                distribution: ProportionalHazards(distribution, self.hazard_factor or 1.0)
+                for distribution in set(lifetimes)
+            }
+            severe = tuple(proportional[distribution] for distribution in lifetimes)
         onset = self.onset.build()
-        if not all(law.has_density for law in {onset, *severe, *lifetimes}):
+        if not all(distribution.has_density for distribution in {onset, *severe, *lifetimes}):
             raise Unsupported(
                 "An environment acts on hazards, which a 'fixed' lifetime lacks. Use laws that age.",
                 "/system/environment",
@@ -142,7 +145,7 @@ class SystemSchema(Schema):
         dependence = self.dependence.build(structure.size) if self.dependence else None
         environment = self.environment.build(lifetimes) if self.environment else None
         system = System(structure, lifetimes, dependence, environment)
-        if not (structure.has_layout or system.alike):
+        if not (structure.has_layout or system.identical):
             raise Unsupported(
                 "A signature holds only for alike components. Give them one lifetime, or describe "
                 "the layout.",

@@ -105,7 +105,7 @@ def test_a_form_that_the_route_lacks_is_refused_and_a_problem_stays_json(client)
     problem(client.post("/v1/plan?format=svg", json={}), 422, "invalid_request")
 
 
-@pytest.mark.parametrize("route", exports.FORMS)
+@pytest.mark.parametrize("route", exports.EXPORTS)
 def test_a_job_has_the_forms_of_its_route(server, client, route):
     body = next(iter(examples(route).values()))
     path = server.submit(route, body)

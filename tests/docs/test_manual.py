@@ -11,7 +11,7 @@ from pytest import approx
 from overhaul.engine.errors import Refusal
 from overhaul.schemas.pointers import value_at
 from tests.support.calls import ask
-from tests.support.reference import exponential, line, own_laws, weibull
+from tests.support.reference import exponential, line, own_distributions, weibull
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -69,13 +69,13 @@ HEADER, _, *COMBINATIONS = map(
 COMPONENTS = {
     "exponential": [
         {"lifetime": exponential(1)},
-        {"lifetime": exponential(1), "components": own_laws(exponential(2))},
+        {"lifetime": exponential(1), "components": own_distributions(exponential(2))},
     ],
     "alike": [{"lifetime": weibull(2, 1)}],
-    "unlike": [{"lifetime": weibull(2, 1), "components": own_laws(exponential(2))}],
+    "unlike": [{"lifetime": weibull(2, 1), "components": own_distributions(exponential(2))}],
 }
 ENVIRONMENT = {"onset": exponential(1), "hazard_factor": 2}
-LAWS = {
+DISTRIBUTIONS = {
     "independent": {},
     "copula": {"dependence": {"type": "fgm", "theta": 0.2}},
     "shared environment": {"environment": ENVIRONMENT},
@@ -105,10 +105,12 @@ def treatment(column, system):
 
 @pytest.mark.parametrize("row", COMBINATIONS, ids=lambda row: f"{row[0]}, {row[1]}")
 def test_what_is_exact_simulated_or_refused(row):
-    law, components, *shown = row
-    ties = {name: value for part in law.split(" and ") for name, value in LAWS[part].items()}
-    for laws in COMPONENTS.get(components) or COMPONENTS["alike"] + COMPONENTS["unlike"]:
-        system = {"structure": line(2, 3), **laws, **ties}
+    distribution, components, *shown = row
+    ties = {
+        name: value for part in distribution.split(" and ") for name, value in DISTRIBUTIONS[part].items()
+    }
+    for distributions in COMPONENTS.get(components) or COMPONENTS["alike"] + COMPONENTS["unlike"]:
+        system = {"structure": line(2, 3), **distributions, **ties}
         assert [treatment(column, system) for column in HEADER[2:]] == shown
 
 

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from overhaul.exports import FORMS, render
+from overhaul.exports import EXPORTS, render
 from overhaul.operations.registry import OPERATIONS
 from overhaul.schemas.validation import parse
 
@@ -176,6 +176,6 @@ def test_the_chart_in_the_manual_shows_the_present_answer():
 
 
 def test_forms_are_offered_without_loading_matplotlib():
-    assert set(FORMS) <= set(OPERATIONS)
+    assert set(EXPORTS) <= set(OPERATIONS)
     code = "import sys, overhaul.exports; sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=False).returncode == 0

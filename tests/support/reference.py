@@ -30,7 +30,10 @@ def exponential(rate):
 
 
 def mixture(*pairs):
-    return {"type": "mixture", "parts": [{"weight": weight, "lifetime": law} for weight, law in pairs]}
+    return {
+        "type": "mixture",
+        "parts": [{"weight": weight, "lifetime": distribution} for weight, distribution in pairs],
+    }
 
 
 def k_out_of_n(k, n, mode="F"):
@@ -41,36 +44,42 @@ def line(k, n, mode="F"):
     return {"type": "consecutive", "n": n, "k": k, "mode": mode}
 
 
-def own_laws(*laws):
-    return {str(place): {"lifetime": law} for place, law in enumerate(laws, 1)}
+def own_distributions(*distributions):
+    return {str(place): {"lifetime": distribution} for place, distribution in enumerate(distributions, 1)}
 
 
-def chances(law, time):
+def chances(distribution, time):
     """S and F, each without subtraction."""
-    if law["type"] == "mixture":
-        parts = [(mp.mpf(str(part["weight"])), chances(part["lifetime"], time)) for part in law["parts"]]
+    if distribution["type"] == "mixture":
+        parts = [
+            (mp.mpf(str(part["weight"])), chances(part["lifetime"], time)) for part in distribution["parts"]
+        ]
         return tuple(sum(weight * pair[side] for weight, pair in parts) for side in (0, 1))
-    if law["type"] == "competing":
+    if distribution["type"] == "competing":
         up, down = mp.mpf(1), mp.mpf(0)
-        for survival, failed in (chances(mode, time) for mode in law["modes"]):
+        for survival, failed in (chances(mode, time) for mode in distribution["modes"]):
             up, down = up * survival, down + up * failed
         return up, down
-    time = mp.mpf(time) - law.get("location", 0)
+    time = mp.mpf(time) - distribution.get("location", 0)
     if time <= 0:
         return mp.mpf(1), mp.mpf(0)
-    match law["type"]:
+    match distribution["type"]:
         case "gamma":
-            scaled = time / law["scale"]
-            if scaled < law["shape"]:
-                return 1 - (below := mp.gammainc(law["shape"], 0, scaled, regularized=True)), below
-            return (above := mp.gammainc(law["shape"], scaled, mp.inf, regularized=True)), 1 - above
+            scaled = time / distribution["scale"]
+            if scaled < distribution["shape"]:
+                return 1 - (below := mp.gammainc(distribution["shape"], 0, scaled, regularized=True)), below
+            return (above := mp.gammainc(distribution["shape"], scaled, mp.inf, regularized=True)), 1 - above
         case "lognormal":
-            score = (mp.log(time) - law["mu"]) / law["sigma"]
+            score = (mp.log(time) - distribution["mu"]) / distribution["sigma"]
             return mp.ncdf(-score), mp.ncdf(score)
         case "loglogistic":
-            odds = (time / law["scale"]) ** law["shape"]
+            odds = (time / distribution["scale"]) ** distribution["shape"]
             return 1 / (1 + odds), odds / (1 + odds)
-    cumulative = law["rate"] * time if "rate" in law else (time / law["scale"]) ** law["shape"]
+    cumulative = (
+        distribution["rate"] * time
+        if "rate" in distribution
+        else (time / distribution["scale"]) ** distribution["shape"]
+    )
     return mp.exp(-cumulative), -mp.expm1(-cumulative)
 
 
@@ -83,7 +92,7 @@ class Enumerated:
         states, works = enumerate_states(structure)
         self.states = dict(zip(map(tuple, states.T.tolist()), works.tolist(), strict=True))
         own = system.get("components", {})
-        self.laws = [own.get(name, {}).get("lifetime") or system["lifetime"] for name in self.names]
+        self.distributions = [own.get(name, {}).get("lifetime") or system["lifetime"] for name in self.names]
         self.theta = system.get("dependence", {}).get("theta", 0)
 
     def _chance(self, state, pairs):
@@ -98,7 +107,7 @@ class Enumerated:
         return sum(self._chance(state, pairs) for state, works in self.states.items() if wanted(state, works))
 
     def pairs(self, time):
-        return [chances(law, time) for law in self.laws]
+        return [chances(distribution, time) for distribution in self.distributions]
 
     def reliability(self, time):
         return self.total(self.pairs(time), lambda _, works: works)
@@ -123,9 +132,9 @@ def slope(function, time):
     return (function(time + step) - function(time - step)) / (2 * step)
 
 
-def random_law(generator, memoryless=False):
+def random_distribution(generator, memoryless=False):
     scale = generator.uniform(60, 160)
-    laws = [
+    distributions = [
         exponential(1 / scale),
         weibull(generator.uniform(0.8, 4), scale),
         weibull(generator.uniform(1.2, 3), scale, location=generator.uniform(5, 30)),
@@ -135,19 +144,23 @@ def random_law(generator, memoryless=False):
         mixture((0.2, weibull(3, scale / 5)), (0.8, weibull(4, scale))),
         {"type": "competing", "modes": [weibull(0.7, 20 * scale), weibull(4, scale)]},
     ]
-    return laws[0] if memoryless else generator.choice(laws)
+    return distributions[0] if memoryless else generator.choice(distributions)
 
 
-def random_system(seed, alike=False, memoryless=False, most=6):
+def random_system(seed, identical=False, memoryless=False, most=6):
     """A structure of any kind with at least two components, each with a cost."""
     generator = random.Random(seed)
     while len(names := build(structure := random_structure(generator.random(), most=most)).names) < 2:
         pass
     components = {name: {"cost": generator.randint(0, 4)} for name in names}
-    if not alike:
+    if not identical:
         for part in components.values():
-            part["lifetime"] = random_law(generator, memoryless)
-    return {"structure": structure, "lifetime": random_law(generator, memoryless), "components": components}
+            part["lifetime"] = random_distribution(generator, memoryless)
+    return {
+        "structure": structure,
+        "lifetime": random_distribution(generator, memoryless),
+        "components": components,
+    }
 
 
 def tied(system, kind):

@@ -37,7 +37,7 @@ def cautions(situation: Situation, times: Floats | None = None) -> list[Notice]:
         "probabilities: some may be negative, and reliability may rise."
     )
     model = model_of(situation)
-    panels = Panels.between(edges_from(model.landmarks()))
+    panels = Panels.between(edges_from(model.breakpoints()))
     grid = (panels.origin[:, None] + panels.points(NODES)[0]).ravel()
     reliability, unreliability, density = model.life_rows(
         grid if times is None else np.append(grid, times), 0.0, True

@@ -94,7 +94,7 @@ def _simulated(simulator: Simulator, time: float) -> _Weights:
         works = histories.life > time
         seen = histories.fatal, (histories.times[works] <= time).sum(axis=1), histories.fatal[~works]
         counts += [np.bincount(failures, minlength=simulator.size + 1) for failures in seen]
-    ordered = all(law.has_density for law in simulator.situation.lifetimes)
+    ordered = all(distribution.has_density for distribution in simulator.situation.lifetimes)
     return _Weights(
         FailedCounts(*counts) if ordered else FailedCounts(None, counts[1], None), FEW, simulator.samples
     )

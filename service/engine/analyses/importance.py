@@ -8,7 +8,7 @@ from .. import work
 from ..arrays import Floats, quiet
 from ..errors import Unsupported
 from ..exact.choice import diagram_model
-from ..exact.non_identical import UnlikeModel
+from ..exact.non_identical import NonIdenticalModel
 from ..notices import Notice
 from ..numerics.span import span_of
 from ..numerics.table import tabulate
@@ -40,7 +40,7 @@ def importance_report(situation: Situation, time: float) -> ImportanceReport:
     _check_independent(situation)
     with work.stage(0.0, 0.3):
         model = diagram_model(situation)
-    cumulative = situation.conditions().laws.at(np.array([time]))[0]
+    cumulative = situation.conditions().distributions.at(np.array([time]))[0]
     half = np.full(cumulative.shape, 0.5)
     down = -np.expm1(-cumulative)
     with work.stage(0.3, 0.35):
@@ -76,7 +76,7 @@ def _check_independent(situation: Situation) -> None:
         )
 
 
-def _barlow_proschan(model: UnlikeModel, situation: Situation, notices: list[Notice]) -> Floats:
+def _barlow_proschan(model: NonIdenticalModel, situation: Situation, notices: list[Notice]) -> Floats:
     """The probability that each component's failure is the fatal one."""
     if not model.has_density:
         message = (
@@ -84,9 +84,9 @@ def _barlow_proschan(model: UnlikeModel, situation: Situation, notices: list[Not
         )
         notices.append(Notice("no_failure_times", message))
         return np.full(model.size, np.nan)
-    if situation.alike and (situation.structure.symmetric or situation.structure.transitive):
+    if situation.identical and (situation.structure.symmetric or situation.structure.transitive):
         return np.full(model.size, 1 / model.size)
-    span = span_of(model.survival, model.landmarks(), power=0, detail=1e-3)
+    span = span_of(model.survival, model.breakpoints(), power=0, detail=1e-3)
 
     def rows(offsets: Floats, origins: Floats) -> Floats:
         causes = model.cause_rows(offsets, origins)

@@ -114,7 +114,7 @@ def _fill_singular_limits(
     singular = np.flatnonzero(~np.isfinite(density) & (reliability > 0))
     if not singular.size:
         return
-    edges = edges_from(model.landmarks())
+    edges = edges_from(model.breakpoints())
     step = max(float(edges.offset[edges.offset > 0].min()), 1e-240)
     for time in np.unique(times[singular]):
         nearer, near = model.at(np.array([1e-40, 1e-20]) * step, time)[1]

@@ -130,7 +130,7 @@ class Model(Lifetime):
     def failed_counts(self, time: float) -> FailedCounts:
         """The number failed: at the system's failure, if it works at `time`, and if it fails by then."""
         free = np.zeros(self.size)
-        span = span_of(self.survival, self.landmarks(), power=0, detail=1e-3, noise=self.noise)
+        span = span_of(self.survival, self.breakpoints(), power=0, detail=1e-3, noise=self.noise)
         counts = self.most_failures(max(self.last_time, time))
         working = self.count_rows(np.array([time]), 0.0, free, counts)[:counts, 0]
         if not self.has_density:
@@ -152,5 +152,5 @@ class Model(Lifetime):
         return FailedCounts(
             by_failure(self.while_alive(span.panels)),
             working,
-            by_failure(self.while_alive(panels_until(self.landmarks(), time))) if time else np.zeros(1),
+            by_failure(self.while_alive(panels_until(self.breakpoints(), time))) if time else np.zeros(1),
         )

@@ -7,8 +7,8 @@ from scipy import sparse
 
 from .. import work
 from ..arrays import Floats, Numbers
-from ..lifetimes.base import LANDMARK_LEVELS
-from ..numerics.edges import Landmarks
+from ..lifetimes.base import BREAKPOINT_LEVELS
+from ..numerics.edges import Breakpoints
 from ..numerics.transient import Transient
 from ..system.conditions import in_chunks
 from .base import Model
@@ -49,13 +49,13 @@ class ChainModel(Model):
 
     def _whole_chain(self) -> tuple[Floats, Floats, sparse.csr_array]:
         rates = np.concatenate([[0.0], *(level.total_rate for level in self._levels)])
-        stretches = np.concatenate(
+        time_scales = np.concatenate(
             [[1.0], *(np.full(level.total_rate.size, level.stretch) for level in self._levels)]
         )
         fatal = sparse.csr_array(np.concatenate([[0.0], *(level.fatal_rate for level in self._levels)])[None])
         first = sparse.csr_array((self._start[0].size, 1))
         onward = sparse.block_diag([first, *(level.onward for level in self._levels)], format="csr")
-        return rates, stretches, sparse.vstack([fatal, onward], format="csr")
+        return rates, time_scales, sparse.vstack([fatal, onward], format="csr")
 
     def _transform(self, s: Numbers) -> Numbers:
         size = SWEEP_CHUNK // max(level.total_rate.size for level in self._levels) + 1
@@ -80,7 +80,7 @@ class ChainModel(Model):
     def noise(self) -> float:
         return self._transient.noise
 
-    def landmarks(self) -> Landmarks:
+    def breakpoints(self) -> Breakpoints:
         first = max(
             level.total_rate[start > 0].max(initial=0.0) / level.stretch
             for level, start in zip(self._levels, self._start, strict=True)
@@ -90,7 +90,7 @@ class ChainModel(Model):
         middle = np.geomspace(
             1 / first, len(self._levels) / slowest, math.ceil(math.log(first / slowest) / 2) + 2
         )
-        return [(0.0, LANDMARK_LEVELS / first), (0.0, middle), (0.0, middle[-1] * LANDMARK_LEVELS[-5:])]
+        return [(0.0, BREAKPOINT_LEVELS / first), (0.0, middle), (0.0, middle[-1] * BREAKPOINT_LEVELS[-5:])]
 
     def _by_level(self, times: Floats, origin: Floats | float) -> tuple[Floats, Floats]:
         """Q, and each level's rows (levels × rows × times)."""

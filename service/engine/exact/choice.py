@@ -11,11 +11,11 @@ from ..system.situation import Situation
 from .aged import AgedModel
 from .base import Model
 from .chain import ChainModel
-from .counts import Binomial, CountLaw
+from .counts import Binomial, CountDistribution
 from .death_chain import DeathChain
-from .identical import AlikeModel
+from .identical import IdenticalModel
 from .load_sharing import LoadedCounts
-from .non_identical import UnlikeModel
+from .non_identical import NonIdenticalModel
 from .states import Level, working_levels
 
 # A diagram up to this size is worth a pass only to tell the components' spares apart.
@@ -29,8 +29,8 @@ def model_of(
 
     `by_component` asks for a model that tells alike components apart by their position, if one is affordable.
     """
-    if situation.alike:
-        model = _alike_model(situation, signature or situation.signature(), by_component)
+    if situation.identical:
+        model = _identical_model(situation, signature or situation.signature(), by_component)
     elif situation.sharing:
         model = _chain_model(situation)
     else:
@@ -38,13 +38,13 @@ def model_of(
     return model if situation.survived is None else AgedModel(model, situation.survived)
 
 
-def _alike_model(situation: Situation, signature: LogSignature, by_component: bool) -> Model:
+def _identical_model(situation: Situation, signature: LogSignature, by_component: bool) -> Model:
     structure = situation.structure
     transitive = structure.by_count_alone or structure.transitive
     exposure = exposure_of(structure) if by_component and not transitive else None
     if by_component and not transitive and exposure is None and _diagram_is_cheap(situation):
         return diagram_model(situation)
-    return AlikeModel(signature, _count_law(situation, signature.depth), transitive, exposure)
+    return IdenticalModel(signature, _count_distribution(situation, signature.depth), transitive, exposure)
 
 
 def _diagram_is_cheap(situation: Situation) -> bool:
@@ -56,18 +56,18 @@ def _diagram_is_cheap(situation: Situation) -> bool:
         return False
 
 
-def _count_law(situation: Situation, depth: int) -> CountLaw:
+def _count_distribution(situation: Situation, depth: int) -> CountDistribution:
     first, lost = situation.survivors[0], len(situation.failed)
-    law, stretches = situation.lifetimes[first], situation.stretches[lost:]
+    distribution, time_scales = situation.lifetimes[first], situation.time_scales[lost:]
     if not situation.sharing:
-        return Binomial(stretches.size, situation.conditions([first]), situation.theta)
-    if law.constant_rate:
-        return DeathChain(law.constant_rate, stretches, depth)
-    if not law.has_density:
+        return Binomial(time_scales.size, situation.conditions([first]), situation.theta)
+    if distribution.constant_rate:
+        return DeathChain(distribution.constant_rate, time_scales, depth)
+    if not distribution.has_density:
         raise NoFormula(
             "Load sharing with a 'fixed' lifetime has no exact method. Use `method: simulation`.", "/method"
         )
-    return LoadedCounts(law, stretches, depth)
+    return LoadedCounts(distribution, time_scales, depth)
 
 
 def _chain_model(situation: Situation) -> Model:
@@ -87,12 +87,14 @@ def levels_of(situation: Situation, rates: Floats) -> list[Level]:
     return work.remember(
         "levels",
         situation.key,
-        lambda: working_levels(situation.structure, rates, situation.stretches, situation.failed),
+        lambda: working_levels(situation.structure, rates, situation.time_scales, situation.failed),
     )
 
 
-def diagram_model(situation: Situation) -> UnlikeModel:
+def diagram_model(situation: Situation) -> NonIdenticalModel:
     """The model on the decision diagram, even if the components are alike."""
-    tilts = None if situation.tilts is None else np.array(situation.tilts)
+    likelihood_weights = (
+        None if situation.likelihood_weights is None else np.array(situation.likelihood_weights)
+    )
     diagram = work.remember("diagram", situation.structure.key, lambda: situation.structure.diagram)
-    return UnlikeModel(diagram, situation.conditions(), situation.theta, tilts)
+    return NonIdenticalModel(diagram, situation.conditions(), situation.theta, likelihood_weights)

@@ -8,14 +8,14 @@ import numpy as np
 from .. import work
 from ..arrays import Floats, quiet
 from ..numerics.binomials import log_binomials
-from ..numerics.edges import Landmarks
+from ..numerics.edges import Breakpoints
 from ..system.conditions import Conditions, Steady
 
 # From P(N = j) and the density of passing from j to j + 1 (counts × times) to figures (rows × times).
 CountFigures = Callable[[Floats, Floats], Floats]
 
 
-class CountLaw(ABC):
+class CountDistribution(ABC):
     """Counts run from 0. A law may stop early: its last count then stands for that many or more."""
 
     noise = 0.0
@@ -26,7 +26,7 @@ class CountLaw(ABC):
         """Figures that are linear in the law, at each time."""
 
     @abstractmethod
-    def landmarks(self) -> Landmarks:
+    def breakpoints(self) -> Breakpoints:
         """Where the law changes."""
 
     def far_tail(self, times: Floats, origin: Floats | float) -> tuple[Floats, Floats] | None:
@@ -42,7 +42,7 @@ class CountLaw(ABC):
         return None
 
 
-class Binomial(CountLaw):
+class Binomial(CountDistribution):
     """Independent components, or those of an FGM copula with parameter `theta`.
 
     The copula's law is the binomial one times 1 − θ + θ((n − j)F − jS), plus θ times the binomial law
@@ -54,15 +54,15 @@ class Binomial(CountLaw):
         failed = np.arange(size + 1.0)
         self._exponents: Floats = np.column_stack([log_binomials(size), failed, failed - size])
         self._failed, self._working = failed[:, None], size - failed[:, None]
-        self.has_density = conditions.laws.distinct[0].has_density
+        self.has_density = conditions.distributions.distinct[0].has_density
 
-    def landmarks(self) -> Landmarks:
-        return self._conditions.landmarks()
+    def breakpoints(self) -> Breakpoints:
+        return self._conditions.breakpoints()
 
     @quiet
     def expect(self, figures: CountFigures, times: Floats, origin: Floats | float) -> Floats:
         def given_onset(cumulative: Floats, hazard: Floats) -> Floats:
-            return figures(*self._law(cumulative[0], np.where(cumulative[0] > 1e3, 0.0, hazard[0])))
+            return figures(*self._distribution(cumulative[0], np.where(cumulative[0] > 1e3, 0.0, hazard[0])))
 
         return self._conditions.expect(given_onset, times, origin, self._failed.size)
 
@@ -74,7 +74,7 @@ class Binomial(CountLaw):
         )
         return np.asarray(self._exponents @ factors)
 
-    def _law(self, cumulative: Floats, hazard: Floats) -> tuple[Floats, Floats]:
+    def _distribution(self, cumulative: Floats, hazard: Floats) -> tuple[Floats, Floats]:
         mass = np.exp(self._log_mass(cumulative))
         leaving = mass
         if self._theta:
@@ -92,7 +92,7 @@ class Binomial(CountLaw):
     def far_tail(self, times: Floats, origin: Floats | float) -> tuple[Floats, Floats] | None:
         if not isinstance(self._conditions, Steady):
             return None
-        (cumulative,), (hazard,) = self._conditions.laws.at(times, origin)
+        (cumulative,), (hazard,) = self._conditions.distributions.at(times, origin)
         log_mass, rate = self._log_mass(cumulative), self._working * hazard
         if self._theta:
             log_ratio = self._failed * np.log1p(np.exp(-cumulative)) - self._working * cumulative

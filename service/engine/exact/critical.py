@@ -32,7 +32,7 @@ def critical_start(situation: Situation) -> CriticalStart:
             "Use `method: simulation`.",
             "/method",
         )
-    lumped = situation.alike and situation.structure.by_count_alone
+    lumped = situation.identical and situation.structure.by_count_alone
     levels = (
         _counted_levels(situation, situation.rates[0]) if lumped else levels_of(situation, situation.rates)
     )
@@ -46,10 +46,10 @@ def critical_start(situation: Situation) -> CriticalStart:
         before[1] += level.fatal_rate @ stay
         before[2:] += level.exposed @ stay
         entering = level.onward @ stay
-    share = float(sum(law.sum() for law in start))
+    share = float(sum(distribution.sum() for distribution in start))
     # If no cycle gets there, any start will do, since it carries no weight.
-    start = [law / share for law in start] if share else [np.ones(1), *start[1:]]
-    first = next(depth for depth, law in enumerate(start) if law.any())
+    start = [distribution / share for distribution in start] if share else [np.ones(1), *start[1:]]
+    first = next(depth for depth, distribution in enumerate(start) if distribution.any())
     return CriticalStart(ChainModel(levels[first:], start[first:], situation.structure.size), before, share)
 
 
@@ -58,7 +58,7 @@ def _counted_levels(situation: Situation, rate: float) -> list[Level]:
     depth, size = situation.signature().depth, situation.structure.size
     one, none = sparse.csr_array(np.ones((1, 1))), sparse.csr_array((0, 1))
     levels = []
-    for failed, stretch in enumerate(situation.stretches[:depth].tolist()):
+    for failed, stretch in enumerate(situation.time_scales[:depth].tolist()):
         total, last = rate * (size - failed), failed == depth - 1
         moves = one * total
         levels.append(

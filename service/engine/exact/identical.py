@@ -6,45 +6,49 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats, product, quiet
-from ..numerics.edges import Landmarks
+from ..numerics.edges import Breakpoints
 from ..structural.log_signature import LogSignature
 from ..system.conditions import CHUNK
 from .base import FAR, FailedCounts, Model
-from .counts import CountLaw
+from .counts import CountDistribution
 
 
-class AlikeModel(Model):
+class IdenticalModel(Model):
     """`exposure[i, j]` is the chance that component i is the (j+1)-th to fail, in a system still working.
 
     Without it one row serves all components, which is right when `transitive` says that positions are alike.
     """
 
     def __init__(
-        self, signature: LogSignature, law: CountLaw, transitive: bool = True, exposure: Floats | None = None
+        self,
+        signature: LogSignature,
+        distribution: CountDistribution,
+        transitive: bool = True,
+        exposure: Floats | None = None,
     ) -> None:
         self.size = signature.survival.size - 1
-        self._logs, self._law, self._transitive = signature, law, transitive
+        self._logs, self._distribution, self._transitive = signature, distribution, transitive
         self._working, self._down, self._fatal = (np.exp(logs) for logs in signature)
         self._exposure = self._working[None, :-1] if exposure is None else exposure
 
     @property
     def noise(self) -> float:
-        return self._law.noise
+        return self._distribution.noise
 
     @property
     def has_density(self) -> bool:
-        return self._law.has_density
+        return self._distribution.has_density
 
     @property
     def splits_components(self) -> bool:
         return self._transitive or len(self._exposure) > 1
 
-    def landmarks(self) -> Landmarks:
-        return self._landmarks
+    def breakpoints(self) -> Breakpoints:
+        return self._breakpoints
 
     @cached_property
-    def _landmarks(self) -> Landmarks:
-        return self._law.landmarks()
+    def _breakpoints(self) -> Breakpoints:
+        return self._distribution.breakpoints()
 
     def life_rows(self, times: Floats, origin: Floats | float, density: bool) -> Floats:
         def figures(mass: Floats, flow: Floats) -> Floats:
@@ -56,7 +60,7 @@ class AlikeModel(Model):
                 rows.append(self._fatal[fatal] @ flow[fatal])
             return np.array(rows)
 
-        return self._law.expect(figures, times, origin)
+        return self._distribution.expect(figures, times, origin)
 
     def cycle_rows(self, times: Floats, origin: Floats | float, limit: int | None) -> Floats:
         counts = min(limit or self.size, self._logs.depth)
@@ -65,7 +69,7 @@ class AlikeModel(Model):
         def figures(mass: Floats, flow: Floats) -> Floats:
             return np.concatenate([self._working[None, :counts] @ mass[:counts], by_flow @ flow[:counts]])
 
-        return self._law.expect(figures, times, origin)
+        return self._distribution.expect(figures, times, origin)
 
     def count_rows(self, times: Floats, origin: Floats | float, costs: Floats, counts: int) -> Floats:
         cost = (costs if len(self._exposure) > 1 else costs.mean(keepdims=True)) @ self._exposure
@@ -74,7 +78,7 @@ class AlikeModel(Model):
         def figures(mass: Floats, flow: Floats) -> Floats:
             return np.concatenate([working * mass[:counts], fatal * flow[:counts], cost * flow[:counts]])
 
-        return self._law.expect(figures, times, origin)
+        return self._distribution.expect(figures, times, origin)
 
     def most_failures(self, time: float) -> int:
         return int((self._working > 1e-18).sum())
@@ -86,7 +90,7 @@ class AlikeModel(Model):
         fatal_share = np.exp(self._logs.fatal[:depth] - self._logs.survival[:depth])[:, None]
         for start in range(0, times.size, size):
             part = slice(start, start + size)
-            if not (far := self._law.far_tail(times[part], origin[part])):
+            if not (far := self._distribution.far_tail(times[part], origin[part])):
                 break
             logs = self._logs.survival[:depth, None] + far[0][:depth]
             largest = logs.max(axis=0)
@@ -100,10 +104,13 @@ class AlikeModel(Model):
         return cumulative, hazard
 
     def known_uptime(self, limit: int | None) -> float | None:
-        return self._law.mean_time(self._working[: min(limit or self.size, self._logs.depth)])
+        return self._distribution.mean_time(self._working[: min(limit or self.size, self._logs.depth)])
 
     def known_moments(self) -> tuple[float, float] | None:
-        mean, square = self.known_uptime(None), self._law.mean_square(self._fatal[: self._logs.depth])
+        mean, square = (
+            self.known_uptime(None),
+            self._distribution.mean_square(self._fatal[: self._logs.depth]),
+        )
         if mean is None or square is None:
             return None
         return mean, math.sqrt(max(square - mean**2, 0.0)) if math.isfinite(mean) else math.inf
@@ -111,11 +118,13 @@ class AlikeModel(Model):
     @quiet
     def failed_counts(self, time: float) -> FailedCounts:
         times = np.array([time])
-        mass = self._law.expect(lambda mass, _: mass, times, 0.0)[:, 0]
+        mass = self._distribution.expect(lambda mass, _: mass, times, 0.0)[:, 0]
         at_failure = np.append(0.0, self._fatal[:-1])
         working = self._working[: mass.size] * mass
         failed = at_failure[: mass.size] * np.cumsum(mass[::-1])[::-1]
-        if min(abs(working.sum()), abs(failed.sum())) < FAR and (far := self._law.far_tail(times, 0.0)):
+        if min(abs(working.sum()), abs(failed.sum())) < FAR and (
+            far := self._distribution.far_tail(times, 0.0)
+        ):
             log_mass = far[0][:, 0]
             working = _rescaled(self._logs.survival + log_mass)
             reached = np.logaddexp.accumulate(log_mass[::-1])[::-1]

@@ -10,7 +10,7 @@ from scipy.special import rel_entr
 from .. import work
 from ..arrays import Floats, Integers, Numbers, product, quiet
 from ..diagrams.diagram import Diagram
-from ..numerics.edges import Landmarks
+from ..numerics.edges import Breakpoints
 from ..numerics.span import LOG_NEGLIGIBLE
 from ..system.conditions import ONSETS, Conditions, Steady
 from .base import FEW_COMPONENTS, Model
@@ -26,20 +26,24 @@ STEP = 1e-20
 TIMES_VISITED = 600
 
 
-class UnlikeModel(Model):
+class NonIdenticalModel(Model):
     """Independent components, or those of an FGM copula with parameter `theta`.
 
     The copula is a signed mixture of independent systems: 1 − θ of the system itself, θ of the system
-    with every S squared, and −θ of the derivative towards that one. `tilts` weights each squared law by
+    with every S squared, and −θ of the derivative towards that one. `likelihood_weights` weights each squared law by
     the evidence of that component's observed state.
     """
 
     def __init__(
-        self, diagram: Diagram, conditions: Conditions, theta: float = 0.0, tilts: Floats | None = None
+        self,
+        diagram: Diagram,
+        conditions: Conditions,
+        theta: float = 0.0,
+        likelihood_weights: Floats | None = None,
     ) -> None:
-        self.size = len(conditions.laws)
+        self.size = len(conditions.distributions)
         self.diagram, self._conditions, self._theta = diagram, conditions, theta
-        self._tilts = np.ones(self.size) if tilts is None else tilts
+        self._likelihood_weights = np.ones(self.size) if likelihood_weights is None else likelihood_weights
         self._check_work(passes=3)
 
     def _check_work(self, passes: float) -> None:
@@ -54,14 +58,14 @@ class UnlikeModel(Model):
 
     @cached_property
     def has_density(self) -> bool:
-        return all(law.has_density for law in self._conditions.laws.distinct)
+        return all(distribution.has_density for distribution in self._conditions.distributions.distinct)
 
-    def landmarks(self) -> Landmarks:
-        return self._landmarks
+    def breakpoints(self) -> Breakpoints:
+        return self._breakpoints
 
     @cached_property
-    def _landmarks(self) -> Landmarks:
-        return self._conditions.landmarks()
+    def _breakpoints(self) -> Breakpoints:
+        return self._conditions.breakpoints()
 
     @quiet
     def _expect(self, figures: Pass, times: Floats, origin: Floats | float) -> Floats:
@@ -69,13 +73,19 @@ class UnlikeModel(Model):
             plain = _states(cumulative, hazard)
             if not self._theta:
                 return figures(*plain)
-            squared, tilts = _states(2 * cumulative, 2 * hazard), self._tilts[:, None]
+            squared, likelihood_weights = (
+                _states(2 * cumulative, 2 * hazard),
+                self._likelihood_weights[:, None],
+            )
             nudged = (
-                own + 1j * STEP * (tilts * other - tilts * own)
+                own + 1j * STEP * (likelihood_weights * other - likelihood_weights * own)
                 for own, other in zip(plain, squared, strict=True)
             )
             base = figures(*nudged)
-            stays, turns = 1 - self._theta * (1 + (self._tilts - 1).sum()), self._theta * self._tilts.prod()
+            stays, turns = (
+                1 - self._theta * (1 + (self._likelihood_weights - 1).sum()),
+                self._theta * self._likelihood_weights.prod(),
+            )
             mixed = stays * base.real + turns * figures(*squared) - self._theta * base.imag / STEP
             return np.asarray(mixed / (stays + turns))
 
@@ -156,7 +166,7 @@ class UnlikeModel(Model):
         if self._theta or time == math.inf or not isinstance(self._conditions, Steady):
             return self.size
         # By Bernstein's inequality, more failures than this have a probability below 1e-15.
-        expected = -np.expm1(-self._conditions.laws.at(np.array([time]))[0]).sum()
+        expected = -np.expm1(-self._conditions.distributions.at(np.array([time]))[0]).sum()
         return min(self.size, math.ceil(expected + 8.4 * math.sqrt(expected) + 24))
 
     @quiet

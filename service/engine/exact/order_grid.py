@@ -43,20 +43,20 @@ def running_integral(values: Numbers) -> tuple[Numbers, Numbers]:
 class OrderGrid:
     """For the first `depth` of `size` lives of one law."""
 
-    def __init__(self, law: Lifetime, size: int, depth: int) -> None:
-        self._law, self._size, self._depth = law, size, depth
+    def __init__(self, distribution: Lifetime, size: int, depth: int) -> None:
+        self._distribution, self._size, self._depth = distribution, size, depth
         # The end of the failure-free period.
-        self.start = min(origin for origin, _ in law.landmarks())
+        self.start = min(origin for origin, _ in distribution.breakpoints())
 
     @cached_property
     @quiet
     def _panels(self) -> Panels:
         """Panels from the law's start, halved until each order statistic's density is smooth on them."""
-        pieces = [(origin - self.start, offsets) for origin, offsets in self._law.landmarks()]
+        pieces = [(origin - self.start, offsets) for origin, offsets in self._distribution.breakpoints()]
         origin, offset = edges_from(
             [*pieces, *((origin, _beyond(offsets)) for origin, offsets in pieces if offsets.size > 1)]
         )
-        cumulative = self._law.cumulative_hazard(offset, origin + self.start)
+        cumulative = self._distribution.cumulative_hazard(offset, origin + self.start)
         count = min(np.searchsorted(cumulative, 700.0), np.searchsorted(origin + offset, LATEST)) + 1
         panels = Panels.between(Edges(origin[:count], offset[:count]))
         for _ in range(12):
@@ -69,7 +69,9 @@ class OrderGrid:
     def _change(self, panels: Panels) -> Floats:
         """About how much the logarithm of an integrand that matters changes across each panel."""
         origins = panels.origin + self.start
-        low, high = (self._law.cumulative_hazard(offsets, origins) for offsets in (panels.low, panels.high))
+        low, high = (
+            self._distribution.cumulative_hazard(offsets, origins) for offsets in (panels.low, panels.high)
+        )
         ranks = np.arange(1, self._depth + 1)[:, None]
         likely = (special.betainc(ranks, self._size - ranks + 1, -np.expm1(-high)) > 1e-11).sum(axis=0)
         alive = self._size * np.exp(-low)
@@ -87,8 +89,8 @@ class OrderGrid:
     def for_waves(self, top: float, reaches: Floats, frequencies: Floats) -> Nodes:
         """Nodes for times near `top`. Stage j ends at `reaches[j]`, and has waves of `frequencies[j]`."""
         panels = self._panels
-        early = self._law.cumulative_hazard(np.array([min(top, LATEST)]), self.start)[0]
-        begun = self._law.cumulative_hazard(panels.high, panels.origin + self.start)
+        early = self._distribution.cumulative_hazard(np.array([min(top, LATEST)]), self.start)[0]
+        begun = self._distribution.cumulative_hazard(panels.high, panels.origin + self.start)
         # One linear panel serves for lives too short to matter.
         skipped = (panels.origin == 0) & (begun < 1e-9 * min(early, 1 / self._size))
         skipped[np.flatnonzero(skipped)[-1:]] = False
@@ -111,7 +113,9 @@ class OrderGrid:
     def _nodes(self, panels: Panels) -> Nodes:
         offsets, slopes = panels.points(NODES)
         origins = panels.origin.repeat(ORDER) + self.start
-        cumulative, hazard = (flat.reshape(offsets.shape) for flat in self._law.at(offsets.ravel(), origins))
+        cumulative, hazard = (
+            flat.reshape(offsets.shape) for flat in self._distribution.at(offsets.ravel(), origins)
+        )
         density = product(np.exp(-cumulative), hazard) * slopes
         return Nodes(
             panels.origin + panels.low, panels.origin[:, None] + offsets, np.minimum(cumulative, 1e3), density

@@ -28,7 +28,7 @@ class Level(NamedTuple):
 
 
 def working_levels(
-    structure: Structure, rates: Floats, stretches: Floats, failed: frozenset[int]
+    structure: Structure, rates: Floats, time_scales: Floats, failed: frozenset[int]
 ) -> list[Level]:
     """Every working state that can follow the one in which `failed` are down."""
     if structure.size > MOST_COMPONENTS:
@@ -58,7 +58,7 @@ def working_levels(
         place = np.cumsum(works)[target[survived]] - 1
         levels.append(
             Level(
-                stretches[len(failed) + len(levels)],
+                time_scales[len(failed) + len(levels)],
                 sparse.csr_array((rate, (component, source)), shape=(structure.size, states.size)),
                 np.bincount(source, rate, states.size).astype(float),
                 np.bincount(source[~survived], rate[~survived], states.size).astype(float),

@@ -103,19 +103,19 @@ class _Profile:
         shape = math.exp(log_shape)
         steepness = self.family.steepness(shape)
         # A tilt above the rounding error leads the search off a plateau, towards any peak.
-        tilt = 1e-12 * self.sample.failures
+        likelihood_weight = 1e-12 * self.sample.failures
         tried = value = slope = curvature = math.nan
 
         def slopes(shift: float) -> tuple[float, float]:
             nonlocal tried, value, slope, curvature
             tried = shift
             value, slope, curvature = self.sample.log_likelihood(self.family, shape, shift)
-            return slope + tilt, curvature
+            return slope + likelihood_weight, curvature
 
         reach = LOG_SCALE_REACH * steepness
         shift = self._shift = _climb(slopes, self._shift, (-reach, reach), 1e-6)
         step = shift - tried
-        is_peak = abs(shift) < reach and curvature < -max(FLAT, 1e3 * tilt)
+        is_peak = abs(shift) < reach and curvature < -max(FLAT, 1e3 * likelihood_weight)
         variance = -1 / (curvature * steepness**2) if is_peak else math.inf
         return _Ridge(value + step * (slope + step * curvature / 2), shift / steepness, variance)
 

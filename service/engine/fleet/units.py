@@ -32,22 +32,22 @@ class Terms:
     """For each unit, the whole cost and the length of a planned stop and of a forced one."""
 
     planned_cost: Floats
-    forced_cost: Floats
+    corrective_cost: Floats
     planned_stop: Floats
-    forced_stop: Floats
+    corrective_stop: Floats
 
     def cost(self, failed: Floats) -> Floats:
         """A, for this probability of failure."""
-        return self.planned_cost * (1 - failed) + self.forced_cost * failed
+        return self.planned_cost * (1 - failed) + self.corrective_cost * failed
 
     def stop(self, failed: Floats) -> Floats:
         """B less the uptime."""
-        return self.planned_stop * (1 - failed) + self.forced_stop * failed
+        return self.planned_stop * (1 - failed) + self.corrective_stop * failed
 
     @property
     def head_start(self) -> Floats:
         """K at age 0."""
-        return self.forced_cost * self.planned_stop - self.planned_cost * self.forced_stop
+        return self.corrective_cost * self.planned_stop - self.planned_cost * self.corrective_stop
 
 
 @dataclass(frozen=True)
@@ -59,26 +59,26 @@ class UnitPlans:
     cost_rate: Floats
     saving: Floats
     # The best finite age, whether or not it beats running to failure.
-    dip: Floats
+    local_minimum: Floats
 
 
 @quiet
-def best_ages(laws: Family, terms: Terms) -> UnitPlans:
-    """Minimise each unit's cost rate. Every parameter of `laws` is an array with an entry for each unit."""
+def best_ages(distributions: Family, terms: Terms) -> UnitPlans:
+    """Minimise each unit's cost rate. Every parameter of `distributions` is an array with an entry for each unit."""
     size = len(terms.planned_cost)
     work.spend(2000 * size)
     # The failure-free period only adds to the uptime, so the search counts from its end.
-    wear, location = replace(laws, location=0.0), laws.location + np.zeros(size)
+    wear, location = replace(distributions, location=0.0), distributions.location + np.zeros(size)
     mean = location + wear.partial_mean(np.full(size, np.inf))
-    baseline = terms.forced_cost / (mean + terms.forced_stop)
-    failure_is_dearer = terms.forced_cost > terms.planned_cost
+    baseline = terms.corrective_cost / (mean + terms.corrective_stop)
+    failure_is_dearer = terms.corrective_cost > terms.planned_cost
     settled = (terms.planned_cost > 0) & (mean < 1e100) & (failure_is_dearer | (terms.head_start <= 0))
 
-    last = wear.time_at(LAST_LEVEL + np.log1p(terms.planned_stop / (mean + terms.forced_stop)))
+    last = wear.time_at(LAST_LEVEL + np.log1p(terms.planned_stop / (mean + terms.corrective_stop)))
     top = np.minimum(_hazard_peak(wear), last)
     elapsed = np.zeros(size)
     rising = np.flatnonzero(settled & failure_is_dearer & (top > 0))
-    elapsed[rising] = _dip(take(wear, rising), take(terms, rising), location[rising], top[rising])
+    elapsed[rising] = _local_minimum(take(wear, rising), take(terms, rising), location[rising], top[rising])
 
     failed = -np.expm1(-wear.at(elapsed)[0])
     age = location + elapsed
@@ -91,21 +91,23 @@ def best_ages(laws: Family, terms: Terms) -> UnitPlans:
 
 
 @quiet
-def best_waits(laws: Family, terms: Terms, plans: UnitPlans, ages: Floats) -> Floats:
+def best_waits(distributions: Family, terms: Terms, plans: UnitPlans, ages: Floats) -> Floats:
     """How long each unit can wait at its present age: infinite to run to failure, NaN if that is unsettled.
 
     With g the cost rate and c = a1 − g·b1, renewing at age x gains c − g × (mean remaining life at x) over
     failing, if the unit lasts that long. The only candidate for x is the dip, or now if that has passed.
     """
     work.spend(500 * len(ages))
-    rate, margin = plans.cost_rate, MARGIN * terms.forced_cost
-    at_stake = terms.forced_cost - terms.planned_cost - rate * (terms.forced_stop - terms.planned_stop)
-    stop = np.maximum(plans.dip, ages)
-    cumulative, hazard = laws.at(ages)
-    forgone = laws.partial_mean(np.full(len(ages), np.inf)) - laws.partial_mean(stop)
-    gain = (at_stake * np.exp(-laws.at(stop)[0]) - rate * forgone) * np.exp(cumulative)
+    rate, margin = plans.cost_rate, MARGIN * terms.corrective_cost
+    at_stake = (
+        terms.corrective_cost - terms.planned_cost - rate * (terms.corrective_stop - terms.planned_stop)
+    )
+    stop = np.maximum(plans.local_minimum, ages)
+    cumulative, hazard = distributions.at(ages)
+    forgone = distributions.partial_mean(np.full(len(ages), np.inf)) - distributions.partial_mean(stop)
+    gain = (at_stake * np.exp(-distributions.at(stop)[0]) - rate * forgone) * np.exp(cumulative)
     # For a very old unit, 1/h bounds the mean remaining life: above if h goes on rising, else below.
-    peak, bound = laws.location + _hazard_peak(laws), at_stake - rate / hazard
+    peak, bound = distributions.location + _hazard_peak(distributions), at_stake - rate / hazard
     cases = (
         (~(cumulative < 1e200), np.nan),
         ((ages <= plans.age) & (plans.age < np.inf), plans.age - ages),
@@ -116,7 +118,7 @@ def best_waits(laws: Family, terms: Terms, plans: UnitPlans, ages: Floats) -> Fl
     return np.select([holds for holds, _ in cases], [wait for _, wait in cases], np.nan)
 
 
-def _dip(wear: Family, terms: Terms, location: Floats, top: Floats) -> Floats:
+def _local_minimum(wear: Family, terms: Terms, location: Floats, top: Floats) -> Floats:
     """The root of ψ below `top`, or `top` if there is none; NaN if the steps run out.
 
     Newton's method runs on log(h·K / A) over log time, which is nearly straight.
@@ -125,7 +127,7 @@ def _dip(wear: Family, terms: Terms, location: Floats, top: Floats) -> Floats:
     active = np.flatnonzero(np.isnan(roots))
     high = np.log(top[active])
     low = np.full(len(active), LEAST_LOG_TIME)
-    odds = terms.planned_cost / (terms.forced_cost - terms.planned_cost)
+    odds = terms.planned_cost / (terms.corrective_cost - terms.planned_cost)
     place = np.clip(np.log(wear.time_at(np.minimum(odds, 2.0))[active]), low, high)
     for step in range(MOST_STEPS):
         if not len(active):
@@ -146,7 +148,7 @@ def _dip(wear: Family, terms: Terms, location: Floats, top: Floats) -> Floats:
 def _gap(wear: Family, terms: Terms, location: Floats, elapsed: Floats) -> tuple[Floats, Floats]:
     """log(h·K / A), which has the sign of ψ, and its slope in log time."""
     cumulative, hazard = wear.at(elapsed)
-    extra = terms.forced_cost - terms.planned_cost
+    extra = terms.corrective_cost - terms.planned_cost
     lever = extra * (location + wear.partial_mean(elapsed)) + terms.head_start
     cost = terms.cost(-np.expm1(-cumulative))
     others = extra * elapsed * np.exp(-cumulative) * (1 / lever - hazard / cost)

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Integers, product, quiet
-from ..numerics.edges import DAWN, HORIZON, Landmarks, edges_from
+from ..numerics.edges import DAWN, HORIZON, Breakpoints, edges_from
 from ..numerics.roots import solve_rising
 
 # Cumulative hazards whose times show where a law changes, from far in one tail to far in the other.
-LANDMARK_LEVELS = np.array([1e-13, 1e-10, 1e-7, 1e-5, 1e-3, 0.02, 0.2, 1.0, 3.0, 9.0, 22.0, 36.0, 60.0])
+BREAKPOINT_LEVELS = np.array([1e-13, 1e-10, 1e-7, 1e-5, 1e-3, 0.02, 0.2, 1.0, 3.0, 9.0, 22.0, 36.0, 60.0])
 
 
 class LifePoints(NamedTuple):
@@ -34,7 +34,7 @@ class Lifetime(ABC):
         """H and the hazard."""
 
     @abstractmethod
-    def landmarks(self) -> Landmarks:
+    def breakpoints(self) -> Breakpoints:
         """Where the law changes."""
 
     def cumulative_hazard(self, times: Floats, origin: Floats | float = 0.0) -> Floats:
@@ -56,7 +56,7 @@ class Lifetime(ABC):
     def time_at(self, cumulative_hazard: Floats) -> Floats:
         """The first time at which H reaches each level; infinite if it never does."""
         levels = cumulative_hazard.ravel()
-        grid = np.unique(np.concatenate([edges_from(self.landmarks()).times, [DAWN, HORIZON]]))
+        grid = np.unique(np.concatenate([edges_from(self.breakpoints()).times, [DAWN, HORIZON]]))
         reached = np.maximum.accumulate(self.cumulative_hazard(grid))
         above = np.searchsorted(reached, levels)
         times = np.where(above < 2, 0.0, np.inf)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, product, quiet
-from ..numerics.edges import Landmarks
+from ..numerics.edges import Breakpoints
 from .base import Lifetime
 
 
@@ -24,7 +24,7 @@ class Fixed(Lifetime):
     def time_at(self, cumulative_hazard: Floats) -> Floats:
         return np.where(cumulative_hazard <= -np.log(self.reliability), 0.0, np.inf)
 
-    def landmarks(self) -> Landmarks:
+    def breakpoints(self) -> Breakpoints:
         return []
 
     @property
@@ -38,8 +38,8 @@ class Composite(Lifetime):
 
     parts: tuple[Lifetime, ...]
 
-    def landmarks(self) -> Landmarks:
-        return [piece for part in self.parts for piece in part.landmarks()]
+    def breakpoints(self) -> Breakpoints:
+        return [piece for part in self.parts for piece in part.breakpoints()]
 
     def _parts_at(self, times: Floats, origin: Floats | float) -> tuple[Floats, Floats]:
         """Each part's H and hazard, along the last axis."""
@@ -106,32 +106,32 @@ class Competing(Composite):
 
 
 @dataclass(frozen=True)
-class Hastened(Lifetime):
+class ProportionalHazards(Lifetime):
     """A law whose hazard is multiplied by `factor`."""
 
-    law: Lifetime
+    distribution: Lifetime
     factor: float
 
     @quiet
     def at(self, times: Floats, origin: Floats | float = 0.0) -> tuple[Floats, Floats]:
-        cumulative, hazard = self.law.at(times, origin)
+        cumulative, hazard = self.distribution.at(times, origin)
         return self.factor * cumulative, self.factor * hazard
 
     def time_at(self, cumulative_hazard: Floats) -> Floats:
-        return self.law.time_at(cumulative_hazard / self.factor)
+        return self.distribution.time_at(cumulative_hazard / self.factor)
 
-    def landmarks(self) -> Landmarks:
-        return self.law.landmarks()
+    def breakpoints(self) -> Breakpoints:
+        return self.distribution.breakpoints()
 
     @property
     def constant_rate(self) -> float | None:
-        rate = self.law.constant_rate
+        rate = self.distribution.constant_rate
         return None if rate is None else rate * self.factor
 
     @property
     def has_density(self) -> bool:
-        return self.law.has_density
+        return self.distribution.has_density
 
     @property
     def has_light_tail(self) -> bool:
-        return self.law.has_light_tail
+        return self.distribution.has_light_tail

@@ -10,8 +10,8 @@ from scipy import special
 from scipy.optimize import brentq
 
 from ..arrays import Floats, quiet
-from ..numerics.edges import Landmarks
-from .base import LANDMARK_LEVELS, Lifetime
+from ..numerics.edges import Breakpoints
+from .base import BREAKPOINT_LEVELS, Lifetime
 
 # A float, or an array of floats.
 Parameter = Any
@@ -48,8 +48,8 @@ class Family(Lifetime):
         return times
 
     @quiet
-    def landmarks(self) -> Landmarks:
-        return [(self.location, self._time_at(LANDMARK_LEVELS))]
+    def breakpoints(self) -> Breakpoints:
+        return [(self.location, self._time_at(BREAKPOINT_LEVELS))]
 
     @quiet
     def partial_mean(self, times: Floats) -> Floats:

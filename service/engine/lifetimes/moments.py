@@ -24,12 +24,18 @@ class Moments:
     """The integrals of S and, if the spread is wanted, of t·S."""
 
     @quiet
-    def __init__(self, law: Lifetime, spread: bool = False, tail: bool = False) -> None:
-        self._law = law
+    def __init__(self, distribution: Lifetime, spread: bool = False, tail: bool = False) -> None:
+        self._distribution = distribution
         share = TAIL_SHARE if tail else 1.0
         with work.stage(0.0, 0.1):
-            self._span = span_of(law.survival, law.landmarks(), 1 + spread, 1e-3 * share, law.noise)
-        self._known = law.known_moments() if law.noise else None
+            self._span = span_of(
+                distribution.survival,
+                distribution.breakpoints(),
+                1 + spread,
+                1e-3 * share,
+                distribution.noise,
+            )
+        self._known = distribution.known_moments() if distribution.noise else None
         self._spread = spread and self._span.is_finite(2)
         self.mean, self.converged = math.inf, True
         if self._span.is_finite(1):
@@ -40,11 +46,11 @@ class Moments:
             self.mean, self.converged = covered + self._remainder, self._table.converged
 
     def _rows(self, offsets: Floats, origins: Floats) -> Floats:
-        survival = self._law.survival(offsets, origins)
+        survival = self._distribution.survival(offsets, origins)
         return np.array([survival, survival * (origins + offsets)]) if self._spread else survival[None]
 
     def _noise(self, panels: Panels) -> Floats:
-        error = self._law.noise * (panels.high - panels.low)
+        error = self._distribution.noise * (panels.high - panels.low)
         return np.array([error, error * (panels.origin + panels.high)]) if self._spread else error
 
     @property
@@ -72,10 +78,10 @@ class Moments:
             return np.full(times.size, math.inf)
         area = self._area_beyond(times)
         means: Floats = area / survival
-        if not self._law.noise:
+        if not self._distribution.noise:
             late = area <= TAIL_SHARE * self.mean
             if late.any():
-                means[late] = _late_residual_means(self._law, times[late])
+                means[late] = _late_residual_means(self._distribution, times[late])
         return means
 
     def _area_beyond(self, times: Floats) -> Floats:
@@ -83,22 +89,22 @@ class Moments:
         return np.where(inside, self._table.beyond(times)[0] + self._remainder, 0.0)
 
 
-def _late_residual_means(law: Lifetime, times: Floats) -> Floats:
+def _late_residual_means(distribution: Lifetime, times: Floats) -> Floats:
     """Start afresh from the earliest time left, so that each table holds only digits that matter."""
-    cumulative, hazard = law.at(times)
+    cumulative, hazard = distribution.at(times)
     means = np.full(times.size, np.nan)
     known = np.isfinite(cumulative) & np.isfinite(hazard)
     if (very_late := np.flatnonzero(known & (cumulative > VERY_LATE) & (hazard > 0))).size:
         # 1/h(t + 1/h) is right to second order in the hazard's change over one mean life.
-        ahead = law.at(1 / hazard[very_late], times[very_late])[1]
+        ahead = distribution.at(1 / hazard[very_late], times[very_late])[1]
         steady = abs(ahead / hazard[very_late] - 1) < 1e-5
         means[very_late[steady]] = 1 / ahead[steady]
     if (late := np.flatnonzero(known & (cumulative <= VERY_LATE) & (hazard > 0))).size:
-        means[late] = _laguerre_means(law, times[late], cumulative[late], hazard[late])
+        means[late] = _laguerre_means(distribution, times[late], cumulative[late], hazard[late])
     left = np.flatnonzero(known & np.isnan(means))
     left = left[np.argsort(times[left])]
     while left.size:
-        rest = Residual(law, float(times[left[0]]))
+        rest = Residual(distribution, float(times[left[0]]))
         moments, since = Moments(rest, tail=True), times[left] - rest.age
         if not math.isfinite(moments.mean):
             break
@@ -109,10 +115,10 @@ def _late_residual_means(law: Lifetime, times: Floats) -> Floats:
     return means
 
 
-def _laguerre_means(law: Lifetime, times: Floats, cumulative: Floats, hazard: Floats) -> Floats:
+def _laguerre_means(distribution: Lifetime, times: Floats, cumulative: Floats, hazard: Floats) -> Floats:
     """What is left late in life is nearly exponential, as Gauss–Laguerre needs. NaN if it is not."""
     means = []
     for nodes, weights in _LAGUERRE_RULES:
-        ahead = law.cumulative_hazard(np.outer(1 / hazard, nodes).ravel(), times.repeat(nodes.size))
+        ahead = distribution.cumulative_hazard(np.outer(1 / hazard, nodes).ravel(), times.repeat(nodes.size))
         means.append(np.exp(nodes + cumulative[:, None] - ahead.reshape(times.size, -1)) @ weights / hazard)
     return np.where(abs(means[0] / means[1] - 1) < 1e-10, means[1], np.nan)

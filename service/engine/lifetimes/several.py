@@ -7,24 +7,28 @@ import numpy as np
 
 from .. import work
 from ..arrays import Floats
-from ..numerics.edges import Landmarks
+from ..numerics.edges import Breakpoints
 from .base import Lifetime
 from .families import Family
 
 # Operations for one law at one time.
-LAW_COST = 20
+DISTRIBUTION_COST = 20
 
 
-class Laws:
+class Distributions:
     """Equal laws are evaluated once, and the members of one family as one array."""
 
-    def __init__(self, laws: Sequence[Lifetime]) -> None:
+    def __init__(self, distributions: Sequence[Lifetime]) -> None:
         places: dict[Lifetime, int] = {}
-        self._place = np.array([places.setdefault(law, len(places)) for law in laws])
+        self._place = np.array(
+            [places.setdefault(distribution, len(places)) for distribution in distributions]
+        )
         self.distinct = list(places)
         batches: dict[object, list[int]] = {}
-        for law, place in places.items():
-            batches.setdefault(type(law) if isinstance(law, Family) else place, []).append(place)
+        for distribution, place in places.items():
+            batches.setdefault(type(distribution) if isinstance(distribution, Family) else place, []).append(
+                place
+            )
         self._batches = [(rows, _stacked([self.distinct[row] for row in rows])) for rows in batches.values()]
 
     def __len__(self) -> int:
@@ -32,22 +36,25 @@ class Laws:
 
     def at(self, times: Floats, origin: Floats | float = 0.0) -> tuple[Floats, Floats]:
         """H and the hazard (components × times)."""
-        work.spend(times.size * (LAW_COST * len(self.distinct) + len(self)))
+        work.spend(times.size * (DISTRIBUTION_COST * len(self.distinct) + len(self)))
         if len(self) == 1:
             cumulative, hazard = self.distinct[0].at(times, origin)
             return cumulative[None], hazard[None]
         cumulative, hazard = np.empty((2, len(self.distinct), times.size))
-        for rows, law in self._batches:
-            cumulative[rows], hazard[rows] = law.at(times, origin)
+        for rows, distribution in self._batches:
+            cumulative[rows], hazard[rows] = distribution.at(times, origin)
         return cumulative[self._place], hazard[self._place]
 
-    def landmarks(self) -> Landmarks:
-        return [piece for law in self.distinct for piece in law.landmarks()]
+    def breakpoints(self) -> Breakpoints:
+        return [piece for distribution in self.distinct for piece in distribution.breakpoints()]
 
 
-def _stacked(laws: list[Lifetime]) -> Lifetime:
-    first = laws[0]
-    if len(laws) == 1 or not isinstance(first, Family):
+def _stacked(distributions: list[Lifetime]) -> Lifetime:
+    first = distributions[0]
+    if len(distributions) == 1 or not isinstance(first, Family):
         return first
-    columns = {field.name: np.array([[getattr(law, field.name)] for law in laws]) for field in fields(first)}
+    columns = {
+        field.name: np.array([[getattr(distribution, field.name)] for distribution in distributions])
+        for field in fields(first)
+    }
     return type(first)(**columns)

@@ -10,7 +10,7 @@ from ..arrays import Floats
 DAWN, HORIZON = 1e-290, 1e300
 
 # For each smooth piece of a law: its origin, and the rising offsets from it at which the law changes.
-Landmarks = list[tuple[float, Floats]]
+Breakpoints = list[tuple[float, Floats]]
 
 
 class Edges(NamedTuple):
@@ -24,10 +24,10 @@ class Edges(NamedTuple):
         return self.origin + self.offset
 
 
-def edges_from(landmarks: Landmarks) -> Edges:
+def edges_from(breakpoints: Breakpoints) -> Edges:
     """Edges at least as fine as each law's own landmarks, and not much more numerous."""
     by_origin: dict[float, list[Floats]] = {0.0: []}
-    for origin, offsets in landmarks:
+    for origin, offsets in breakpoints:
         by_origin.setdefault(origin, []).append(offsets[(offsets > DAWN) & (offsets <= HORIZON)])
     origins = np.array(sorted(by_origin))
     if origins.size == 1:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, quiet
-from .edges import HORIZON, Edges, Landmarks, edges_from
+from .edges import HORIZON, Breakpoints, Edges, edges_from
 from .panels import Panels
 
 # The share of an integral that may be left out.
@@ -44,14 +44,14 @@ class Span(NamedTuple):
 @quiet
 def span_of(
     survival: Survival,
-    landmarks: Landmarks,
+    breakpoints: Breakpoints,
     power: int,
     detail: float,
     noise: float = 0.0,
     flows: bool = False,
 ) -> Span:
     """Panels for the moments up to `power`, already cut finely where F and S are above `detail`."""
-    origin, offset = edges_from(landmarks or [(0.0, np.ones(1))])
+    origin, offset = edges_from(breakpoints or [(0.0, np.ones(1))])
     alive = _above_noise(survival(offset, origin), noise)
     tail_index = math.inf
     if not noise and _needed(origin + offset, alive, power) == alive.size:
@@ -116,9 +116,9 @@ def _cut(edges: Edges, alive: Floats, detail: float) -> Panels:
     return panels.split(np.minimum(abs(change), 4).astype(np.int64) + 1)[0]
 
 
-def panels_until(landmarks: Landmarks, end: float) -> Panels:
+def panels_until(breakpoints: Breakpoints, end: float) -> Panels:
     """Panels from 0 to a positive `end`."""
-    origin, offset = edges_from(landmarks)
+    origin, offset = edges_from(breakpoints)
     count = int(np.searchsorted(origin + offset, end))
     last = origin[count - 1]
     return Panels.between(Edges(np.append(origin[:count], last), np.append(offset[:count], end - last)))

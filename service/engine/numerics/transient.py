@@ -36,8 +36,8 @@ class Transient:
         depth: int,
         probabilities: slice,
     ) -> None:
-        rates, stretches, moves = chain
-        speeds = rates[1:] / stretches[1:]
+        rates, time_scales, moves = chain
+        speeds = rates[1:] / time_scales[1:]
         self._fastest, self._depth = float(speeds.max()), depth
         self.slowest = float(speeds.min())
         self._reach = (SMALL_REACH if moves.nnz < SMALL_MOVES else LARGE_REACH) / self._fastest
@@ -51,8 +51,8 @@ class Transient:
             lambda s, _: transform(s), probabilities, 4.0, 28.0, 1e-11, most_terms=12_000
         )
         if self._reach:
-            per_stretch = sparse.diags_array(1 / stretches)
-            staying = sparse.diags_array(1 - rates / stretches / self._fastest)
+            per_stretch = sparse.diags_array(1 / time_scales)
+            staying = sparse.diags_array(1 - rates / time_scales / self._fastest)
             self._step = sparse.csr_array(staying + moves @ per_stretch / self._fastest)
             self._projection = sparse.csr_array(projection @ per_stretch)
             self._walked = (start, np.empty((self._rows, 0)))

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from .base import Policy, Profile, or_never, tune_time
-from .cycles import Cycles, Stop
+from .base import Policy, Profile, optimise_time, or_never
+from .cycles import Cycles, ReplacementRule
 from .economics import Economics
 from .wording import number
 
@@ -14,13 +14,13 @@ class Age(Policy):
 
     age: float | None = None
 
-    def tuned(self, cycles: Cycles, economics: Economics) -> tuple[Policy, Profile]:
-        age, profile = tune_time("age", self.age, cycles.by_age(economics), economics)
+    def optimised(self, cycles: Cycles, economics: Economics) -> tuple[Policy, Profile]:
+        age, profile = optimise_time("age", self.age, cycles.by_age(economics), economics)
         return Age(age), profile
 
     @property
-    def stop(self) -> Stop:
-        return Stop(or_never(self.age))
+    def stop(self) -> ReplacementRule:
+        return ReplacementRule(or_never(self.age))
 
     def instruction(self, unit: str) -> str:
         return f"Renew the system at age {number(self.stop.time)}{unit}"

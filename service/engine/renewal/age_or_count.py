@@ -7,9 +7,9 @@ import numpy as np
 
 from .. import work
 from .age import Age
-from .base import Policy, Profile, or_never, tune_count, tune_time
+from .base import Policy, Profile, optimise_count, optimise_time, or_never
 from .curves import Curve
-from .cycles import Cycles, Stop
+from .cycles import Cycles, ReplacementRule
 from .economics import Economics
 from .failure_count import FailureCount
 from .optimiser import optimise
@@ -23,16 +23,18 @@ class AgeOrCount(Policy):
     age: float | None = None
     count: int | None = None
 
-    def tuned(self, cycles: Cycles, economics: Economics) -> tuple[Policy, Profile]:
+    def optimised(self, cycles: Cycles, economics: Economics) -> tuple[Policy, Profile]:
         count = self.count
         if count is None:
             losses, allowed = zip(
                 *(self._best(curve, economics) for curve in cycles.by_count(economics)), strict=True
             )
-            count, over_counts = tune_count(list(losses), list(allowed), losses[-1] if allowed[-1] else None)
+            count, over_counts = optimise_count(
+                list(losses), list(allowed), losses[-1] if allowed[-1] else None
+            )
             if self.age is not None:
                 return AgeOrCount(self.age, count), over_counts
-        age, profile = tune_time("age", self.age, cycles.by_age(economics, count), economics)
+        age, profile = optimise_time("age", self.age, cycles.by_age(economics, count), economics)
         return AgeOrCount(age, count), profile
 
     def _best(self, curve: Curve, economics: Economics) -> tuple[float, bool]:
@@ -45,8 +47,8 @@ class AgeOrCount(Policy):
         return economics.loss.of(totals), economics.allows(totals[1])
 
     @property
-    def stop(self) -> Stop:
-        return Stop(or_never(self.age), self.count)
+    def stop(self) -> ReplacementRule:
+        return ReplacementRule(or_never(self.age), self.count)
 
     def instruction(self, unit: str) -> str:
         if self.age is None:

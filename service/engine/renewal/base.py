@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Floats, quiet
 from ..notices import Notice
 from .curves import Curve
-from .cycles import Cycles, Stop
+from .cycles import Cycles, ReplacementRule
 from .economics import MARGIN, Economics
 from .optimiser import NEAR, chart_times, near_optimal, optimise
 
@@ -26,17 +26,17 @@ class Profile(NamedTuple):
 
 @dataclass(frozen=True)
 class Policy(ABC):
-    """Its fields are its parameters. Before `tuned`, None means "choose it"; after, it means "never"."""
+    """Its fields are its parameters. Before `optimised`, None means "choose it"; after, it means "never"."""
 
     name: ClassVar[str]
 
     @abstractmethod
-    def tuned(self, cycles: Cycles, economics: Economics) -> tuple["Policy", Profile | None]:
+    def optimised(self, cycles: Cycles, economics: Economics) -> tuple["Policy", Profile | None]:
         """The policy with its free parameters at their best."""
 
     @property
     @abstractmethod
-    def stop(self) -> Stop:
+    def stop(self) -> ReplacementRule:
         """The rule that a tuned policy follows."""
 
     @abstractmethod
@@ -58,12 +58,12 @@ class RunToFailure(Policy):
 
     name = "run_to_failure"
 
-    def tuned(self, cycles: Cycles, economics: Economics) -> tuple[Policy, None]:
+    def optimised(self, cycles: Cycles, economics: Economics) -> tuple[Policy, None]:
         return self, None
 
     @property
-    def stop(self) -> Stop:
-        return Stop()
+    def stop(self) -> ReplacementRule:
+        return ReplacementRule()
 
     def instruction(self, unit: str) -> str:
         return "Run the system to failure"
@@ -74,7 +74,7 @@ def or_never(time: float | None) -> float:
 
 
 @quiet
-def tune_time(
+def optimise_time(
     parameter: str, time: float | None, curve: Curve, economics: Economics
 ) -> tuple[float | None, Profile]:
     """The best time along the curve, unless one is given, and the curve's profile."""
@@ -86,7 +86,7 @@ def tune_time(
     return (None if chosen == math.inf else chosen), profile
 
 
-def tune_count(
+def optimise_count(
     losses: list[float], allowed: list[bool], uncounted: float | None
 ) -> tuple[int | None, Profile]:
     """The best count, given each count's loss and whether its risk is allowed, and their profile.

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from .base import Policy, Profile, or_never, tune_time
-from .cycles import Cycles, Stop
+from .base import Policy, Profile, optimise_time, or_never
+from .cycles import Cycles, ReplacementRule
 from .economics import Economics
 from .wording import number
 
@@ -14,13 +14,13 @@ class CriticalState(Policy):
 
     delay: float | None = None
 
-    def tuned(self, cycles: Cycles, economics: Economics) -> tuple[Policy, Profile]:
-        delay, profile = tune_time("delay", self.delay, cycles.by_delay(economics), economics)
+    def optimised(self, cycles: Cycles, economics: Economics) -> tuple[Policy, Profile]:
+        delay, profile = optimise_time("delay", self.delay, cycles.by_delay(economics), economics)
         return CriticalState(delay), profile
 
     @property
-    def stop(self) -> Stop:
-        return Stop(or_never(self.delay), from_critical=True)
+    def stop(self) -> ReplacementRule:
+        return ReplacementRule(or_never(self.delay), from_critical=True)
 
     def instruction(self, unit: str) -> str:
         when = f"{number(self.delay)}{unit} after" if self.delay else "as soon as"

@@ -16,7 +16,7 @@ from .economics import Economics, Totals
 
 
 @dataclass(frozen=True)
-class Stop:
+class ReplacementRule:
     """When a working system is renewed: at `time`, or at the `count`-th failure if that is sooner.
 
     With `from_critical`, the time counts from when one more failure could first stop the system.
@@ -37,7 +37,7 @@ class Stop:
 
 
 @dataclass(frozen=True)
-class Figures:
+class CycleMeans:
     """What happens in one cycle, on average."""
 
     totals: Totals
@@ -70,7 +70,7 @@ class Cycles(ABC):
         """Cycles cut some time after the system becomes critical."""
 
     @abstractmethod
-    def figures(self, economics: Economics, stop: Stop) -> Figures:
+    def figures(self, economics: Economics, stop: ReplacementRule) -> CycleMeans:
         """The figures of one rule."""
 
 

@@ -26,21 +26,21 @@ class Linear(NamedTuple):
     """planned × (1 − P) + forced × P + uptime × U + parts × C."""
 
     planned: float
-    forced: float
+    corrective: float
     uptime: float = 0.0
     parts: float = 0.0
 
     def of(self, totals: Totals) -> Any:
-        planned, forced, uptime, parts = self
+        planned, corrective, uptime, parts = self
         risk = totals[1]
-        value = planned * (1 - risk) + forced * risk + parts * totals[2]
+        value = planned * (1 - risk) + corrective * risk + parts * totals[2]
         # An infinite uptime must not spoil a sum that it has no part in.
         return value + uptime * totals[0] if uptime else value
 
     def change(self, slopes: Totals) -> Any:
         """The derivative, where the totals change at `slopes`."""
-        planned, forced, uptime, parts = self
-        return uptime * slopes[0] + (forced - planned) * slopes[1] + parts * slopes[2]
+        planned, corrective, uptime, parts = self
+        return uptime * slopes[0] + (corrective - planned) * slopes[1] + parts * slopes[2]
 
 
 ONE = Linear(1.0, 1.0)
@@ -91,15 +91,15 @@ class Economics:
     @cached_property
     def cost_rate(self) -> Ratio:
         planned = self.preventive + self.downtime * self.preventive_duration
-        forced = self.failure + self.downtime * self.failure_duration
-        return Ratio(Linear(planned, forced, parts=1.0), self.length)
+        corrective = self.failure + self.downtime * self.failure_duration
+        return Ratio(Linear(planned, corrective, parts=1.0), self.length)
 
     @cached_property
     def unavailability(self) -> Ratio:
         return Ratio(self.length._replace(uptime=0.0), self.length)
 
     @property
-    def has_unlike_costs(self) -> bool:
+    def has_non_identical_costs(self) -> bool:
         return bool(self.component_costs.min() != self.component_costs.max())
 
     @property
@@ -119,7 +119,7 @@ class Economics:
     def least_risk(self) -> float:
         """A risk below which no optimum lies. It comes in steps, so that tables are shared."""
         top = self.loss.top
-        dearest = top.forced + top.parts * float(self.component_costs.max())
+        dearest = top.corrective + top.parts * float(self.component_costs.max())
         needed = min(
             top.planned / dearest if top.planned and dearest else 1.0, self.max_failure_probability or 1.0
         )

@@ -16,16 +16,16 @@ from ..errors import NoFormula
 from ..exact.base import Model
 from ..exact.choice import model_of
 from ..exact.critical import CriticalStart, critical_start
-from ..exact.non_identical import UnlikeModel
+from ..exact.non_identical import NonIdenticalModel
 from ..numerics.panels import Panels
 from ..numerics.span import panels_until, span_of
 from ..numerics.table import Table
 from ..system.situation import Situation
 from .curves import Curve, TableCurve
 from .cycles import (
+    CycleMeans,
     Cycles,
-    Figures,
-    Stop,
+    ReplacementRule,
     check_critical_states,
     count_in_time,
     curves_in_time,
@@ -57,7 +57,7 @@ class ExactCycles(Cycles):
         check_critical_states(self._situation)
         return critical_start(self._situation)
 
-    def _flows(self, economics: Economics, stop: Stop) -> _Flows:
+    def _flows(self, economics: Economics, stop: ReplacementRule) -> _Flows:
         key = (stop.count, stop.from_critical, economics.least_risk)
         if (flows := self._tables.get(key)) is None:
             model = self._critical.model if stop.from_critical else self._model
@@ -79,7 +79,7 @@ class ExactCycles(Cycles):
             )
         return np.array([costs.mean()])
 
-    def _curve(self, economics: Economics, stop: Stop) -> Curve:
+    def _curve(self, economics: Economics, stop: ReplacementRule) -> Curve:
         table, end = self._flows(economics, stop)
         weights = np.eye(3, end.size)
         weights[2, 2:] = prices = self._prices(economics, end.size - 2)
@@ -89,10 +89,10 @@ class ExactCycles(Cycles):
         )
 
     def by_age(self, economics: Economics, count: int | None = None) -> Curve:
-        return self._curve(economics, Stop(count=count_in_time(self._situation, count)))
+        return self._curve(economics, ReplacementRule(count=count_in_time(self._situation, count)))
 
     def by_delay(self, economics: Economics) -> Curve:
-        return self._curve(economics, Stop(from_critical=True))
+        return self._curve(economics, ReplacementRule(from_critical=True))
 
     @quiet
     def by_count(self, economics: Economics) -> list[Curve]:
@@ -107,12 +107,16 @@ class ExactCycles(Cycles):
 
     def _counter(self, economics: Economics) -> Model:
         """Where the diagram was taken only to split the spares, the signature is far quicker at counts."""
-        if self._situation.alike and isinstance(self._model, UnlikeModel) and not economics.has_unlike_costs:
+        if (
+            self._situation.identical
+            and isinstance(self._model, NonIdenticalModel)
+            and not economics.has_non_identical_costs
+        ):
             return model_of(self._situation)
         return self._model
 
     @quiet
-    def figures(self, economics: Economics, stop: Stop) -> Figures:
+    def figures(self, economics: Economics, stop: ReplacementRule) -> CycleMeans:
         stop = replace(stop, count=count_in_time(self._situation, stop.count))
         table, rows = self._flows(economics, stop)
         if stop.time == 0:
@@ -122,7 +126,7 @@ class ExactCycles(Cycles):
             if stop.time > table.ends[-1] or (rows[:2] < economics.least_risk * table.totals[:2]).any():
                 # The shared table holds too few digits this early, or does not reach this late.
                 model = self._critical.model if stop.from_critical else self._model
-                table = _tabulate(model, stop.count, panels_until(model.landmarks(), stop.time), 1.0, 1.0)
+                table = _tabulate(model, stop.count, panels_until(model.breakpoints(), stop.time), 1.0, 1.0)
                 rows = table.totals
         rows = self._critical.before + self._critical.share * rows if stop.from_critical else rows
         if not self._situation.theta:
@@ -132,7 +136,7 @@ class ExactCycles(Cycles):
         notices = [] if table.converged else [UNCONVERGED]
         if (rows < -ROUNDING).any() or rows[1] > 1 + ROUNDING:
             notices.append(NEGATIVE)
-        return Figures(totals, float(rows[2:].sum()), self._by_component(rows[2:]), notices)
+        return CycleMeans(totals, float(rows[2:].sum()), self._by_component(rows[2:]), notices)
 
     def _by_component(self, failed: Floats) -> Floats | None:
         size = self._situation.structure.size
@@ -159,7 +163,7 @@ def _tabulate_cycle(model: Model, count: int | None, least_risk: float) -> _Flow
 
     with work.stage(0.0, 0.1):
         span = span_of(
-            running if count else model.survival, model.landmarks(), 1, least_risk, model.noise, flows=True
+            running if count else model.survival, model.breakpoints(), 1, least_risk, model.noise, flows=True
         )
     with work.stage(0.1, 1.0):
         table = _tabulate(model, count, span.panels, least_risk, LATE_SHARE)
@@ -173,7 +177,7 @@ def _tabulate_cycle(model: Model, count: int | None, least_risk: float) -> _Flow
 
 
 def _count_curves(model: Model, costs: Floats, least_risk: float) -> list[Curve]:
-    span = span_of(model.survival, model.landmarks(), 1, least_risk, model.noise, flows=True)
+    span = span_of(model.survival, model.breakpoints(), 1, least_risk, model.noise, flows=True)
     counts = model.most_failures(model.last_time)
 
     def rows(offsets: Floats, origins: Floats) -> Floats:
@@ -206,7 +210,7 @@ _kept_lock = threading.Lock()
 
 def exact_cycles(situation: Situation, by_component: bool = True) -> ExactCycles:
     """The cycles of a situation, with the tables of an earlier request for it if those are still at hand."""
-    signature = situation.signature() if situation.alike else None
+    signature = situation.signature() if situation.identical else None
     key = (situation.key, by_component)
 
     def make() -> ExactCycles:

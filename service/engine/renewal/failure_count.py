@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 
 from ..notices import Notice
-from .base import Policy, Profile, tune_count
-from .cycles import Cycles, Stop
+from .base import Policy, Profile, optimise_count
+from .cycles import Cycles, ReplacementRule
 from .economics import Economics
 from .wording import ordinal
 
@@ -17,13 +17,13 @@ class FailureCount(Policy):
     # The planned stop's length after 1, 2... failures. Past the list's end it is the usual one.
     durations: list[float] | None = None
 
-    def tuned(self, cycles: Cycles, economics: Economics) -> tuple[Policy, Profile]:
+    def optimised(self, cycles: Cycles, economics: Economics) -> tuple[Policy, Profile]:
         ends = [curve.end for curve in cycles.by_count(economics)]
         losses = [
             replace(self, count=count).priced(economics).loss.of(end) for count, end in enumerate(ends, 1)
         ]
         uncounted = economics.loss.of(ends[-1]) if economics.allows(1.0) else None
-        count, profile = tune_count(losses, [economics.allows(end[1]) for end in ends], uncounted)
+        count, profile = optimise_count(losses, [economics.allows(end[1]) for end in ends], uncounted)
         return replace(self, count=self.count or count), profile
 
     def priced(self, economics: Economics) -> Economics:
@@ -42,8 +42,8 @@ class FailureCount(Policy):
         return [Notice("duration_not_listed", message)]
 
     @property
-    def stop(self) -> Stop:
-        return Stop(count=self.count)
+    def stop(self) -> ReplacementRule:
+        return ReplacementRule(count=self.count)
 
     def instruction(self, unit: str) -> str:
         return f"Renew the system at its {ordinal(self.count or 0)} component failure"

@@ -14,10 +14,10 @@ from ..structural.smallest_cut import smallest_cut
 from ..system.description import Given
 from ..system.situation import Situation
 from .age import Age
-from .cycles import Cycles, Figures, Stop
+from .cycles import CycleMeans, Cycles, ReplacementRule
 from .economics import ONE, Economics, Linear, Ratio
 from .optimiser import optimise
-from .outcome import Outcome
+from .outcome import PolicyOutcome
 from .planner import Plan, Solver
 
 
@@ -25,7 +25,7 @@ class NextMaintenance(NamedTuple):
     """`due_in` is infinite to run to failure. `figures` are those of the rest of this cycle."""
 
     due_in: float
-    figures: Figures
+    figures: CycleMeans
     notices: list[Notice]
 
 
@@ -37,17 +37,19 @@ def next_maintenance(plan: Plan, now: Situation, given: Given, method: Method) -
         due_in = _rest_of_best_age(plan, best, given.age)
         if due_in is None and bound < 1:
             # The risk already run counts, or asking again each day would put the work off for ever.
-            run = plan.solver.answer(lambda cycles: cycles.figures(economics, Stop(given.age))).totals[1]
+            run = plan.solver.answer(
+                lambda cycles: cycles.figures(economics, ReplacementRule(given.age))
+            ).totals[1]
             due_in, bound = (None, (bound - run) / (1 - run)) if run < bound else (0.0, 0.0)
     if due_in == 0:
-        return NextMaintenance(0.0, Figures([0.0, 0.0, 0.0], 0.0, None), [])
-    solver = Solver(now, method, plan.solver.sampling, [], by_component=economics.has_unlike_costs)
+        return NextMaintenance(0.0, CycleMeans([0.0, 0.0, 0.0], 0.0, None), [])
+    solver = Solver(now, method, plan.solver.sampling, [], by_component=economics.has_non_identical_costs)
     # An improper copula can behave far worse from the present state than from a new one.
     improper = cautions(now) if now.theta else []
 
     def answer(cycles: Cycles) -> NextMaintenance:
         wait = _best_wait(cycles, economics, best.loss, bound) if due_in is None else due_in
-        figures = cycles.figures(economics, Stop(wait))
+        figures = cycles.figures(economics, ReplacementRule(wait))
         return NextMaintenance(wait, figures, [*improper, *solver.notices, *figures.notices])
 
     return solver.answer(answer)
@@ -60,7 +62,7 @@ def _says_only_age(now: Situation, given: Given) -> bool:
     return smallest_cut(now.structure) == 1
 
 
-def _rest_of_best_age(plan: Plan, best: Outcome, age: float) -> float | None:
+def _rest_of_best_age(plan: Plan, best: PolicyOutcome, age: float) -> float | None:
     """If the plan follows the best age and the system has not reached it, the answer needs no search."""
     for policy, outcome in zip(plan.asked, plan.outcomes, strict=True):
         if policy == Age() and outcome.figures is best.figures and outcome.policy.stop.time >= age:

@@ -11,7 +11,7 @@ from .economics import MARGIN, Ratio, highest_within
 
 # Within this share of the best, a parameter is near optimal.
 NEAR = 0.01
-MOST_DIPS = 4
+MOST_LOCAL_MINIMA = 4
 CHART_POINTS = 40
 # Where planned stops are free, risks below this are rounding, and stand for renewing at once.
 LEAST_RISK = 1e-10
@@ -42,7 +42,11 @@ def optimise(curve: Curve, loss: Ratio, bound: float = 1.0) -> Optimum:
         candidates.append(within or curve.sample(allowed - 1))
     latest = candidates[0].time if candidates else math.inf
     first, at_once = _start(curve, loss, losses)
-    candidates += [dip for dip in _dips(curve, loss, losses, first, allowed) if dip.time <= latest]
+    candidates += [
+        local_minimum
+        for local_minimum in _local_minima(curve, loss, losses, first, allowed)
+        if local_minimum.time <= latest
+    ]
     scored = [(loss.of(point.totals), -point.time) for point in candidates]
     best, time = min(
         [(value, time) for value, time in scored if not math.isnan(value)], default=(math.inf, 0.0)
@@ -70,20 +74,20 @@ def _start(curve: Curve, loss: Ratio, losses: Floats) -> tuple[int, float]:
     return first, float(losses[first]) * (1 - 2 * MARGIN) if first else math.inf
 
 
-def _dips(curve: Curve, loss: Ratio, losses: Floats, first: int, allowed: int) -> list[Point]:
+def _local_minima(curve: Curve, loss: Ratio, losses: Floats, first: int, allowed: int) -> list[Point]:
     if allowed <= first:
         return []
     if curve.slopes is None:
         latest_first = np.fmin(losses[first:allowed], np.inf)[::-1]
         return [curve.sample(allowed - 1 - int(latest_first.argmin()))]
     rising = loss.slope(curve.totals, curve.slopes) > 0
-    dips = np.flatnonzero(rising[1:] > rising[:-1])
-    dips = dips[(dips >= first) & (dips < allowed)]
-    if dips.size > 1:
-        depths = np.fmin(losses[dips], losses[dips + 1])
-        order = depths.argsort()[:MOST_DIPS]
-        dips = dips[order[depths[order] <= depths[order[0]] + 0.1 * abs(depths[order[0]])]]
-    return [curve.solve(int(dip), loss.slope) for dip in dips]
+    local_minima = np.flatnonzero(rising[1:] > rising[:-1])
+    local_minima = local_minima[(local_minima >= first) & (local_minima < allowed)]
+    if local_minima.size > 1:
+        depths = np.fmin(losses[local_minima], losses[local_minima + 1])
+        order = depths.argsort()[:MOST_LOCAL_MINIMA]
+        local_minima = local_minima[order[depths[order] <= depths[order[0]] + 0.1 * abs(depths[order[0]])]]
+    return [curve.solve(int(local_minimum), loss.slope) for local_minimum in local_minima]
 
 
 @quiet

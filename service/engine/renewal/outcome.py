@@ -8,16 +8,16 @@ import numpy as np
 from ..arrays import Floats, quiet
 from ..simulation.estimates import share_error
 from .base import Policy, Profile
-from .cycles import Figures
+from .cycles import CycleMeans
 from .economics import ONE, Economics, Ratio
 
 
 @dataclass(frozen=True)
-class Outcome:
+class PolicyOutcome:
     """A tuned policy, with the economics of its own stops."""
 
     policy: Policy
-    figures: Figures
+    figures: CycleMeans
     economics: Economics
     profile: Profile | None = None
 
@@ -59,13 +59,13 @@ class Outcome:
     def cost_rate(self) -> float:
         return self.value(self.economics.cost_rate)
 
-    def saving(self, baseline: "Outcome") -> float:
+    def saving(self, baseline: "PolicyOutcome") -> float:
         """The share of the baseline's cost rate that is saved."""
         return (
             0.0 if self.figures is baseline.figures else 1 - self.cost_rate / (baseline.cost_rate or math.nan)
         )
 
-    def saving_error(self, baseline: "Outcome") -> float:
+    def saving_error(self, baseline: "PolicyOutcome") -> float:
         """The two rates rise and fall together, so taking them as independent errs on the safe side."""
         if self.figures is baseline.figures:
             return 0.0

@@ -14,10 +14,10 @@ from ..notices import Notice
 from ..simulation.histories import Sampling, Simulator
 from ..system.situation import Situation
 from .base import Policy, RunToFailure
-from .cycles import Cycles, Stop
+from .cycles import Cycles, ReplacementRule
 from .economics import MARGIN, Economics
 from .exact import exact_cycles
-from .outcome import Outcome
+from .outcome import PolicyOutcome
 from .simulated import SimulatedCycles
 
 Result = TypeVar("Result")
@@ -51,9 +51,9 @@ class Solver:
 class Plan:
     """`outcomes` are in the order of the policies asked for. `recommended` is None if nothing is feasible."""
 
-    outcomes: list[Outcome]
-    baseline: Outcome
-    recommended: Outcome | None
+    outcomes: list[PolicyOutcome]
+    baseline: PolicyOutcome
+    recommended: PolicyOutcome | None
     notices: list[Notice]
     # The policies as they were asked for, and the solver that tuned them.
     asked: Sequence[Policy]
@@ -75,15 +75,17 @@ def make_plan(
     _check_plannable(situation, economics)
     solver = Solver(situation, method, sampling or Sampling(), [])
     with work.stage(0.0, 0.6):
-        baseline = Outcome(
-            RunToFailure(), solver.answer(lambda cycles: cycles.figures(economics, Stop())), economics
+        baseline = PolicyOutcome(
+            RunToFailure(),
+            solver.answer(lambda cycles: cycles.figures(economics, ReplacementRule())),
+            economics,
         )
     if baseline.figures.samples:
         solver.method = "simulation"
     outcomes = []
     for done, policy in enumerate(policies):
         with work.stage(0.6 + 0.4 * done / len(policies), 0.6 + 0.4 * (done + 1) / len(policies)):
-            outcomes.append(solver.answer(_tuner(policy, baseline, solver.notices)))
+            outcomes.append(solver.answer(_optimiser(policy, baseline, solver.notices)))
     recommended = _best(baseline, outcomes)
     notices = [*cautions(situation), *solver.notices, *_notices(baseline, outcomes, recommended)]
     return Plan(outcomes, baseline, recommended, notices, policies, solver)
@@ -99,10 +101,10 @@ def does_not_age(pointer: str) -> Unsupported:
 
 
 def _check_plannable(situation: Situation, economics: Economics) -> None:
-    laws = situation.lifetimes[:1] if situation.alike else situation.lifetimes
-    if not all(law.has_density for law in laws):
+    distributions = situation.lifetimes[:1] if situation.identical else situation.lifetimes
+    if not all(distribution.has_density for distribution in distributions):
         raise does_not_age("/system/lifetime")
-    if not situation.structure.has_layout and economics.has_unlike_costs:
+    if not situation.structure.has_layout and economics.has_non_identical_costs:
         raise Unsupported(
             "A signature does not say which components fail, so they cannot have costs of their own. "
             "Use `costs.component`, or describe the layout.",
@@ -110,15 +112,17 @@ def _check_plannable(situation: Situation, economics: Economics) -> None:
         )
 
 
-def _tuner(policy: Policy, baseline: Outcome, notices: list[Notice]) -> Callable[[Cycles], Outcome]:
-    def tune(cycles: Cycles) -> Outcome:
+def _optimiser(
+    policy: Policy, baseline: PolicyOutcome, notices: list[Notice]
+) -> Callable[[Cycles], PolicyOutcome]:
+    def optimise(cycles: Cycles) -> PolicyOutcome:
         with work.stage(0.0, 0.6):
-            tuned, profile = policy.tuned(cycles, baseline.economics)
-        if tuned.stop.never:
-            return replace(baseline, policy=tuned, profile=profile)
-        economics = tuned.priced(baseline.economics)
+            optimised, profile = policy.optimised(cycles, baseline.economics)
+        if optimised.stop.never:
+            return replace(baseline, policy=optimised, profile=profile)
+        economics = optimised.priced(baseline.economics)
         with work.stage(0.6, 1.0):
-            outcome = Outcome(tuned, cycles.figures(economics, tuned.stop), economics, profile)
+            outcome = PolicyOutcome(optimised, cycles.figures(economics, optimised.stop), economics, profile)
         noise = 2 * outcome.error(economics.loss)
         if noise and policy.stop.never and baseline.feasible and outcome.loss > baseline.loss - noise:
             message = (
@@ -129,10 +133,10 @@ def _tuner(policy: Policy, baseline: Outcome, notices: list[Notice]) -> Callable
             return replace(baseline, policy=policy, profile=profile)
         return outcome
 
-    return tune
+    return optimise
 
 
-def _best(baseline: Outcome, outcomes: list[Outcome]) -> Outcome | None:
+def _best(baseline: PolicyOutcome, outcomes: list[PolicyOutcome]) -> PolicyOutcome | None:
     """A tie goes to running to failure, and then to the policy asked for first."""
     best = baseline if baseline.feasible else None
     for outcome in outcomes:
@@ -141,7 +145,9 @@ def _best(baseline: Outcome, outcomes: list[Outcome]) -> Outcome | None:
     return best
 
 
-def _notices(baseline: Outcome, outcomes: list[Outcome], best: Outcome | None) -> list[Notice]:
+def _notices(
+    baseline: PolicyOutcome, outcomes: list[PolicyOutcome], best: PolicyOutcome | None
+) -> list[Notice]:
     notices = [notice for outcome in (baseline, *outcomes) for notice in outcome.figures.notices]
     if baseline.uptime == math.inf:
         notices.append(INFINITE_MEAN)

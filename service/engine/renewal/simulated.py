@@ -15,9 +15,9 @@ from ..simulation.histories import Histories, Simulator
 from ..structural.smallest_cut import smallest_cut
 from .curves import Curve, SampledCurve
 from .cycles import (
+    CycleMeans,
     Cycles,
-    Figures,
-    Stop,
+    ReplacementRule,
     check_critical_states,
     count_in_time,
     curves_in_time,
@@ -57,7 +57,7 @@ class SimulatedCycles(Cycles):
     def _smallest_cut(self) -> int:
         return smallest_cut(self._simulator.situation.structure)
 
-    def _unseen_risk(self, stop: Stop) -> float:
+    def _unseen_risk(self, stop: ReplacementRule) -> float:
         """One failure in the sample, unless the rule always acts before the system can fail."""
         count = self._last_count(stop.count)
         riskless = stop.time == 0 or (count < self._simulator.size and count < self._smallest_cut)
@@ -124,14 +124,14 @@ class SimulatedCycles(Cycles):
         if not self._lives.has_mean:
             uptime[-1, -1] = math.inf if not counts or counts[0] == size else uptime[-1, -1]
         for row in np.flatnonzero(failed[:, -1] == 0).tolist():
-            failed[row, -1] = self._unseen_risk(Stop(count=counts[0] if counts else row + 1))
+            failed[row, -1] = self._unseen_risk(ReplacementRule(count=counts[0] if counts else row + 1))
         totals = np.stack([uptime, failed, cost], axis=1)
         return [
             SampledCurve(grid, own[:, :-1], own[:, -1].tolist(), self._simulator.samples) for own in totals
         ]
 
     @quiet
-    def figures(self, economics: Economics, stop: Stop) -> Figures:
+    def figures(self, economics: Economics, stop: ReplacementRule) -> CycleMeans:
         size, samples = self._simulator.size, self._simulator.samples
         failed, shift, first, second = np.zeros(size), np.empty(0), np.zeros(4), np.zeros((4, 4))
         lengths_if_failed = np.zeros(size)
@@ -163,7 +163,9 @@ class SimulatedCycles(Cycles):
         # Rounding about the early mean must not leave a trace of risk where no cycle failed.
         risk = round(risk * samples) / samples
         totals = [uptime, risk, cost]
-        return Figures(totals, expected, failed / samples, notices, covariance, samples, unseen, with_length)
+        return CycleMeans(
+            totals, expected, failed / samples, notices, covariance, samples, unseen, with_length
+        )
 
 
 def _grid(histories: Histories) -> Floats:

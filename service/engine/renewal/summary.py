@@ -3,7 +3,7 @@
 import math
 
 from ..analyses.cautions import NEGATIVE, RISING
-from .outcome import Outcome
+from .outcome import PolicyOutcome
 from .planner import Plan
 from .wording import number, percent, singular
 
@@ -41,14 +41,14 @@ def _rivals(plan: Plan) -> str:
     return "and none of these policies does better"
 
 
-def _risk(outcome: Outcome) -> str:
+def _risk(outcome: PolicyOutcome) -> str:
     if outcome.figures.unseen_risk:
         return "too few simulated cycles end in failure to measure its risk"
     risk = outcome.failure_probability
     return f"{percent(risk)} of cycles end in failure" if risk else "no cycle ends in failure"
 
 
-def _level(outcome: Outcome, time_unit: str | None) -> str:
+def _level(outcome: PolicyOutcome, time_unit: str | None) -> str:
     if outcome.economics.objective == "cost":
         return f"it costs {number(outcome.loss)} per {singular(time_unit) if time_unit else 'unit of time'}"
     return f"it is available {_availability(outcome.loss)} of the time"
@@ -60,7 +60,7 @@ def _availability(unavailability: float) -> str:
     return f"{100 * (1 - unavailability):.{decimals}f}%"
 
 
-def _comparison(best: Outcome, baseline: Outcome) -> str:
+def _comparison(best: PolicyOutcome, baseline: PolicyOutcome) -> str:
     if best.economics.objective == "availability":
         return f"against {_availability(baseline.loss)} when run to failure"
     if best.loss <= baseline.loss:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers, quiet
 from ..lifetimes.moments import Moments
-from ..lifetimes.several import Laws
+from ..lifetimes.several import Distributions
 from ..notices import Notice
 from .histories import Simulator
 
@@ -58,12 +58,22 @@ class SimulatedLives:
         if self.lives[-1] == np.inf:
             return 0.0
         situation = self._situation
-        laws = Laws(situation.lifetimes + (situation.severe or ())).distinct
-        if not (heavy := [law for law in laws if law.has_density and not law.has_light_tail]):
+        distributions = Distributions(situation.lifetimes + (situation.severe or ())).distinct
+        if not (
+            heavy := [
+                distribution
+                for distribution in distributions
+                if distribution.has_density and not distribution.has_light_tail
+            ]
+        ):
             return math.inf
         top = self.lives[-math.isqrt(self._count) - 1 :]
         index = float(1 / np.log(top[1:] / top[0]).mean() * (1 - 2 / math.sqrt(top.size)))
-        return index if any(Moments(law).mean == math.inf for law in heavy) else max(index, 1.01)
+        return (
+            index
+            if any(Moments(distribution).mean == math.inf for distribution in heavy)
+            else max(index, 1.01)
+        )
 
     @property
     def has_mean(self) -> bool:

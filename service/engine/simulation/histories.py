@@ -13,7 +13,7 @@ from ..arrays import Booleans, Floats, Integers, product, quiet
 from ..errors import Unsupported
 from ..numerics.binomials import log_binomials
 from ..structures.base import Structure
-from ..system.conditions import draw_turning
+from ..system.conditions import draw_with_onsets
 from ..system.description import Copula
 from ..system.situation import Situation
 
@@ -63,7 +63,7 @@ class Simulator:
                 "Use a theta within the range, or ask only for what has an exact method.",
                 "/system/dependence/theta",
             )
-        if situation.tilts:
+        if situation.likelihood_weights:
             raise Unsupported(
                 "`failed` under an FGM copula cannot be simulated. Give the age alone, or let the method be "
                 "exact if the size allows.",
@@ -125,7 +125,7 @@ class Simulator:
         if situation.sharing:
             # Stretching the gaps between failures keeps their order. A life without end stays so.
             gaps = np.diff(times, axis=1, prepend=0.0)
-            times = np.where(times == np.inf, np.inf, np.cumsum(product(situation.stretches, gaps), axis=1))
+            times = np.where(times == np.inf, np.inf, np.cumsum(product(situation.time_scales, gaps), axis=1))
         if situation.structure.by_count_alone:
             fatal = (
                 len(situation.failed) + 1 + generator.choice(self._signature.size, count, p=self._signature)
@@ -143,19 +143,19 @@ class Simulator:
     def _members(self) -> list[Integers]:
         """The groups of components that have one law, both before an onset and after it."""
         normal, groups = self.situation.lifetimes, defaultdict(list)
-        for place, laws in enumerate(zip(normal, self.situation.severe or normal, strict=True)):
-            groups[laws].append(place)
+        for place, distributions in enumerate(zip(normal, self.situation.severe or normal, strict=True)):
+            groups[distributions].append(place)
         return [np.array(places) for places in groups.values()]
 
     def _lives(self, generator: np.random.Generator, count: int, onsets: Floats | None) -> Floats:
         situation, lives = self.situation, np.empty((self.size, count))
         for places in self._members:
-            law = situation.lifetimes[places[0]]
+            distribution = situation.lifetimes[places[0]]
             if onsets is None or situation.severe is None:
-                drawn = law.draw(generator, places.size * count)
+                drawn = distribution.draw(generator, places.size * count)
             else:
-                drawn = draw_turning(
-                    law, situation.severe[places[0]], np.tile(onsets, places.size), generator
+                drawn = draw_with_onsets(
+                    distribution, situation.severe[places[0]], np.tile(onsets, places.size), generator
                 )
             lives[places] = drawn.reshape(places.size, count)
         return np.ascontiguousarray(lives.T)

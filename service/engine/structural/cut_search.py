@@ -101,9 +101,11 @@ class CutSearch:
         """For each size of cut, the most that its rates can come to over the least that the totals can."""
         numerators = np.full((len(branches), self._size + 1), -np.inf)
         denominators = np.zeros_like(numerators)
-        forced, allowed = np.zeros((2, self._size, len(branches)), bool)
+        corrective, allowed = np.zeros((2, self._size, len(branches)), bool)
         for column, (members, start) in enumerate(branches):
-            forced[list(members), column] = allowed[list(members), column] = allowed[start:, column] = True
+            corrective[list(members), column] = allowed[list(members), column] = allowed[start:, column] = (
+                True
+            )
             rates = self.rates[allowed[:, column]]
             left = rates[::-1].cumsum()[::-1] + self.rates[~allowed[:, column]].sum()
             numerators[column, 1 : len(rates) + 1] = np.log(rates).cumsum()
@@ -117,7 +119,7 @@ class CutSearch:
         while True:
             sizes = slice(self._longest + 1)
             best = np.minimum(
-                self._best_cuts(forced, allowed) - denominators[:, sizes], unconstrained[:, sizes]
+                self._best_cuts(corrective, allowed) - denominators[:, sizes], unconstrained[:, sizes]
             )
             bounds: Floats = best.max(axis=1)
             longer = unconstrained[:, self._longest + 1 :].max(axis=1, initial=-np.inf)
@@ -126,13 +128,13 @@ class CutSearch:
                 return bounds.clip(min=longer)
             self._longest = min(2 * self._longest, self._size)
 
-    def _best_cuts(self, forced: Booleans, allowed: Booleans) -> Floats:
+    def _best_cuts(self, corrective: Booleans, allowed: Booleans) -> Floats:
         """By branch and by size, the largest sum of log rates of a cut set."""
         diagram = self._structure.diagram
         ranks = self._ranks[diagram.order]
-        if_up = np.where(forced, -np.inf, 0.0)[ranks, :, None]
+        if_up = np.where(corrective, -np.inf, 0.0)[ranks, :, None]
         if_down = np.where(allowed, self._log_rates[:, None], -np.inf)[ranks, :, None]
-        best = np.full((ROOT, forced.shape[1], self._longest + 1), -np.inf)
+        best = np.full((ROOT, corrective.shape[1], self._longest + 1), -np.inf)
         best[FAILED, :, 0] = 0.0
         check_table_bytes(3 * best[0].nbytes * max(diagram.widths), "the failure paths")
         self._spend(2 * best[0].size * sum(diagram.widths) + 8 * work.PYTHON_STEP * self._size)

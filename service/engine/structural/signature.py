@@ -18,7 +18,7 @@ from .cache import Entry
 # Fractions are kept for systems of up to this many components.
 MOST_EXACT = 200
 
-Ratio = tuple[int, int]
+Rational = tuple[int, int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +88,7 @@ def _compute(structure: Structure) -> Signature:
     return _from_ratios(list(zip(working, states, strict=True)), mass)
 
 
-def _from_ratios(survival: Sequence[Ratio], mass: Sequence[Ratio]) -> Signature:
+def _from_ratios(survival: Sequence[Rational], mass: Sequence[Rational]) -> Signature:
     work.spend(2 * work.PYTHON_STEP * len(mass))
     return Signature(
         np.array([_log_ratio(part, whole) for part, whole in survival]),

@@ -20,7 +20,7 @@ STEPS_PER_INPUT = 12
 DENSE_GATES, MOST_DENSE_COMPONENTS = 3, 500
 
 
-class Formula(Structure):
+class BlockDiagram(Structure):
     """The last gate is the system. A component may feed any number of gates."""
 
     def __init__(self, names: Sequence[str], gates: Sequence[Gate]) -> None:
@@ -94,9 +94,9 @@ class Formula(Structure):
         return feeds
 
 
-def from_sets(names: Sequence[str], sets: Sequence[Sequence[int]], paths: bool) -> Formula:
+def from_sets(names: Sequence[str], sets: Sequence[Sequence[int]], paths: bool) -> BlockDiagram:
     """Works while all of some path set work; or while some of every cut set works."""
     distinct = sorted({tuple(sorted(set(members))) for members in sets})
     gates = [Gate(len(members) if paths else 1, members) for members in distinct]
     top = Gate(1 if paths else len(gates), tuple(range(len(names), len(names) + len(gates))))
-    return Formula(names, [*gates, top])
+    return BlockDiagram(names, [*gates, top])

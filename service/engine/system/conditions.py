@@ -15,12 +15,12 @@ from .. import work
 from ..arrays import Floats, Integers, product, quiet
 from ..lifetimes.base import Lifetime
 from ..lifetimes.onset import Onset
-from ..lifetimes.several import Laws
-from ..numerics.edges import Edges, Landmarks, edges_from
+from ..lifetimes.several import Distributions
+from ..numerics.edges import Breakpoints, Edges, edges_from
 from ..numerics.panels import Panels, integrate_each
 
 # From each component's H and hazard (components × times) to some figures (rows × times).
-Figures = Callable[[Floats, Floats], Floats]
+StateFunction = Callable[[Floats, Floats], Floats]
 
 # Elements in one of the arrays that figures are computed from.
 CHUNK = 2_000_000
@@ -46,55 +46,62 @@ def in_chunks(
 class Steady:
     """Each component keeps its law."""
 
-    laws: Laws
+    distributions: Distributions
 
-    def landmarks(self) -> Landmarks:
-        return self.laws.landmarks()
+    def breakpoints(self) -> Breakpoints:
+        return self.distributions.breakpoints()
 
-    def expect(self, figures: Figures, times: Floats, origin: Floats | float, width: int) -> Floats:
+    def expect(self, figures: StateFunction, times: Floats, origin: Floats | float, width: int) -> Floats:
         """The figures at each time. `width` is how many numbers they handle for one time."""
         if times.size * width <= CHUNK:
-            return figures(*self.laws.at(times, origin))
+            return figures(*self.distributions.at(times, origin))
         return in_chunks(
-            lambda part, start: figures(*self.laws.at(part, start)), times, origin, CHUNK // width + 1
+            lambda part, start: figures(*self.distributions.at(part, start)),
+            times,
+            origin,
+            CHUNK // width + 1,
         )
 
 
 @dataclass(frozen=True)
-class Turning:
-    """All components pass from their `laws` to their `severe` hazards at one onset."""
+class SharedEnvironment:
+    """All components pass from their `distributions` to their `severe` hazards at one onset."""
 
-    laws: Laws
-    severe: Laws
+    distributions: Distributions
+    severe: Distributions
     onset: Onset
 
-    def landmarks(self) -> Landmarks:
-        return self._landmarks
+    def breakpoints(self) -> Breakpoints:
+        return self._breakpoints
 
     @cached_property
-    def _landmarks(self) -> Landmarks:
-        return self.onset.landmarks() + self.laws.landmarks() + self.severe.landmarks()
+    def _breakpoints(self) -> Breakpoints:
+        return self.onset.breakpoints() + self.distributions.breakpoints() + self.severe.breakpoints()
 
     @cached_property
     def _edges(self) -> Edges:
-        return edges_from(self._landmarks)
+        return edges_from(self._breakpoints)
 
-    def expect(self, figures: Figures, times: Floats, origin: Floats | float, width: int) -> Floats:
+    def expect(self, figures: StateFunction, times: Floats, origin: Floats | float, width: int) -> Floats:
         """The figures at each time, averaged over the onset."""
         size = CHUNK // (width * ONSETS) + 1
         return in_chunks(lambda part, start: self._average(figures, part, start), times, origin, size)
 
     @quiet
-    def _average(self, figures: Figures, times: Floats, origins: Floats) -> Floats:
+    def _average(self, figures: StateFunction, times: Floats, origins: Floats) -> Floats:
         severe_now, hazard = self.severe.at(times, origins)
 
         def after_onset(offsets: Floats, starts: Floats, owner: Integers) -> Floats:
             density = self.onset.density(offsets, starts)
             since = np.fmax(severe_now[:, owner] - self.severe.at(offsets, starts)[0], 0.0)
             since[severe_now[:, owner] == np.inf] = np.inf
-            return product(density, figures(self.laws.at(offsets, starts)[0] + since, hazard[:, owner]))
+            return product(
+                density, figures(self.distributions.at(offsets, starts)[0] + since, hazard[:, owner])
+            )
 
-        average = product(self.onset.still_normal(times, origins), figures(*self.laws.at(times, origins)))
+        average = product(
+            self.onset.still_normal(times, origins), figures(*self.distributions.at(times, origins))
+        )
         if self.onset.already:
             average += self.onset.already * figures(severe_now, hazard)
         panels = self._panels(times, origins, np.where(np.isfinite(hazard), hazard, 0.0).sum(axis=0))
@@ -122,11 +129,11 @@ class Turning:
         return panels.take(self.onset.may_fall_in(panels.origin))
 
 
-Conditions = Steady | Turning
+Conditions = Steady | SharedEnvironment
 
 
 @dataclass(frozen=True)
-class Weathered(Lifetime):
+class PerComponentEnvironment(Lifetime):
     """The law of one component that meets an onset of its own."""
 
     normal: Lifetime
@@ -134,11 +141,11 @@ class Weathered(Lifetime):
     onset: Onset
 
     @cached_property
-    def _conditions(self) -> Turning:
-        return Turning(Laws([self.normal]), Laws([self.severe]), self.onset)
+    def _conditions(self) -> SharedEnvironment:
+        return SharedEnvironment(Distributions([self.normal]), Distributions([self.severe]), self.onset)
 
-    def landmarks(self) -> Landmarks:
-        return self._conditions.landmarks()
+    def breakpoints(self) -> Breakpoints:
+        return self._conditions.breakpoints()
 
     @property
     def has_light_tail(self) -> bool:
@@ -156,10 +163,10 @@ class Weathered(Lifetime):
     def draw(self, generator: np.random.Generator, count: int, ages: Floats | None = None) -> Floats:
         if ages is not None:
             return super().draw(generator, count, ages)
-        return draw_turning(self.normal, self.severe, self.onset.draw(generator, count), generator)
+        return draw_with_onsets(self.normal, self.severe, self.onset.draw(generator, count), generator)
 
 
-def draw_turning(
+def draw_with_onsets(
     normal: Lifetime, severe: Lifetime, onsets: Floats, generator: np.random.Generator
 ) -> Floats:
     """One life for each onset."""

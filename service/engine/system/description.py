@@ -12,7 +12,7 @@ from ..lifetimes.composite import Fixed
 from ..structures.base import Structure
 
 # The law of a component that is known to be failed.
-FAILED = Fixed(0.0)
+KNOWN_FAILED = Fixed(0.0)
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class LoadSharing:
 
     weights: tuple[float, ...]
 
-    def stretches(self, size: int) -> Floats:
+    def time_scales(self, size: int) -> Floats:
         """Entry j: the real time that a unit of unloaded life takes while j components are failed."""
         weights = np.ones(size)
         kept = self.weights[: size - 1]
@@ -74,10 +74,13 @@ class System:
         return self.dependence.theta if isinstance(self.dependence, Copula) else 0.0
 
     @cached_property
-    def alike(self) -> bool:
+    def identical(self) -> bool:
         """Whether the components are exchangeable."""
         severe = self.environment.severe if self.environment else self.lifetimes
-        return all(laws.count(laws[0]) == len(laws) for laws in (self.lifetimes, severe))
+        return all(
+            distributions.count(distributions[0]) == len(distributions)
+            for distributions in (self.lifetimes, severe)
+        )
 
 
 @dataclass(frozen=True)

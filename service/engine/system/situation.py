@@ -11,12 +11,12 @@ from ..errors import Refusal, Unsupported, pointer_to
 from ..lifetimes.base import Lifetime
 from ..lifetimes.onset import Onset
 from ..lifetimes.residual import remaining
-from ..lifetimes.several import Laws
+from ..lifetimes.several import Distributions
 from ..structural.log_signature import LogSignature
 from ..structural.signature import signature_of
 from ..structures.base import Structure
-from .conditions import Conditions, Steady, Turning, Weathered
-from .description import FAILED, Given, LoadSharing, System
+from .conditions import Conditions, PerComponentEnvironment, SharedEnvironment, Steady
+from .description import KNOWN_FAILED, Given, LoadSharing, System
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Situation:
     onset: Onset | None = None
     theta: float = 0.0
     # Under the copula, the evidence that each component's observed state gives.
-    tilts: tuple[float, ...] | None = None
+    likelihood_weights: tuple[float, ...] | None = None
     sharing: LoadSharing | None = None
     # Components known to be failed; their law is FAILED.
     failed: frozenset[int] = frozenset()
@@ -40,17 +40,17 @@ class Situation:
     @property
     def key(self) -> tuple[object, ...]:
         """Equal for situations that have the same figures."""
-        laws = (
+        distributions = (
             (self.lifetimes[-1], self.severe and self.severe[-1])
-            if self.alike and not self.failed
+            if self.identical and not self.failed
             else (self.lifetimes, self.severe)
         )
         return (
             self.structure.key,
-            laws,
+            distributions,
             self.onset,
             self.theta,
-            self.tilts,
+            self.likelihood_weights,
             self.sharing,
             self.failed,
             self.survived,
@@ -61,14 +61,14 @@ class Situation:
         return [place for place in range(self.structure.size) if place not in self.failed]
 
     @cached_property
-    def alike(self) -> bool:
+    def identical(self) -> bool:
         """Whether the survivors are exchangeable, and a signature describes the structure that they form."""
-        if self.tilts or (self.failed and not self.structure.by_count_alone):
+        if self.likelihood_weights or (self.failed and not self.structure.by_count_alone):
             return False
         groups = [self.lifetimes, self.severe or self.lifetimes]
         if self.failed:
-            groups = [tuple(laws[place] for place in self.survivors) for laws in groups]
-        return all(laws.count(laws[0]) == len(laws) for laws in groups)
+            groups = [tuple(distributions[place] for place in self.survivors) for distributions in groups]
+        return all(distributions.count(distributions[0]) == len(distributions) for distributions in groups)
 
     @cached_property
     def rates(self) -> Floats | None:
@@ -76,19 +76,22 @@ class Situation:
         if self.onset or self.theta:
             return None
         # A component that is known to be failed needs no rate.
-        rates = [1.0 if law is FAILED else law.constant_rate for law in self.lifetimes]
+        rates = [
+            1.0 if distribution is KNOWN_FAILED else distribution.constant_rate
+            for distribution in self.lifetimes
+        ]
         return None if None in rates else np.array(rates)
 
     @property
-    def stretches(self) -> Floats:
-        return (self.sharing or LoadSharing(())).stretches(self.structure.size)
+    def time_scales(self) -> Floats:
+        return (self.sharing or LoadSharing(())).time_scales(self.structure.size)
 
     @cached_property
     def collapse(self) -> int | None:
         """The number of failures at which a weight of 0 fails every survivor at once, if there is one."""
-        if not self.sharing or (stretches := self.stretches).all():
+        if not self.sharing or (time_scales := self.time_scales).all():
             return None
-        return int(stretches.argmin())
+        return int(time_scales.argmin())
 
     def signature(self) -> LogSignature:
         """The survivors' signature. Fetching it counts as a hit or a miss of the cache."""
@@ -106,12 +109,12 @@ class Situation:
     def conditions(self, places: list[int] | None = None) -> Conditions:
         """The conditions of these components, or of all."""
 
-        def laws(every: tuple[Lifetime, ...]) -> Laws:
-            return Laws(every if places is None else [every[place] for place in places])
+        def distributions(every: tuple[Lifetime, ...]) -> Distributions:
+            return Distributions(every if places is None else [every[place] for place in places])
 
         if self.onset and self.severe:
-            return Turning(laws(self.lifetimes), laws(self.severe), self.onset)
-        return Steady(laws(self.lifetimes))
+            return SharedEnvironment(distributions(self.lifetimes), distributions(self.severe), self.onset)
+        return Steady(distributions(self.lifetimes))
 
 
 def situation_of(system: System, given: Given | None = None) -> Situation:
@@ -145,8 +148,8 @@ def _in_environment(plain: Situation, system: System, given: Given | None) -> Si
             return replace(plain, lifetimes=environment.severe)
     if environment.shared:
         return replace(plain, severe=environment.severe, onset=onset)
-    weathered = cache(lambda normal, severe: Weathered(normal, severe, onset))
-    return replace(plain, lifetimes=tuple(map(weathered, system.lifetimes, environment.severe)))
+    in_own_environment = cache(lambda normal, severe: PerComponentEnvironment(normal, severe, onset))
+    return replace(plain, lifetimes=tuple(map(in_own_environment, system.lifetimes, environment.severe)))
 
 
 def _from_known_state(plain: Situation, system: System, given: Given) -> Situation:
@@ -154,17 +157,20 @@ def _from_known_state(plain: Situation, system: System, given: Given) -> Situati
     _check_known_state(plain, system, given)
     left = cache(_remaining)
 
-    def remaining_laws(laws: tuple[Lifetime, ...]) -> tuple[Lifetime, ...]:
+    def remaining_distributions(distributions: tuple[Lifetime, ...]) -> tuple[Lifetime, ...]:
         ages = (given.ages.get(place, given.age) for place in range(system.size))
-        return tuple(FAILED if place in failed else left(laws[place], age) for place, age in enumerate(ages))
+        return tuple(
+            KNOWN_FAILED if place in failed else left(distributions[place], age)
+            for place, age in enumerate(ages)
+        )
 
-    known = replace(plain, lifetimes=remaining_laws(system.lifetimes), failed=failed)
+    known = replace(plain, lifetimes=remaining_distributions(system.lifetimes), failed=failed)
     down = np.isin(np.arange(system.size), list(failed))
     if system.theta:
-        return replace(known, tilts=_copula_tilts(system, given.age, down))
+        return replace(known, likelihood_weights=_copula_likelihood_weights(system, given.age, down))
     if not (environment := system.environment):
         return known
-    severe = remaining_laws(environment.severe)
+    severe = remaining_distributions(environment.severe)
     if given.environment == "severe":
         return replace(known, lifetimes=severe)
 
@@ -172,7 +178,9 @@ def _from_known_state(plain: Situation, system: System, given: Given) -> Situati
         turned = (
             0.0
             if given.environment
-            else _chance_turned(environment.onset, Laws(normal), Laws(harsh), down, given.age)
+            else _chance_turned(
+                environment.onset, Distributions(normal), Distributions(harsh), down, given.age
+            )
         )
         return Onset(_remaining(environment.onset, given.age), already=turned)
 
@@ -180,8 +188,11 @@ def _from_known_state(plain: Situation, system: System, given: Given) -> Situati
         return replace(known, severe=severe, onset=onset_for(system.lifetimes, environment.severe, down))
     own_onset = cache(lambda normal, harsh: onset_for((normal,), (harsh,), np.array([False])))
     pieces = zip(known.lifetimes, severe, system.lifetimes, environment.severe, strict=True)
-    laws = (now if now is FAILED else Weathered(now, then, own_onset(*whole)) for now, then, *whole in pieces)
-    return replace(known, lifetimes=tuple(laws))
+    distributions = (
+        now if now is KNOWN_FAILED else PerComponentEnvironment(now, then, own_onset(*whole))
+        for now, then, *whole in pieces
+    )
+    return replace(known, lifetimes=tuple(distributions))
 
 
 def _check_known_state(plain: Situation, system: System, given: Given) -> None:
@@ -203,28 +214,30 @@ def _check_known_state(plain: Situation, system: System, given: Given) -> None:
             "components is honoured only for exponential lifetimes. Give the age alone.",
             "/given/failed",
         )
-    if plain.sharing and given.failed and plain.stretches[min(len(given.failed), system.size - 1)] == 0:
+    if plain.sharing and given.failed and plain.time_scales[min(len(given.failed), system.size - 1)] == 0:
         raise Refusal(
             "After these failures a weight of 0 has already brought the system down.", "/given/failed"
         )
 
 
-def _remaining(law: Lifetime, age: float) -> Lifetime:
-    if not law.cumulative_hazard(np.array([age]))[0] < 1e290:
+def _remaining(distribution: Lifetime, age: float) -> Lifetime:
+    if not distribution.cumulative_hazard(np.array([age]))[0] < 1e290:
         raise Refusal(
             f"One of the laws has no chance of lasting to the age {age:g}. Check the unit of time.",
             pointer_to("given", "age"),
         )
-    return remaining(law, age)
+    return remaining(distribution, age)
 
 
-def _copula_tilts(system: System, age: float, down: Booleans) -> tuple[float, ...]:
-    survival = np.exp(-Laws(system.lifetimes).at(np.array([age]))[0][:, 0])
+def _copula_likelihood_weights(system: System, age: float, down: Booleans) -> tuple[float, ...]:
+    survival = np.exp(-Distributions(system.lifetimes).at(np.array([age]))[0][:, 0])
     return tuple(survival + down)
 
 
 @quiet
-def _chance_turned(onset: Lifetime, normal: Laws, severe: Laws, down: Booleans, age: float) -> float:
+def _chance_turned(
+    onset: Lifetime, normal: Distributions, severe: Distributions, down: Booleans, age: float
+) -> float:
     """The probability that the environment has turned by `age`, given which components are down."""
     before = Onset(onset, end=age)
     if not before.chance:
@@ -237,7 +250,7 @@ def _chance_turned(onset: Lifetime, normal: Laws, severe: Laws, down: Booleans, 
     now = np.array([age])
     unturned = log_likelihood(normal.at(now)[0]).item()
     scale = max(unturned, log_likelihood(severe.at(now)[0]).item())
-    conditions = Turning(normal, severe, before)
+    conditions = SharedEnvironment(normal, severe, before)
     turned = conditions.expect(
         lambda cumulative, _: np.exp(log_likelihood(cumulative) - scale), now, 0.0, len(normal)
     )

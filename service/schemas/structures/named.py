@@ -12,7 +12,7 @@ from ...engine.diagrams.frontier import Edge, Graph
 from ...engine.diagrams.guards import POINTER
 from ...engine.errors import pointer_to, suggestion
 from ...engine.structures.base import Structure
-from ...engine.structures.block_diagram import Formula, from_sets
+from ...engine.structures.block_diagram import BlockDiagram, from_sets
 from ...engine.structures.network import Network
 from ..base import ANY_CASE, Count, Name, Schema, field_error
 from .checks import check_size, refusal
@@ -133,7 +133,7 @@ class BlocksStructure(Schema):
             Gate(needed, tuple(source if source >= 0 else size + ~source for source in inputs))
             for needed, inputs in gates
         ]
-        return Formula(list(numbers), numbered)
+        return BlockDiagram(list(numbers), numbered)
 
 
 class NetworkEdge(Schema):

@@ -34,7 +34,7 @@ def chances(n, columns=3):
     return up, 1 - up
 
 
-def forced(states, working, up, down, component, state):
+def corrective(states, working, up, down, component, state):
     """The chance of each state with one component held up or down, and the others' failures in it."""
     up, down = up.copy(), down.copy()
     up[component], down[component] = state, not state
@@ -80,7 +80,7 @@ def test_conditionals(kind, pairs):
             structure.diagram.conditionals(up, down),
         )
         for i in range(structure.size):
-            if_up, if_down = (forced(states, working, up, down, i, state)[0] for state in (True, False))
+            if_up, if_down = (corrective(states, working, up, down, i, state)[0] for state in (True, False))
             assert_allclose(full.fails_if_up[i], ~working @ if_up, rtol=1e-12)
             for found in (full, lean):
                 assert_allclose(found.works_if_up[i], working @ if_up, rtol=1e-12)
@@ -98,7 +98,9 @@ def test_passes_by_count_with_complex_chances_in_little_memory(kind, monkeypatch
         down, density, weights = 1 - up, generator.random((n, 3)), generator.random((2, n))
         fatal, flow, below = np.zeros((n + 2, 3), complex), np.zeros((2, n + 2, 3), complex), []
         for i in range(n):
-            (if_up, others), (if_down, _) = (forced(states, working, up, down, i, s) for s in (True, False))
+            (if_up, others), (if_down, _) = (
+                corrective(states, working, up, down, i, s) for s in (True, False)
+            )
             by_others = (others == np.arange(n + 2)[:, None]) & working
             fatal += density[i] * (by_others @ (if_up - if_down))
             flow += weights[:, i, None, None] * density[i] * (by_others @ if_up)

@@ -86,12 +86,12 @@ def test_a_line_of_2000_unlike_components_given_as_shuffled_cut_sets():
 def test_a_weighted_system_of_500_agrees_with_a_convolution():
     generator = np.random.default_rng(0)
     weights, up = generator.integers(1, 51, 500).tolist(), generator.uniform(0.4, 0.9, 500)
-    law = np.ones(1)
+    distribution = np.ones(1)
     for weight, chance in zip(weights, up, strict=True):
-        law = np.convolve(law, [1 - chance, *[0] * (weight - 1), chance])
+        distribution = np.convolve(distribution, [1 - chance, *[0] * (weight - 1), chance])
     structure = build({"type": "weighted", "weights": weights, "threshold": 6000})
     unreliability = structure.diagram.probabilities(up[:, None], 1 - up[:, None])[1][0]
-    assert unreliability == pytest.approx(law[:6000].sum(), rel=1e-11, abs=0)
+    assert unreliability == pytest.approx(distribution[:6000].sum(), rel=1e-11, abs=0)
 
 
 def test_thirty_weights_with_no_common_unit_agree_with_their_two_halves():

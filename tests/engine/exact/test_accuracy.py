@@ -17,7 +17,7 @@ from tests.support.reference import (
     loglogistic,
     lognormal,
     mixture,
-    own_laws,
+    own_distributions,
     random_system,
     slope,
     weibull,
@@ -55,16 +55,16 @@ def check_against_enumeration(system, times):
     return answer, reference
 
 
-@pytest.mark.parametrize("unlike", [False, True])
+@pytest.mark.parametrize("non_identical", [False, True])
 @pytest.mark.parametrize("name", CASES)
-def test_every_figure_from_one_tail_to_the_other(name, unlike):
-    law, times = CASES[name]
-    system = {"structure": line(2, 3), "lifetime": law}
-    if unlike:
-        system["components"] = own_laws({"type": "competing", "modes": [law, law]})
+def test_every_figure_from_one_tail_to_the_other(name, non_identical):
+    distribution, times = CASES[name]
+    system = {"structure": line(2, 3), "lifetime": distribution}
+    if non_identical:
+        system["components"] = own_distributions({"type": "competing", "modes": [distribution, distribution]})
     answer, reference = check_against_enumeration(system, times)
     assert not answer.warnings
-    for place in (-2, -1)[unlike:]:
+    for place in (-2, -1)[non_identical:]:
         mean = answer.mean_residual_life[place]
         cuts = [mean * step for step in (0.1, 1, 10, 100, 1e3, 1e5, 1e9)]
         assert mean == close(reference.residual_mean(times[place], cuts))
@@ -90,7 +90,7 @@ def test_weibull_series_moments(size, shape, scale):
 
 
 @pytest.mark.parametrize(
-    ("law", "mean", "std"),
+    ("distribution", "mean", "std"),
     [
         (lognormal(0, 3), math.exp(4.5), math.exp(4.5) * math.sqrt(math.expm1(9))),
         (lognormal(2, 8), math.exp(34), math.exp(66)),
@@ -111,8 +111,8 @@ def test_weibull_series_moments(size, shape, scale):
         ({"type": "lognormal", "mean": 7, "cv": 5}, 7, 35),
     ],
 )
-def test_moments_of_one_unit(law, mean, std):
-    answer = ask("reliability", system={"lifetime": law})
+def test_moments_of_one_unit(distribution, mean, std):
+    answer = ask("reliability", system={"lifetime": distribution})
     assert (answer.mttf, answer.std) == (close(mean), close(std))
     assert ("infinite_mean" in codes(answer)) == (mean == math.inf)
 
@@ -136,15 +136,18 @@ def test_half_of_ten_thousand():
 
 
 @pytest.mark.parametrize(("shape", "hazard"), [(0.3, math.inf), (0.5, 0.25), (0.8, 0.0), (2, 0.0)])
-@pytest.mark.parametrize("unlike", [False, True])
-def test_hazard_at_zero_is_the_limit(shape, hazard, unlike):
-    other = {"type": "competing", "modes": [weibull(shape, 4)]} if unlike else weibull(shape, 4)
-    system = {"structure": {"type": "parallel", "n": 2}, "components": own_laws(weibull(shape, 4), other)}
+@pytest.mark.parametrize("non_identical", [False, True])
+def test_hazard_at_zero_is_the_limit(shape, hazard, non_identical):
+    other = {"type": "competing", "modes": [weibull(shape, 4)]} if non_identical else weibull(shape, 4)
+    system = {
+        "structure": {"type": "parallel", "n": 2},
+        "components": own_distributions(weibull(shape, 4), other),
+    }
     assert ask("reliability", system=system, times=[0]).hazard == [approx(hazard)]
 
 
 def test_fixed_components():
-    parts = own_laws({"type": "fixed", "reliability": 0.9}, exponential(2))
+    parts = own_distributions({"type": "fixed", "reliability": 0.9}, exponential(2))
     series = ask(
         "reliability", system={"structure": {"type": "series", "n": 2}, "components": parts}, times=[0, 1]
     )
@@ -167,7 +170,7 @@ def birnbaum(reference, place, time):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_importance_by_enumeration(seed):
-    system = random_system(seed, alike=seed == 0, most=5)
+    system = random_system(seed, identical=seed == 0, most=5)
     answer, reference = ask("importance", system=system, time=45), Enumerated(system)
     risk = reference.unreliability(45)
     for place, part in enumerate(answer.components):
@@ -183,14 +186,17 @@ def test_importance_by_enumeration(seed):
 
 def test_barlow_proschan_of_a_series_is_each_share_of_the_rate():
     rates = [1, 1e-5, 40]
-    system = {"structure": {"type": "series", "n": 3}, "components": own_laws(*map(exponential, rates))}
+    system = {
+        "structure": {"type": "series", "n": 3},
+        "components": own_distributions(*map(exponential, rates)),
+    }
     shares = [part.barlow_proschan for part in ask("importance", system=system, time=1).components]
     assert shares == approx([rate / sum(rates) for rate in rates], rel=1e-9)
 
 
 def test_failed_components_of_unlike_parts():
-    laws = [weibull(0.4, 90, location=20), gamma(2, 30), exponential(0.01)]
-    system = {"structure": line(2, 3), "components": own_laws(*laws)}
+    distributions = [weibull(0.4, 90, location=20), gamma(2, 30), exponential(0.01)]
+    system = {"structure": line(2, 3), "components": own_distributions(*distributions)}
     answer, reference = ask("failed-components", system=system, time=60), Enumerated(system)
     working = [
         reference.total(reference.pairs(60), lambda state, works, j=j: works and state.count(False) == j)

@@ -15,10 +15,10 @@ COSTS = np.linspace(5.0, 1.0, SIZE)
 
 def failed_by(rates, time):
     """The law of the number failed, by convolution."""
-    law = np.ones(1)
+    distribution = np.ones(1)
     for rate in rates:
-        law = np.convolve(law, [np.exp(-rate * time), -np.expm1(-rate * time)])
-    return law
+        distribution = np.convolve(distribution, [np.exp(-rate * time), -np.expm1(-rate * time)])
+    return distribution
 
 
 @pytest.mark.parametrize("fatal_count", [1, 3, 35, SIZE])

@@ -21,7 +21,7 @@ from tests.support.reference import (
     line,
     lognormal,
     mixture,
-    own_laws,
+    own_distributions,
     random_system,
     tied,
     weibull,
@@ -34,10 +34,10 @@ def sharing(weights):
 
 
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("alike", [True, False])
+@pytest.mark.parametrize("identical", [True, False])
 @pytest.mark.parametrize("kind", LAWS_OF_FAILURE)
-def test_exact_models_agree_with_the_simulator(kind, alike, seed):
-    system = tied(random_system(100 + seed, alike, memoryless=kind == "load" and not alike), kind)
+def test_exact_models_agree_with_the_simulator(kind, identical, seed):
+    system = tied(random_system(100 + seed, identical, memoryless=kind == "load" and not identical), kind)
     times = [
         each.time for each in ask("reliability", system=system, quantiles=[0.1, 0.5, 0.9], times=[]).quantiles
     ]
@@ -54,14 +54,18 @@ def test_exact_models_agree_with_the_simulator(kind, alike, seed):
         for how in ({"method": "exact"}, SIMULATE)
     )
     for name in ("at_failure", "if_working", "if_failed"):
-        laws = getattr(exact, name), getattr(simulated, name), getattr(simulated, name).standard_error
-        assert within_noise(*(law.distribution for law in laws)), name
+        distributions = (
+            getattr(exact, name),
+            getattr(simulated, name),
+            getattr(simulated, name).standard_error,
+        )
+        assert within_noise(*(distribution.distribution for distribution in distributions)), name
 
 
-@pytest.mark.parametrize("alike", [True, False])
+@pytest.mark.parametrize("identical", [True, False])
 @pytest.mark.parametrize("kind", ["fgm", "load", "severe", "own severe", "factor"])
-def test_models_close_to_their_limits_give_the_independent_answer(kind, alike):
-    system = random_system(3, alike or "severe" in kind, memoryless=kind == "load" and not alike)
+def test_models_close_to_their_limits_give_the_independent_answer(kind, identical):
+    system = random_system(3, identical or "severe" in kind, memoryless=kind == "load" and not identical)
     severe = {"onset": weibull(2, 50), "severe": system["lifetime"]}
     # Exactly 0 and 1 would take the independent model's own path.
     limit = {
@@ -82,7 +86,7 @@ def test_models_close_to_their_limits_give_the_independent_answer(kind, alike):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_copula_by_enumeration(seed):
-    system = random_system(seed, alike=seed % 2)
+    system = random_system(seed, identical=seed % 2)
     size = len(system["components"])
     system["dependence"] = {"type": "fgm", "theta": 1 / (size - 1) if seed < 6 else -1 / (2**size - size - 1)}
     times = [31, 90, 300]
@@ -167,7 +171,7 @@ def test_environment_by_quadrature(scope, seen):
 
 @pytest.mark.parametrize("weights", [[0.5, 0.9], [0.999, 0.01], [0, 0.5], [1, 0], [0.7, 0]])
 @pytest.mark.parametrize(
-    ("law", "frozen"),
+    ("distribution", "frozen"),
     [
         (weibull(2.5, 3, location=1), stats.weibull_min(2.5, 1, 3)),
         (weibull(0.6, 3), stats.weibull_min(0.6, 0, 3)),
@@ -175,8 +179,8 @@ def test_environment_by_quadrature(scope, seen):
         (gamma(400, 0.01), stats.gamma(400, 0, 0.01)),
     ],
 )
-def test_second_loaded_failure_by_quadrature(law, frozen, weights):
-    system = {"structure": k_out_of_n(2, 5), "lifetime": law, "dependence": sharing(weights)}
+def test_second_loaded_failure_by_quadrature(distribution, frozen, weights):
+    system = {"structure": k_out_of_n(2, 5), "lifetime": distribution, "dependence": sharing(weights)}
     times = frozen.ppf([0.02, 0.2, 0.5]).tolist()
 
     def failed_by(time):
@@ -212,10 +216,11 @@ def test_twenty_out_of_forty(memoryless, weight):
 
 
 @pytest.mark.parametrize(
-    "law", [weibull(4, 1), lognormal(0, 1), mixture((0.3, weibull(3, 1)), (0.7, weibull(3, 1, location=0.5)))]
+    "distribution",
+    [weibull(4, 1), lognormal(0, 1), mixture((0.3, weibull(3, 1)), (0.7, weibull(3, 1, location=0.5)))],
 )
-def test_twenty_out_of_forty_agrees_with_the_simulator(law):
-    system = {"structure": k_out_of_n(20, 40), "lifetime": law, "dependence": sharing(0.9)}
+def test_twenty_out_of_forty_agrees_with_the_simulator(distribution):
+    system = {"structure": k_out_of_n(20, 40), "lifetime": distribution, "dependence": sharing(0.9)}
     simulated = ask("reliability", system=system, **SIMULATE)
     exact = ask("reliability", system=system, times=simulated.times, method="exact")
     for name in ("reliability", "mttf", "std"):
@@ -255,7 +260,7 @@ def test_equal_stage_rates_give_an_erlang_law():
 def test_a_stiff_chain_of_unlike_components(weight):
     system = {
         "structure": {"type": "parallel", "n": 2},
-        "components": own_laws(exponential(1), exponential(1e-4)),
+        "components": own_distributions(exponential(1), exponential(1e-4)),
         "dependence": sharing(weight),
     }
     answer, total = ask("reliability", system=system, times=[0.5, 2000]), 1.0001
@@ -273,7 +278,10 @@ def test_a_stiff_chain_of_unlike_components(weight):
 
 
 def test_auto_simulates_where_there_is_no_formula_and_exact_refuses():
-    system = {"structure": line(2, 3), "components": own_laws(weibull(2, 1), gamma(2, 1), exponential(1))}
+    system = {
+        "structure": line(2, 3),
+        "components": own_distributions(weibull(2, 1), gamma(2, 1), exponential(1)),
+    }
     system["dependence"] = sharing(0.5)
     answer = ask("reliability", system=system, times=[1])
     assert (answer.method, codes(answer)) == ("simulation", ["simulated"])
@@ -294,13 +302,13 @@ def test_a_grid_past_the_exact_limit_is_simulated():
 
 
 def test_a_simulated_infinite_mean_is_not_given_a_number():
-    law = {"type": "loglogistic", "shape": 0.9, "scale": 1}
-    assert ask("reliability", system={"lifetime": law}, **SIMULATE).mttf == math.inf
+    distribution = {"type": "loglogistic", "shape": 0.9, "scale": 1}
+    assert ask("reliability", system={"lifetime": distribution}, **SIMULATE).mttf == math.inf
 
 
 def test_load_sharing_is_exact_where_wear_out_starts_late_beside_random_failures():
-    law = {"type": "competing", "modes": [exponential(0.002), weibull(2, 30, location=60)]}
-    system = {"structure": k_out_of_n(2, 3), "lifetime": law, "dependence": sharing(0.5)}
+    distribution = {"type": "competing", "modes": [exponential(0.002), weibull(2, 30, location=60)]}
+    system = {"structure": k_out_of_n(2, 3), "lifetime": distribution, "dependence": sharing(0.5)}
 
     def survival(time):
         return math.exp(-0.002 * time - (max(time - 60, 0) / 30) ** 2)

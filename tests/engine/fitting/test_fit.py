@@ -17,7 +17,7 @@ from overhaul.schemas.validation import parse
 
 SHAPED = ALL_FAMILIES[1:]
 # SciPy's own laws, over the parameters whose intervals are symmetric.
-LAWS = {
+DISTRIBUTIONS = {
     "exponential": lambda rate: stats.expon(scale=math.exp(-rate)),
     "weibull": lambda shape, scale: stats.weibull_min(math.exp(shape), scale=math.exp(scale)),
     "gamma": lambda shape, scale: stats.gamma(math.exp(shape), scale=math.exp(scale)),
@@ -45,9 +45,9 @@ def sample(seed, size=300, shape=2.2, late=True):
 
 
 def log_likelihood(family, point, records):
-    law = LAWS[family](*point)
-    ends = np.where(records.failed, law.logpdf(records.time), law.logsf(records.time))
-    return float(records.count @ (ends - law.logsf(records.entry)))
+    distribution = DISTRIBUTIONS[family](*point)
+    ends = np.where(records.failed, distribution.logpdf(records.time), distribution.logsf(records.time))
+    return float(records.count @ (ends - distribution.logsf(records.entry)))
 
 
 def point_of(candidate, end="value"):

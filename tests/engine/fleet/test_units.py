@@ -57,10 +57,12 @@ def test_no_age_on_a_fine_grid_is_cheaper(family, reference, shapes):
     plans = best_ages(family(shape, location=location), terms)
 
     elapsed = np.geomspace(1e-20, 1e3, 30_000)[:, None]
-    law = reference(shape)
-    failed = law.cdf(elapsed)
+    distribution = reference(shape)
+    failed = distribution.cdf(elapsed)
     uptime = location + np.cumsum((1 - (failed[1:] + failed[:-1]) / 2) * np.diff(elapsed, axis=0), axis=0)
     rates = terms.cost(failed[1:]) / (terms.stop(failed[1:]) + uptime)
-    least = np.minimum(rates.min(axis=0), terms.forced_cost / (location + law.mean() + terms.forced_stop))
+    least = np.minimum(
+        rates.min(axis=0), terms.corrective_cost / (location + distribution.mean() + terms.corrective_stop)
+    )
     assert plans.settled.mean() > 0.8
     np.testing.assert_allclose(plans.cost_rate[plans.settled], least[plans.settled], rtol=5e-4)

@@ -17,7 +17,7 @@ from tests.support.reference import (
     loglogistic,
     lognormal,
     mixture,
-    own_laws,
+    own_distributions,
     slope,
     weibull,
 )
@@ -59,7 +59,7 @@ def test_one_weibull_unit_at_any_scale(shape, ratio):
 
 
 @pytest.mark.parametrize(
-    ("law", "failure"),
+    ("distribution", "failure"),
     [
         (exponential(1e-9), 1e8),
         (weibull(1, 7), 50),
@@ -71,8 +71,8 @@ def test_one_weibull_unit_at_any_scale(shape, ratio):
         (loglogistic(0.8, 1), 5),
     ],
 )
-def test_running_to_failure_is_named_when_it_is_best(law, failure):
-    answer = plan(law, failure)
+def test_running_to_failure_is_named_when_it_is_best(distribution, failure):
+    answer = plan(distribution, failure)
     assert answer.recommended.policy.type == "run_to_failure"
     assert answer.policies[0].policy.age is None
     assert answer.policies[0].cost_rate == answer.run_to_failure.cost_rate
@@ -81,15 +81,15 @@ def test_running_to_failure_is_named_when_it_is_best(law, failure):
 
 
 def test_the_deeper_of_two_minima_wins_on_each_side_of_the_switch():
-    law = mixture((0.1, weibull(10, 10)), (0.9, weibull(10, 100)))
+    distribution = mixture((0.1, weibull(10, 10)), (0.9, weibull(10, 100)))
 
     def rate(age, failure):
-        uptime = mp.quad(lambda time: chances(law, time)[0], [0, min(age, 8), min(age, 13), age])
-        return (1 + (failure - 1) * chances(law, age)[1]) / uptime
+        uptime = mp.quad(lambda time: chances(distribution, time)[0], [0, min(age, 8), min(age, 13), age])
+        return (1 + (failure - 1) * chances(distribution, age)[1]) / uptime
 
     with mp.workdps(15):
         for failure, late in ((75, True), (90, False)):
-            best = plan(law, failure).recommended
+            best = plan(distribution, failure).recommended
             assert (best.policy.age > 20) == late
             assert best.cost_rate == approx(float(rate(best.policy.age, failure)), rel=1e-9)
             assert all(best.cost_rate < rate(age, failure) for age in (4.5, 5, 5.5, 6, 55, 60, 65, 70, 75))
@@ -109,11 +109,11 @@ def test_a_free_planned_stop_is_infeasible_unless_a_period_is_safe():
 
 
 @pytest.mark.parametrize("bound", [0.05, 1e-6, 1e-25])
-@pytest.mark.parametrize("law", [weibull(2, 10), weibull(0.5, 10), loglogistic(0.7, 10)])
-def test_the_risk_bound_is_met_exactly(law, bound):
-    answer = plan(law, 1.5, max_failure_probability=bound)
+@pytest.mark.parametrize("distribution", [weibull(2, 10), weibull(0.5, 10), loglogistic(0.7, 10)])
+def test_the_risk_bound_is_met_exactly(distribution, bound):
+    answer = plan(distribution, 1.5, max_failure_probability=bound)
     best = answer.recommended
-    assert float(chances(law, best.policy.age)[1]) == approx(bound, rel=1e-8)
+    assert float(chances(distribution, best.policy.age)[1]) == approx(bound, rel=1e-8)
     assert best.failure_probability <= bound and best.feasible and not answer.run_to_failure.feasible
     assert best.near_optimal.high == best.policy.age
 
@@ -131,8 +131,8 @@ def test_nothing_feasible_is_said():
 
 
 def test_every_figure_at_a_given_age():
-    laws = [weibull(0.5, 200, location=10), gamma(3, 30), lognormal(4.5, 0.5)]
-    system = {"structure": line(2, 3), "components": own_laws(*laws)}
+    distributions = [weibull(0.5, 200, location=10), gamma(3, 30), lognormal(4.5, 0.5)]
+    system = {"structure": line(2, 3), "components": own_distributions(*distributions)}
     system["components"]["2"]["cost"] = 9
     answer = plan(
         system,
@@ -148,16 +148,16 @@ def test_every_figure_at_a_given_age():
         def exposed(time):
             pairs = reference.pairs(time)
             pairs[place] = (1, 0)
-            return slope(lambda at: chances(laws[place], at)[1], time) * reference.total(
+            return slope(lambda at: chances(distributions[place], at)[1], time) * reference.total(
                 pairs, lambda _, works: works
             )
 
         if place == 0:
             # By parts, since this density is singular.
             without = 1 - reference.pairs(70)[1][1] * reference.pairs(70)[2][1]
-            return chances(laws[0], 70)[1] * without + mp.quad(
+            return chances(distributions[0], 70)[1] * without + mp.quad(
                 lambda time: (
-                    chances(laws[0], time)[1]
+                    chances(distributions[0], time)[1]
                     * slope(lambda at: mp.fprod(pair[1] for pair in reference.pairs(at)[1:]), time)
                 ),
                 [10, 70],
@@ -180,17 +180,17 @@ def test_every_figure_at_a_given_age():
 
 @pytest.mark.parametrize("size", [9, 600])
 def test_alike_components_need_spares_by_their_position(size):
-    alike = {"structure": line(2, size), "lifetime": weibull(2, 100)}
-    spares = plan(alike).recommended.spares_rate
-    unlike = alike | {"components": own_laws(weibull(2 + 1e-13, 100))}
-    assert spares == approx(plan(unlike).recommended.spares_rate, rel=1e-8)
+    identical = {"structure": line(2, size), "lifetime": weibull(2, 100)}
+    spares = plan(identical).recommended.spares_rate
+    non_identical = identical | {"components": own_distributions(weibull(2 + 1e-13, 100))}
+    assert spares == approx(plan(non_identical).recommended.spares_rate, rel=1e-8)
     assert spares["1"] == approx(spares[str(size)]) and spares["1"] != approx(spares["2"], rel=1e-7)
 
 
 def test_a_sharp_life_is_counted_though_the_system_never_feels_it():
     system = {
         "structure": {"type": "parallel", "n": 2},
-        "components": own_laws(lognormal(0, 1e-5), weibull(30, 1e4)),
+        "components": own_distributions(lognormal(0, 1e-5), weibull(30, 1e4)),
     }
     assert plan(system).run_to_failure.expected_failed_components == approx(2, rel=1e-9)
 

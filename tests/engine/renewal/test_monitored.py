@@ -13,7 +13,7 @@ from tests.support.reference import (
     exponential,
     k_out_of_n,
     line,
-    own_laws,
+    own_distributions,
     random_system,
     tied,
     weibull,
@@ -40,10 +40,12 @@ def check_against_the_simulator(system, policies):
 
 
 @pytest.mark.parametrize("seed", range(2))
-@pytest.mark.parametrize("alike", [True, False])
+@pytest.mark.parametrize("identical", [True, False])
 @pytest.mark.parametrize("kind", LAWS_OF_FAILURE)
-def test_age_and_count_agree_with_the_simulator(kind, alike, seed):
-    system = tied(random_system(200 + seed, alike, memoryless=kind == "load" and not alike, most=5), kind)
+def test_age_and_count_agree_with_the_simulator(kind, identical, seed):
+    system = tied(
+        random_system(200 + seed, identical, memoryless=kind == "load" and not identical, most=5), kind
+    )
     policies = [
         {"type": "age", "age": 55},
         {"type": "failure_count", "count": 2, "durations": [0.5, 2]},
@@ -55,7 +57,7 @@ def test_age_and_count_agree_with_the_simulator(kind, alike, seed):
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize("kind", ["independent", "load"])
 def test_critical_state_agrees_with_the_simulator(kind, seed):
-    system = tied(random_system(300 + seed, alike=seed % 2, memoryless=True, most=7), kind)
+    system = tied(random_system(300 + seed, identical=seed % 2, memoryless=True, most=7), kind)
     check_against_the_simulator(system, [{"type": "critical_state", "delay": delay} for delay in (0, 25)])
 
 
@@ -91,7 +93,7 @@ def test_age_or_count_is_the_best_over_both(bound):
 def test_a_simulated_optimum_is_near_the_exact_one():
     system = {
         "structure": line(2, 6, "G"),
-        "components": own_laws(*(exponential(0.004 * i) for i in range(1, 7))),
+        "components": own_distributions(*(exponential(0.004 * i) for i in range(1, 7))),
     }
     policies = [{"type": kind} for kind in ("age", "failure_count", "age_or_count", "critical_state")]
     exact, simulated = (
@@ -136,7 +138,10 @@ def test_a_system_that_starts_critical_cannot_be_renewed_at_once():
 
 def test_eighteen_unlike_components_in_parallel():
     rates = [1 + place / 10 for place in range(18)]
-    system = {"structure": {"type": "parallel", "n": 18}, "components": own_laws(*map(exponential, rates))}
+    system = {
+        "structure": {"type": "parallel", "n": 18},
+        "components": own_distributions(*map(exponential, rates)),
+    }
     policies = [{"type": "critical_state", "delay": 0}, {"type": "failure_count", "count": 17}]
     critical, counted = ask("plan", system=system, costs=COSTS, policies=policies, method="exact").policies
     assert critical.cost_rate == approx(counted.cost_rate, rel=1e-9)
@@ -206,9 +211,9 @@ def test_a_part_that_does_not_wear_is_never_due_and_a_worn_one_is_due_now():
 @pytest.mark.parametrize(
     "terms", [{"costs": {"preventive": 1, "failure": 1e8}}, {"costs": COSTS, "max_failure_probability": 1e-9}]
 )
-@pytest.mark.parametrize("law", [weibull(2, 100), weibull(0.7, 100), exponential(0.01)])
-def test_load_sharing_finds_an_optimum_at_a_tiny_risk(law, terms):
-    system = {"structure": k_out_of_n(3, 6), "lifetime": law}
+@pytest.mark.parametrize("distribution", [weibull(2, 100), weibull(0.7, 100), exponential(0.01)])
+def test_load_sharing_finds_an_optimum_at_a_tiny_risk(distribution, terms):
+    system = {"structure": k_out_of_n(3, 6), "lifetime": distribution}
     loaded = system | {"dependence": {"type": "load_sharing", "weights": [1 - 1e-13, 1 - 1e-13, 1e-9]}}
     plain, shared = (ask("plan", system=each, **terms).recommended for each in (system, loaded))
     assert (shared.policy.age, shared.cost_rate) == approx((plain.policy.age, plain.cost_rate), rel=1e-5)

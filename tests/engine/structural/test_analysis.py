@@ -32,8 +32,11 @@ def working_failures(description):
 
 
 def exponential_system(description, rates):
-    laws = ({"lifetime": {"type": "exponential", "rate": rate}} for rate in rates)
-    return {"structure": description, "components": dict(zip(build(description).names, laws, strict=True))}
+    distributions = ({"lifetime": {"type": "exponential", "rate": rate}} for rate in rates)
+    return {
+        "structure": description,
+        "components": dict(zip(build(description).names, distributions, strict=True)),
+    }
 
 
 def fixed(reliabilities):

@@ -13,7 +13,7 @@ from tests.support.reference import (
     exponential,
     k_out_of_n,
     line,
-    own_laws,
+    own_distributions,
     random_system,
     tied,
     weibull,
@@ -22,14 +22,14 @@ from tests.support.reference import (
 
 PUMPS = {
     "structure": line(2, 4),
-    "components": own_laws(*(weibull(1.5 + place / 2, 100) for place in range(4))),
+    "components": own_distributions(*(weibull(1.5 + place / 2, 100) for place in range(4))),
 }
 
 
-@pytest.mark.parametrize("alike", [True, False])
+@pytest.mark.parametrize("identical", [True, False])
 @pytest.mark.parametrize("kind", LAWS_OF_FAILURE)
-def test_the_age_alone_divides_by_the_reliability_then(kind, alike):
-    system = tied(random_system(11, alike, memoryless=kind == "load" and not alike), kind)
+def test_the_age_alone_divides_by_the_reliability_then(kind, identical):
+    system = tied(random_system(11, identical, memoryless=kind == "load" and not identical), kind)
     whole = ask("reliability", system=system, times=[40, 65])
     left, simulated = (
         ask("reliability", system=system, times=[25], given={"age": 40}, **how) for how in ({}, SIMULATE)
@@ -53,8 +53,8 @@ def test_failed_and_replaced_components():
     answer = ask("reliability", system=PUMPS, times=[30], given={"age": 80, "failed": [1], "ages": {"3": 5}})
     reference = Enumerated(PUMPS)
     ups = [
-        chances(law, age + 30)[0] / chances(law, age)[0]
-        for law, age in zip(reference.laws, (80, 80, 5, 80), strict=True)
+        chances(distribution, age + 30)[0] / chances(distribution, age)[0]
+        for distribution, age in zip(reference.distributions, (80, 80, 5, 80), strict=True)
     ]
     pairs = [(0, 1), *((up, 1 - up) for up in ups[1:])]
     assert answer.reliability == approx([float(reference.total(pairs, lambda _, works: works))], rel=1e-10)
