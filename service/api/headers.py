@@ -7,7 +7,7 @@ from typing import NamedTuple
 from starlette.requests import Request
 
 from .. import exports
-from ..engine.errors import Refusal, pointer_to, suggestion
+from ..engine.errors import Refusal, suggestion
 from ..settings import Settings
 
 MEDIA_TYPES = {"json": "application/json", "csv": "text/csv", "svg": "image/svg+xml"}
@@ -52,7 +52,7 @@ def form(request: Request, route: str) -> str:
     offered = forms_of(route)
     named = request.query_params.get("format", "").lower() if request.scope["query_string"] else ""
     if named and named not in offered:
-        raise Refusal(f"/v1/{route} has no format '{named[:50]}'. Use {' or '.join(offered)}.", "/format")
+        raise Refusal(f"/v1/{route} has no format '{named[:50]}'. Use {' or '.join(offered)}.", ("format",))
     accept = request.headers.get("accept", "*/*")
     if named or accept in ("*/*", "application/json"):
         return named or "json"
@@ -81,7 +81,5 @@ def options(request: Request, known: list[str]) -> dict[str, str]:
     query, known = request.query_params, [*known, "format"]
     for name in query:
         if name not in known:
-            raise Refusal(
-                f"Unknown query parameter '{name[:100]}'. {suggestion(name, known)}", pointer_to(name[:100])
-            )
+            raise Refusal(f"Unknown query parameter '{name[:100]}'. {suggestion(name, known)}", (name[:100],))
     return {name: ",".join(query.getlist(name)) for name in query if name != "format"}

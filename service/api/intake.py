@@ -5,8 +5,8 @@ from contextlib import asynccontextmanager
 
 from starlette.requests import ClientDisconnect, Request
 
-from ..engine.errors import Unreadable
 from ..runtime.errors import BodyTooLarge, QueueFull, UnknownMediaType, limit_named
+from ..schemas.problem import Unreadable
 from ..settings import Settings
 
 # Bodies up to this size are always let in, so that uploads cannot shut out a dashboard.

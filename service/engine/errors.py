@@ -1,15 +1,22 @@
-"""Why a request is refused. Each fault points at its field, in the layout of a plan request."""
+"""Why a request is refused. Each fault names the input that caused it."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import NamedTuple, Self
 
+# The names and indexes that lead to an input, such as ("given", "failed", 0). Empty for the whole request.
+Location = tuple[str | int, ...]
+
+# How much of two words must match, from 0 to 1, before one is taken for a misspelling of the other.
+SIMILAR = 0.7
+MOST_LISTED = 20
+
 
 class Fault(NamedTuple):
-    """One thing wrong with a request: a JSON pointer, and how to mend it."""
+    """One thing wrong with a request, and how to mend it."""
 
-    pointer: str
+    location: Location
     message: str
 
 
@@ -17,30 +24,15 @@ class Refusal(Exception):
     """A request that cannot be answered as it stands."""
 
     code = "invalid_request"
-    status = 422
 
-    def __init__(self, message: str, pointer: str = "", others: Sequence[Fault] = ()) -> None:
+    def __init__(self, message: str, location: Location = (), others: Sequence[Fault] = ()) -> None:
         super().__init__(message)
-        self.faults = [Fault(pointer, message), *others]
+        self.faults = [Fault(location, message), *others]
 
     @classmethod
     def of(cls, faults: Sequence[Fault]) -> Self:
         """A fresh refusal with these faults, of which there is at least one."""
-        return cls(faults[0].message, faults[0].pointer, faults[1:])
-
-    @property
-    def detail(self) -> str:
-        """The first fault as a sentence, with a count of the rest."""
-        pointer, message = self.faults[0]
-        more = f" ({len(self.faults) - 1} more in `errors`.)" if len(self.faults) > 1 else ""
-        return f"{pointer}: {message}{more}" if pointer else f"{message}{more}"
-
-
-class Unreadable(Refusal):
-    """A body that is not the JSON or the file that it claims to be."""
-
-    code = "unreadable_body"
-    status = 400
+        return cls(faults[0].message, faults[0].location, faults[1:])
 
 
 class Unsupported(Refusal):
@@ -61,28 +53,28 @@ class LimitExceeded(Refusal):
     code = "limit_exceeded"
 
 
-def pointer_to(*parts: str | int) -> str:
-    """Join keys into an RFC 6901 pointer."""
-    return "".join("/" + str(part).replace("~", "~0").replace("/", "~1") for part in parts)
-
-
 def suggestion(unknown: str, known: Sequence[str]) -> str:
-    """A sentence that names the known word nearest to a misspelt one."""
+    """A sentence that names the known word nearest to a misspelt one, or lists them if none is near."""
     by_folded = {word.casefold(): word for word in known}
-    nearest = get_close_matches(unknown[:100].casefold(), by_folded, n=1, cutoff=0.0)
-    return f"The nearest known one is '{by_folded[nearest[0]]}'." if nearest else ""
+    folded = unknown[:100].casefold()
+    nearest = get_close_matches(folded, by_folded, n=1, cutoff=SIMILAR) or [
+        word for word in by_folded if min(len(word), len(folded)) > 3 and (word in folded or folded in word)
+    ]
+    if nearest:
+        return f"The nearest known one is '{by_folded[nearest[0]]}'."
+    names = list(by_folded.values())
+    listed = ", ".join(f"'{name}'" for name in names[:MOST_LISTED])
+    return f"The known ones {'include' if names[MOST_LISTED:] else 'are'} {listed}." if names else ""
 
 
 @contextmanager
-def relocated(old: str, new: str) -> Iterator[None]:
-    """Move the pointers of a refusal from under `old` to under `new`, for a request of another layout."""
+def relocated(old: Location, new: Location) -> Iterator[None]:
+    """Move the faults of a refusal from under `old` to under `new`, for a request of another layout."""
     try:
         yield
     except Refusal as refusal:
         refusal.faults = [
-            Fault(new + pointer.removeprefix(old), message)
-            if pointer.startswith(old)
-            else Fault(pointer, message)
-            for pointer, message in refusal.faults
+            Fault((*new, *location[len(old) :]) if location[: len(old)] == old else location, message)
+            for location, message in refusal.faults
         ]
         raise

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from .errors import LimitExceeded
+from .errors import LimitExceeded, Location
 
 
 def _limit(default: int, description: str) -> int:
@@ -35,7 +35,7 @@ class Limits:
     max_assets: int = _limit(250_000, "Assets in one fleet.")
     max_unpacked_bytes: int = _limit(500_000_000, "Size of a workbook once unpacked.")
 
-    def check(self, name: str, amount: float, what: str, cure: str, pointer: str) -> None:
+    def check(self, name: str, amount: float, what: str, cure: str, location: Location) -> None:
         """Refuse if `amount` is past the named limit. `what` is a plural noun, `cure` a sentence."""
         limit = getattr(self, name)
         if amount > limit:
@@ -43,5 +43,5 @@ class Limits:
             raise LimitExceeded(
                 f"This needs {shown} {what}, past the limit {name} of {limit:,} "
                 f"(OVERHAUL_{name.upper()}). {cure}",
-                pointer,
+                location,
             )

@@ -4,7 +4,8 @@ import codecs
 import re
 from typing import NamedTuple
 
-from ..engine.errors import Refusal, Unreadable
+from ..engine.errors import Refusal
+from ..schemas.problem import Unreadable
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

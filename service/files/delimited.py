@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
-from ..engine.errors import Unreadable
 from ..engine.notices import Notice
+from ..schemas.problem import Unreadable
 from .cells import Grid, Row
 from .header import SEARCHED_ROWS
 

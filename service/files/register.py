@@ -66,7 +66,7 @@ class Register(NamedTuple):
 
     def in_place(self, index: int, fault: Fault) -> str:
         """A fault of an asset, told by its row and column. Each role is named after its field."""
-        role = fault.pointer.rpartition("/")[2]
+        role = str(fault.location[-1]) if fault.location else ""
         return f"{self.table.place(index, role)}: {fault.message}"
 
 

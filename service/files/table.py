@@ -110,7 +110,7 @@ class Table:
         """Refuse the file if any row is bad."""
         if self.problems:
             raise Refusal.of(
-                [Fault("", self.problems[index]) for index in sorted(self.problems)[:MOST_FAULTS]]
+                [Fault((), self.problems[index]) for index in sorted(self.problems)[:MOST_FAULTS]]
             )
 
     @property
@@ -169,7 +169,7 @@ def _gather(table: Table, layout: Layout) -> None:
             cells.append(row[position] if position < len(row) else "")
         if len(table.numbers) > getattr(limits, layout.limit):
             break
-    limits.check(layout.limit, len(table.numbers), f"or more {layout.noun}", "Send fewer rows.", "")
+    limits.check(layout.limit, len(table.numbers), f"or more {layout.noun}", "Send fewer rows.", ())
     for role, position in table.positions.items():
         table.labels[role] = [row[position] for row in (header.cells, *rows.units) if position < len(row)]
     table.notices += rows.notices()

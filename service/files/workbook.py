@@ -14,7 +14,8 @@ import openpyxl
 from openpyxl.utils import column_index_from_string
 
 from ..engine import work
-from ..engine.errors import Refusal, Unreadable, suggestion
+from ..engine.errors import Refusal, suggestion
+from ..schemas.problem import Unreadable
 from .cells import Cell, Covered, Grid, Row, Uncalculated, quoted
 from .decoding import SAVE_AGAIN
 
@@ -101,7 +102,7 @@ def _check_archive(body: bytes) -> None:
     # The stated sizes can be trusted: zipfile never gives more of a member than its entry states.
     size = sum(member.file_size for member in members)
     cure = "Delete the sheets that are not needed, or save the table as CSV."
-    work.limits().check("max_unpacked_bytes", size, "bytes once unpacked", cure, "")
+    work.limits().check("max_unpacked_bytes", size, "bytes once unpacked", cure, ())
     if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
         raise Unreadable(f"This workbook is packed in a way that spreadsheets do not use. {SAVE_AGAIN}")
     work.spend(size * OPERATIONS_PER_BYTE)

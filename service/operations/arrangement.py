@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..engine.arrays import Floats
-from ..engine.diagrams.guards import POINTER
-from ..engine.errors import Refusal, pointer_to, relocated
+from ..engine.diagrams.guards import STRUCTURE
+from ..engine.errors import Refusal, relocated
 from ..engine.notices import Notice
 from ..engine.structural.arrangement import best_arrangement
 from ..engine.structural.relevance import irrelevant_notices
@@ -24,7 +24,7 @@ def arrangement(request: ArrangementRequest) -> ArrangementResponse:
     Up to 10 positions, or more where candidates are alike, every arrangement is compared. Beyond that a
     search guided by Birnbaum importance gives a good one, and `proven_optimal` is false.
     """
-    with relocated(POINTER, "/structure"):
+    with relocated(STRUCTURE, ("structure",)):
         structure = request.structure.build()
         _check_candidates(request, structure.size)
         best = best_arrangement(structure, _cumulative_hazards(request))
@@ -42,15 +42,15 @@ def arrangement(request: ArrangementRequest) -> ArrangementResponse:
 def _check_candidates(request: ArrangementRequest, positions: int) -> None:
     if len(request.candidates) != positions:
         message = f"Give one candidate for each of the {positions} positions, not {len(request.candidates)}."
-        raise Refusal(message, "/candidates")
+        raise Refusal(message, ("candidates",))
     seen = set()
     for place, candidate in enumerate(request.candidates):
         if candidate.name in seen:
             message = f"Two candidates are named '{candidate.name}'. Give each its own name."
-            raise Refusal(message, pointer_to("candidates", place, "name"))
+            raise Refusal(message, ("candidates", place, "name"))
         seen.add(candidate.name)
     if request.time is None and any(candidate.lifetime.type != "fixed" for candidate in request.candidates):
-        raise Refusal("Add the field 'time': the time at which the system is to be most reliable.", "/time")
+        raise Refusal("Add the field 'time': the time at which the system is to be most reliable.", ("time",))
 
 
 def _cumulative_hazards(request: ArrangementRequest) -> Floats:

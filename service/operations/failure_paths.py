@@ -6,7 +6,7 @@ import numpy as np
 
 from ..engine import work
 from ..engine.arrays import Floats
-from ..engine.errors import Unsupported, pointer_to
+from ..engine.errors import Unsupported
 from ..engine.exact.choice import model_of
 from ..engine.notices import Notice
 from ..engine.structural.failure_paths import count_paths, likeliest_paths
@@ -65,12 +65,12 @@ def _rates(sent: SystemSchema, system: System) -> Floats:
         raise no_layout()
     if system.environment:
         raise Unsupported(
-            "Failure paths have no formula in an `environment`. Remove it.", "/system/environment"
+            "Failure paths have no formula in an `environment`. Remove it.", ("system", "environment")
         )
     if system.theta:
         raise Unsupported(
             "Failure paths have no formula under 'fgm' dependence. Remove it, or use 'load_sharing'.",
-            "/system/dependence",
+            ("system", "dependence"),
         )
     rates = [distribution.constant_rate for distribution in system.lifetimes]
     if None not in rates:
@@ -80,15 +80,15 @@ def _rates(sent: SystemSchema, system: System) -> Floats:
     raise Unsupported(
         f"Failure paths need exponential lifetimes with no `location`, and that of '{name}' is not one. "
         "For other laws, /v1/importance tells which components cause the failures.",
-        pointer_to("system", "components", name, "lifetime") if own else "/system/lifetime",
+        ("system", "components", name, "lifetime") if own else ("system", "lifetime"),
     )
 
 
 def _check_sizes(components: int, limit: int, times: int) -> None:
     limits = work.limits()
     cure = "Use /v1/minimal-sets, or study a part of the system."
-    limits.check("max_path_components", components, "components", cure, "/system/structure")
-    limits.check("max_time_points", times, "times", "Send fewer.", "/times")
+    limits.check("max_path_components", components, "components", cure, ("system", "structure"))
+    limits.check("max_time_points", times, "times", "Send fewer.", ("times",))
     check_limit(limit, "paths")
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from ..engine import work
-from ..engine.errors import Fault, Refusal, pointer_to
+from ..engine.errors import Fault, Location, Refusal
 from ..engine.fitting.candidates import Candidate, FamilyName, cautions, fit_families, ranked
 from ..engine.fitting.kaplan_meier import KaplanMeier, kaplan_meier
 from ..engine.fitting.records import Records
@@ -39,15 +39,15 @@ def fit(request: FitRequest) -> FitResponse:
     dates `installed` and `ended`.
     """
     cure = "Merge equal records, with `count`."
-    work.limits().check("max_records", len(request.records), "records", cure, "/records")
+    work.limits().check("max_records", len(request.records), "records", cure, ("records",))
     records = request.build()
     faults = [
-        Fault(pointer_to("records", index, field), message)
+        Fault(("records", index, field), message)
         for index, field, message in islice(records.contradictions(), MOST_FAULTS)
     ]
     if faults:
         raise Refusal.of(faults)
-    _need_a_failure(records, "/records")
+    _need_a_failure(records, ("records",))
     return _fit(records, request.families, [], time_unit=request.time_unit)
 
 
@@ -55,15 +55,15 @@ def fit_file(body: bytes, options: FitFileOptions) -> FitResponse:
     """The same, from a CSV or xlsx file."""
     with work.stage(0.0, 0.5):
         records, table, time_unit = read_records(body, options)
-    _need_a_failure(records, "")
+    _need_a_failure(records, ())
     source = {"time_unit": time_unit, "columns": table.columns, "file": table.reading()}
     with work.stage(0.5, 1.0):
         return _fit(records, options.families or ALL_FAMILIES, table.notices, **source)
 
 
-def _need_a_failure(records: Records, pointer: str) -> None:
+def _need_a_failure(records: Records, location: Location) -> None:
     if not records.failures:
-        raise Refusal("No record is a failure, so no law can be fitted. Include at least one.", pointer)
+        raise Refusal("No record is a failure, so no law can be fitted. Include at least one.", location)
 
 
 def _fit(

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from ..engine import work
-from ..engine.errors import Fault, Refusal, pointer_to
+from ..engine.errors import Fault, Refusal
 from ..engine.notices import Notice
 from ..files.cells import quoted
 from ..files.register import read_register
@@ -36,7 +36,7 @@ def fleet(request: FleetRequest) -> FleetResponse:
     JSON, send a CSV or xlsx register of single units, with the columns `id`, `shape`, `scale`,
     `preventive`, `failure` and `age`.
     """
-    work.limits().check("max_assets", len(request.assets), "assets", "Split the fleet.", "/assets")
+    work.limits().check("max_assets", len(request.assets), "assets", "Split the fleet.", ("assets",))
     sent: Sequence[Any] = request.assets
     defaults = request.defaults or FleetDefaults()
     assets, solutions = _solve(sent, defaults, {})
@@ -63,7 +63,7 @@ def fleet_file(body: bytes, options: FleetFileOptions) -> FleetResponse:
         if isinstance(solution, Refusal):
             placed = (register.in_place(index, fault) for fault in solution.faults)
             messages = [table.problems[index]] if index in table.problems else placed
-            solutions[index] = _moved(solution, [Fault("", message) for message in messages])
+            solutions[index] = _moved(solution, [Fault((), message) for message in messages])
     source = {"columns": table.columns, "file": table.reading()}
     return _response(register.assets, solutions, register.time_units, table.notices, **source)
 
@@ -108,9 +108,8 @@ def _moved(refusal: Refusal, faults: list[Fault]) -> Refusal:
 
 
 def _in_request(fault: Fault, index: int, inherited: Sequence[str]) -> Fault:
-    field = fault.pointer[1:].partition("/")[0]
-    owner = "/defaults" if field in inherited else pointer_to("assets", index)
-    return Fault(owner + fault.pointer, fault.message)
+    owner = ("defaults",) if fault.location and fault.location[0] in inherited else ("assets", index)
+    return Fault((*owner, *fault.location), fault.message)
 
 
 @_collector_paused()

@@ -54,7 +54,7 @@ class Asset:
         system, costs = own.system or defaults.system, own.costs or defaults.costs
         if system is None or costs is None:
             lacking = "costs" if system else "system"
-            raise Refusal(f"Add `{lacking}`, here or under `defaults`.", f"/{lacking}")
+            raise Refusal(f"Add `{lacking}`, here or under `defaults`.", (lacking,))
         inherited = tuple(name for name in _SHARED_FIELDS if getattr(own, name) is None)
         durations = own.durations or defaults.durations or _NO_STOPS
         return cls(system, costs, durations, own.given or defaults.given, inherited)

@@ -13,7 +13,7 @@ def importance(request: ImportanceRequest) -> ImportanceResponse:
     """Ranks independent components by seven importance measures, to show where an improvement pays."""
     system = request.system.build()
     if request.time is None and not all(isinstance(distribution, Fixed) for distribution in system.lifetimes):
-        raise Refusal("Add `time`, the age at which to rank components that age.", "/time")
+        raise Refusal("Add `time`, the age at which to rank components that age.", ("time",))
     report = importance_report(situation_of(system), request.time or 0.0)
     measures = report.measures
     rows = zip(

@@ -9,7 +9,9 @@ from ..engine.structures.base import Structure
 
 def check_limit(limit: int, what: str) -> None:
     """Refuse a longer listing than the service gives."""
-    work.limits().check("max_table_rows", limit, what, "Lower `limit`; the count is exact anyway.", "/limit")
+    work.limits().check(
+        "max_table_rows", limit, what, "Lower `limit`; the count is exact anyway.", ("limit",)
+    )
 
 
 def named(structure: Structure, rows: Iterable[Sequence[int]]) -> Iterator[list[str]]:

@@ -3,7 +3,6 @@
 import math
 
 from ..engine import work
-from ..engine.errors import pointer_to
 from ..engine.renewal import next_maintenance as waiting
 from ..engine.renewal.planner import Plan, does_not_age, make_plan
 from ..engine.renewal.summary import summary
@@ -26,7 +25,7 @@ def _solve(request: PlanRequest) -> tuple[tuple[str, ...], Plan, waiting.NextMai
     distributions = dict(zip(names, system.lifetimes, strict=True))
     for name, part in request.system.components.items():
         if part.lifetime and not distributions[name].has_density:
-            raise does_not_age(pointer_to("system", "components", name, "lifetime"))
+            raise does_not_age(("system", "components", name, "lifetime"))
     economics, policies = request.build_economics(names), request.build_policies(system.size)
     new = situation_of(system)
     if not request.given:

@@ -29,9 +29,7 @@ def reliability(request: ReliabilityRequest) -> ReliabilityResponse:
     With `given`, they are those of the remaining life of a system in service.
     """
     for name, points in (("times", request.times or []), ("quantiles", request.quantiles)):
-        work.limits().check(
-            "max_time_points", len(points), name, "Send them in several requests.", f"/{name}"
-        )
+        work.limits().check("max_time_points", len(points), name, "Send them in several requests.", (name,))
     system = request.system.build()
     situation = situation_of(system, request.given.build(system) if request.given else None)
     times = None if request.times is None else np.array(request.times, dtype=float)

@@ -12,7 +12,8 @@ from ..engine.notices import Notice
 from ..schemas.base import Response, warnings_from
 from ..schemas.importance import ImportanceRequest
 from ..schemas.plan import PlanRequest
-from ..schemas.pointers import checked_steps, value_at, with_value
+from ..schemas.pointers import checked_steps, pointer_to, value_at, with_value
+from ..schemas.problem import detail_of
 from ..schemas.reliability import ReliabilityRequest
 from ..schemas.sweep import SweepError, SweepRequest, SweepResponse
 from ..schemas.validation import parse
@@ -68,14 +69,14 @@ def sweep(request: SweepRequest) -> SweepResponse:
     A bad cell is null and spoils no other.
     """
     operation, cells = ROUTES[request.route], math.prod(len(axis.values) for axis in request.vary)
-    work.limits().check("max_sweep_cells", cells, "cells", "Use fewer values, or several sweeps.", "/vary")
+    work.limits().check("max_sweep_cells", cells, "cells", "Use fewer values, or several sweeps.", ("vary",))
     paths = _varied_paths(request, operation)
     for place, pointer in enumerate(request.select or []):
-        checked_steps(pointer, operation.response, f"/select/{place}")
+        checked_steps(pointer, operation.response, ("select", place))
     grid = list(product(*(axis.values for axis in request.vary)))
     first = _first_valid(request, operation, paths, grid)
     selected = request.select or _default_columns(first, _variants(request, operation, paths, grid))
-    reads = [checked_steps(pointer, operation.response, "/select") for pointer in selected]
+    reads = [checked_steps(pointer, operation.response, ("select",)) for pointer in selected]
     work.spend(cells * 400 * work.PYTHON_STEP)
     rows: list[list[Any]] = []
     refusals: dict[int, Refusal] = {}
@@ -94,14 +95,14 @@ def sweep(request: SweepRequest) -> SweepResponse:
                     warned.setdefault(code, []).append((row, message))
             work.spend()
     if len(refusals) == cells and all(
-        each.faults[0].pointer.startswith("/select") for each in refusals.values()
+        each.faults[0].location[:1] == ("select",) for each in refusals.values()
     ):
         raise refusals[0]
     return SweepResponse(
         columns=[*(axis.pointer for axis in request.vary), *selected],
         varied=len(paths),
         rows=rows,
-        errors=[SweepError(row=row, detail=refusal.detail) for row, refusal in refusals.items()],
+        errors=[SweepError(row=row, detail=detail_of(refusal)) for row, refusal in refusals.items()],
         time_unit=first.system.time_unit,
         warnings=warnings_from(
             Notice(code, f"In {len(seen)} of {cells} cells, first in row {seen[0][0]}: {seen[0][1]}")
@@ -113,11 +114,11 @@ def sweep(request: SweepRequest) -> SweepResponse:
 def _varied_paths(request: SweepRequest, operation: Operation) -> list[list[str]]:
     paths: list[list[str]] = []
     for place, axis in enumerate(request.vary):
-        path = checked_steps(axis.pointer, operation.request, f"/vary/{place}/pointer")
+        path = checked_steps(axis.pointer, operation.request, ("vary", place, "pointer"))
         if any(earlier[: len(path)] == path for earlier in paths):
             raise Refusal(
                 f"'{axis.pointer}' would overwrite an earlier axis. Remove one, or put this one first.",
-                f"/vary/{place}/pointer",
+                ("vary", place, "pointer"),
             )
         paths.append(path)
     return paths
@@ -134,8 +135,8 @@ def _cell(
             body = with_value(body, path, value)
         except LookupError:
             message = f"'{request.vary[place].pointer}' leads nowhere in this request. Add what it points at."
-            raise Refusal(message, f"/vary/{place}/pointer") from None
-    with relocated("", "/request"):
+            raise Refusal(message, ("vary", place, "pointer")) from None
+    with relocated((), ("request",)):
         return parse(operation.request, body)
 
 
@@ -147,20 +148,21 @@ def _first_valid(
     for values in grid:
         try:
             cell = _cell(request, operation, paths, values)
-            with relocated("", "/request"):
+            with relocated((), ("request",)):
                 cell.system.build_structure()
             return cell
         except Refusal as refusal:
             refusals = refusals or [refusal]
         work.spend()
     first = refusals[0]
+    at = pointer_to(*first.faults[0].location)
     for place, axis in enumerate(request.vary):
-        if f"{first.faults[0].pointer}/".startswith(f"/request{axis.pointer}/") or axis.pointer.startswith(
-            first.faults[0].pointer.removeprefix("/request") + "/"
+        if f"{at}/".startswith(f"/request{axis.pointer}/") or axis.pointer.startswith(
+            at.removeprefix("/request") + "/"
         ):
             raise Refusal(
-                f"No value of '{axis.pointer}' gives a valid request. {first.detail}",
-                f"/vary/{place}",
+                f"No value of '{axis.pointer}' gives a valid request. {detail_of(first)}",
+                ("vary", place),
                 first.faults,
             )
     raise first
@@ -209,7 +211,7 @@ def _read(answer: Response, reads: list[list[str]], selected: list[str]) -> list
         try:
             values.append(value_at(answer, steps))
         except LookupError:
-            raise Refusal(f"'{selected[place]}' leads nowhere in this answer.", f"/select/{place}") from None
+            raise Refusal(f"'{selected[place]}' leads nowhere in this answer.", ("select", place)) from None
     return values
 
 

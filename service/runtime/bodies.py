@@ -9,7 +9,8 @@ from pydantic_core import from_json, to_json
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import Field, File, FormParser, parse_options_header
 
-from ..engine.errors import LimitExceeded, Refusal, Unreadable, pointer_to
+from ..engine.errors import LimitExceeded, Location, Refusal
+from ..schemas.problem import Unreadable
 from .errors import UnknownMediaType
 
 UPLOAD = "multipart/form-data"
@@ -74,8 +75,8 @@ def decode(body: bytes) -> Any:
         raise _not_json(str(error)) from None
     # A number such as 1e999 is read as infinity. Writing the value out finds one far faster than a walk.
     if b"Infinity" in to_json(data):
-        for pointer in _infinities(data, ""):
-            raise Refusal("This number is too large to hold. Send one below 1e308.", pointer)
+        for location in _infinities(data, ()):
+            raise Refusal("This number is too large to hold. Send one below 1e308.", location)
     return data
 
 
@@ -88,12 +89,12 @@ def _not_json(reason: str) -> Refusal:
     )
 
 
-def _infinities(value: Any, pointer: str) -> Iterator[str]:
+def _infinities(value: Any, location: Location) -> Iterator[Location]:
     if isinstance(value, float) and math.isinf(value):
-        yield pointer
+        yield location
     elif isinstance(value, dict | list):
         for key, item in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from _infinities(item, pointer + pointer_to(key))
+            yield from _infinities(item, (*location, key))
 
 
 def _first_character(body: bytes) -> str:

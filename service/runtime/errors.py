@@ -1,52 +1,53 @@
 """Refusals that come from the service, not from the mathematics."""
 
 from ..engine.errors import LimitExceeded, Refusal
+from ..schemas.problem import StatusRefusal
 from ..settings import Settings, variable
 
 
-class Unauthorized(Refusal):
+class Unauthorized(StatusRefusal):
     """No API key, or a wrong one."""
 
     code = "unauthorized"
     status = 401
 
 
-class UnknownRoute(Refusal):
+class UnknownRoute(StatusRefusal):
     """A path that the service does not have."""
 
     code = "unknown_route"
     status = 404
 
 
-class UnknownJob(Refusal):
+class UnknownJob(StatusRefusal):
     """A job that never was, has expired, or belongs to another key."""
 
     code = "unknown_job"
     status = 404
 
 
-class WrongMethod(Refusal):
+class WrongMethod(StatusRefusal):
     """A path that takes other methods."""
 
     code = "method_not_allowed"
     status = 405
 
 
-class JobCancelled(Refusal):
+class JobCancelled(StatusRefusal):
     """The result of a job that was cancelled."""
 
     code = "job_cancelled"
     status = 409
 
 
-class BodyTooLarge(Refusal):
+class BodyTooLarge(StatusRefusal):
     """A body past max_body_bytes."""
 
     code = "body_too_large"
     status = 413
 
 
-class UnknownMediaType(Refusal):
+class UnknownMediaType(StatusRefusal):
     """A body of a kind that the route does not read."""
 
     code = "unsupported_media_type"
@@ -59,14 +60,14 @@ class KeyReused(Refusal):
     code = "idempotency_key_reused"
 
 
-class QueueFull(Refusal):
+class QueueFull(StatusRefusal):
     """No room for another job, or another large body, just now."""
 
     code = "queue_full"
     status = 429
 
 
-class Defect(Refusal):
+class Defect(StatusRefusal):
     """A fault of the service itself."""
 
     code = "internal_error"
@@ -76,21 +77,21 @@ class Defect(Refusal):
         super().__init__("The service failed on this request, and has logged why. Please report it.")
 
 
-class Unavailable(Refusal):
+class Unavailable(StatusRefusal):
     """Redis is down or hangs."""
 
     code = "redis_unavailable"
     status = 503
 
 
-class NoWorkers(Refusal):
+class NoWorkers(StatusRefusal):
     """No worker is there to take jobs."""
 
     code = "no_workers"
     status = 503
 
 
-class WorkerLost(Refusal):
+class WorkerLost(StatusRefusal):
     """The process that had the work in hand died."""
 
     code = "worker_lost"

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from .. import exports
 from ..engine import work
-from ..engine.errors import Refusal, pointer_to
+from ..engine.errors import Refusal
 from ..operations.registry import OPERATIONS
 from ..schemas.base import Response
 from ..schemas.problem import Problem
@@ -48,7 +48,8 @@ class Outcome(NamedTuple):
     @classmethod
     def of(cls, refusal: Refusal) -> "Outcome":
         """The outcome that tells the caller of a refusal."""
-        return cls(refusal.status, Problem.of(refusal).model_dump_json().encode())
+        problem = Problem.of(refusal)
+        return cls(problem.status, problem.model_dump_json().encode())
 
 
 def guarded(settings: Settings, action: Callable[[], Outcome]) -> Outcome:
@@ -108,7 +109,7 @@ def _prepare(task: Task) -> tuple[Callable[[], Response], Any]:
     for name in task.options:
         raise Refusal(
             f"The query parameter '{name}' is for files. With JSON, say everything in the body.",
-            pointer_to(name),
+            (name,),
         )
     data = bodies.decode(content)
     return partial(operation.run, parse(operation.request, data)), data

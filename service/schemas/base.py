@@ -6,7 +6,6 @@ from typing import Annotated, Any
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
 from pydantic_core import PydanticCustomError
 
-from ..engine.errors import pointer_to
 from ..engine.notices import Notice
 
 
@@ -45,7 +44,7 @@ def warnings_from(notices: Iterable[Notice]) -> list[AnswerWarning]:
 
 def field_error(message: str, *path: str | int) -> PydanticCustomError:
     """An error for a model validator to raise, that points at one of the model's fields."""
-    return PydanticCustomError("field", "{message}", {"message": message, "pointer": pointer_to(*path)})
+    return PydanticCustomError("field", "{message}", {"message": message, "path": path})
 
 
 def _lower(value: Any) -> Any:

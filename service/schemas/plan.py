@@ -96,7 +96,7 @@ class PlanRequest(SystemRequest):
             if (policy.stop.count or 0) > size:
                 raise Refusal(
                     f"The system has only {size} components. Use a count up to that.",
-                    f"/policies/{place}/count",
+                    ("policies", place, "count"),
                 )
         return policies
 

@@ -5,10 +5,15 @@ from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel
 
-from ..engine.errors import Refusal, pointer_to, suggestion
+from ..engine.errors import Location, Refusal, suggestion
 
 
-def checked_steps(pointer: str, schema: type[BaseModel], at: str) -> list[str]:
+def pointer_to(*steps: str | int) -> str:
+    """Join keys into a pointer."""
+    return "".join("/" + str(step).replace("~", "~0").replace("/", "~1") for step in steps)
+
+
+def checked_steps(pointer: str, schema: type[BaseModel], at: Location) -> list[str]:
     """The pointer's keys, if some value of the schema has such a field; else a refusal at `at`."""
     if pointer and not pointer.startswith("/"):
         raise Refusal(f"'{pointer}' is no JSON pointer. Start it with a slash, as in /costs/failure.", at)

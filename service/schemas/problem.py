@@ -5,6 +5,31 @@ from typing import Self
 
 from ..engine.errors import Refusal
 from .base import Answer
+from .pointers import pointer_to
+
+
+class StatusRefusal(Refusal):
+    """A refusal with an HTTP status of its own. Any other has 422."""
+
+    status: int
+
+
+class Unreadable(StatusRefusal):
+    """A body that is not the JSON or the file that it claims to be."""
+
+    code = "unreadable_body"
+    status = 400
+
+
+def status_of(kind: type[Refusal]) -> int:
+    return kind.status if issubclass(kind, StatusRefusal) else 422
+
+
+def detail_of(refusal: Refusal) -> str:
+    """The first fault as a sentence, with a count of the rest."""
+    (location, message), *others = refusal.faults
+    more = f" ({len(others)} more in `errors`.)" if others else ""
+    return f"{pointer_to(*location)}: {message}{more}" if location else f"{message}{more}"
 
 
 class ProblemError(Answer):
@@ -35,11 +60,15 @@ class Problem(Answer):
     @classmethod
     def of(cls, refusal: Refusal) -> Self:
         """The problem that tells the caller of a refusal."""
+        status = status_of(type(refusal))
         return cls(
             type="about:blank",
-            title=HTTPStatus(refusal.status).phrase,
-            status=refusal.status,
+            title=HTTPStatus(status).phrase,
+            status=status,
             code=refusal.code,
-            detail=refusal.detail,
-            errors=[ProblemError(pointer=pointer, message=message) for pointer, message in refusal.faults],
+            detail=detail_of(refusal),
+            errors=[
+                ProblemError(pointer=pointer_to(*location), message=message)
+                for location, message in refusal.faults
+            ],
         )

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import ConfigDict, Field, model_validator
 
-from ..engine.errors import Refusal, Unsupported, pointer_to, suggestion
+from ..engine.errors import Refusal, Unsupported, suggestion
 from ..engine.lifetimes.base import Lifetime
 from ..engine.lifetimes.composite import ProportionalHazards
 from ..engine.structures.base import Structure
@@ -54,7 +54,7 @@ class FgmDependence(Schema):
             raise Refusal(
                 f"With {size} components, theta must lie from {low:.9g} to {high:.9g}. "
                 "Choose one in that range, or set allow_improper to compute with it all the same.",
-                "/system/dependence/theta",
+                ("system", "dependence", "theta"),
             )
         return copula if self.theta and size > 1 else None
 
@@ -104,7 +104,7 @@ class RandomEnvironment(Schema):
         if not all(distribution.has_density for distribution in {onset, *severe, *lifetimes}):
             raise Unsupported(
                 "An environment acts on hazards, which a 'fixed' lifetime lacks. Use laws that age.",
-                "/system/environment",
+                ("system", "environment"),
             )
         return Environment(onset, severe, shared=self.scope == "shared")
 
@@ -140,7 +140,7 @@ class SystemSchema(Schema):
         if self.environment and isinstance(self.dependence, LoadSharingDependence):
             raise Unsupported(
                 "An environment cannot be combined with load_sharing. Remove one of them.",
-                "/system/environment",
+                ("system", "environment"),
             )
         dependence = self.dependence.build(structure.size) if self.dependence else None
         environment = self.environment.build(lifetimes) if self.environment else None
@@ -149,7 +149,7 @@ class SystemSchema(Schema):
             raise Unsupported(
                 "A signature holds only for alike components. Give them one lifetime, or describe "
                 "the layout.",
-                "/system/components",
+                ("system", "components"),
             )
         return system
 
@@ -166,7 +166,7 @@ class SystemSchema(Schema):
             raise Refusal(
                 f"Component '{lacking[0]}' has no lifetime. Give the system a `lifetime`, "
                 "or each component its own under `components`.",
-                "/system/lifetime",
+                ("system", "lifetime"),
             )
         return tuple(own[name] for name in structure.names)
 
@@ -196,7 +196,7 @@ class GivenSchema(Schema):
     def build(self, system: System) -> Given:
         if self.environment and not system.environment:
             raise Refusal(
-                "The system has no `environment`. Add one, or leave this out.", "/given/environment"
+                "The system has no `environment`. Add one, or leave this out.", ("given", "environment")
             )
         if self.failed is None:
             return Given(self.age, environment=self.environment)
@@ -210,7 +210,7 @@ class GivenSchema(Schema):
                 "With these components failed the system is already down, and `given` describes a "
                 "working one. "
                 "Renew it, or correct the list.",
-                "/given/failed",
+                ("given", "failed"),
             )
         ages = dict(zip(replaced, self.ages.values(), strict=True))
         return Given(self.age, frozenset(failed), ages, self.environment)
@@ -224,7 +224,7 @@ def _places(structure: Structure, mentions: Iterable[tuple[str, tuple[str | int,
         if name not in known:
             raise Refusal(
                 f"The structure has no component '{name}'. {suggestion(name, structure.names)}",
-                pointer_to(*path),
+                path,
             )
         places.append(known[name])
     return places

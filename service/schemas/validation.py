@@ -6,7 +6,7 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from ..engine.errors import Fault, Refusal, pointer_to, suggestion
+from ..engine.errors import Fault, Location, Refusal, suggestion
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -21,43 +21,43 @@ def parse(schema: type[Model], data: Any) -> Model:
         errors = invalid.errors(include_url=False)[:MOST_FAULTS]
     # A misspelt field also makes one go missing; the misspelling is the cause, so it leads.
     errors.sort(key=lambda error: error["type"] != "extra_forbidden")
-    by_pointer: dict[str, Fault] = {}
+    by_location: dict[Location, Fault] = {}
     for error in errors:
         fault = _fault(schema, data, error)
-        by_pointer.setdefault(fault.pointer, fault)
-    raise Refusal.of(list(by_pointer.values()))
+        by_location.setdefault(fault.location, fault)
+    raise Refusal.of(list(by_location.values()))
 
 
 def _fault(schema: type[BaseModel], data: Any, error: ErrorDetails) -> Fault:
     path, owners = _locate(schema, data, error)
-    pointer, context = pointer_to(*path), error.get("ctx", {})
+    location, context = tuple(path), error.get("ctx", {})
     match error["type"]:
         case "extra_forbidden":
             known = [field.alias or name for owner in owners for name, field in owner.model_fields.items()]
             return Fault(
-                pointer, f"Unknown field '{str(path[-1])[:100]}'. {suggestion(str(path[-1]), known)}"
+                location, f"Unknown field '{str(path[-1])[:100]}'. {suggestion(str(path[-1]), known)}"
             )
         case "missing":
             return Fault(
-                pointer, f"Add the field '{path[-1]}'. {_description(owners, str(path[-1]))}".strip()
+                location, f"Add the field '{path[-1]}'. {_description(owners, str(path[-1]))}".strip()
             )
         case "field":
-            return Fault(pointer + context["pointer"], context["message"])
+            return Fault((*location, *context["path"]), context["message"])
         case "union_tag_not_found":
-            return Fault(pointer + "/type", "Add the field 'type', to say which kind this is.")
+            return Fault((*location, "type"), "Add the field 'type', to say which kind this is.")
         case "union_tag_invalid":
             tag, tags = str(context["tag"])[:100], context["expected_tags"]
             nearest = suggestion(tag, tags.replace("'", "").split(", "))
-            return Fault(pointer + "/type", f"Unknown type '{tag}': use one of {tags}. {nearest}")
+            return Fault((*location, "type"), f"Unknown type '{tag}'. {nearest}")
         case "model_type" | "model_attributes_type" | "dict_type":
-            return Fault(pointer, "Send a JSON object here.")
+            return Fault(location, "Send a JSON object here.")
         case "greater_than_equal" if 0 < context["ge"] < 1e-20:
-            return Fault(pointer, f"Send a number above 0 (at least {context['ge']:g}).")
+            return Fault(location, f"Send a number above 0 (at least {context['ge']:g}).")
         case "less_than_equal" if context["le"] > 1e20:
-            return Fault(pointer, f"Send a number no larger than {context['le']:g}.")
+            return Fault(location, f"Send a number no larger than {context['le']:g}.")
         case "recursion_loop" | "recursion_depth_exceeded":
-            return Fault(pointer, "This is nested past the limit max_nesting_depth. Flatten it.")
-    return Fault(pointer, error["msg"].removeprefix("Value error, ").rstrip(".") + ".")
+            return Fault(location, "This is nested past the limit max_nesting_depth. Flatten it.")
+    return Fault(location, error["msg"].removeprefix("Value error, ").rstrip(".") + ".")
 
 
 def _locate(

@@ -17,6 +17,7 @@ from overhaul.api import openapi
 from overhaul.api.app import create_app
 from overhaul.engine.errors import Refusal
 from overhaul.operations.registry import OPERATIONS
+from overhaul.schemas.problem import StatusRefusal, status_of
 from overhaul.settings import Settings, variable
 from tests.support.live import ROOT, Service
 
@@ -125,7 +126,9 @@ def shown(default):
 
 def test_the_manual_gives_every_problem_code():
     def kinds(kind):
-        return {(str(kind.status), kind.code)}.union(*map(kinds, kind.__subclasses__()))
+        return (set() if kind is StatusRefusal else {(str(status_of(kind)), kind.code)}).union(
+            *map(kinds, kind.__subclasses__())
+        )
 
     assert set(re.findall(r"^\| (\d{3}) \| `(\w+)` \|", (ROOT / "docs/api.md").read_text(), re.M)) == kinds(
         Refusal

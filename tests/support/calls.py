@@ -1,10 +1,15 @@
 """Call a route's operation as the API would, without a server."""
 
+from collections import namedtuple
+
 import pytest
 
 from overhaul.engine.errors import Refusal
 from overhaul.operations.registry import OPERATIONS
+from overhaul.schemas.pointers import pointer_to
 from overhaul.schemas.validation import parse
+
+Refused = namedtuple("Refused", "pointer message")
 
 
 def ask(route, /, **body):
@@ -16,7 +21,8 @@ def refused(route, /, **body):
     """The pointer and the message of the first fault."""
     with pytest.raises(Refusal) as caught:
         ask(route, **body)
-    return caught.value.faults[0]
+    location, message = caught.value.faults[0]
+    return Refused(pointer_to(*location), message)
 
 
 def codes(answer):

@@ -65,14 +65,14 @@ def _check_independent(situation: Situation) -> None:
         raise Unsupported(
             "Importance measures are defined for independent components, and this system has a `dependence`. "
             "Remove it to rank the components as if independent.",
-            "/system/dependence",
+            ("system", "dependence"),
         )
     if situation.onset:
         raise Unsupported(
             "Importance measures are defined for independent components, and a shared "
             "`environment` ties them "
             "together. Remove it, or use the scope per_component.",
-            "/system/environment",
+            ("system", "environment"),
         )
 
 

@@ -2,7 +2,7 @@
 
 from .. import work
 
-POINTER = "/system/structure"
+STRUCTURE = ("system", "structure")
 
 
 def check_nodes(nodes: float) -> None:
@@ -12,7 +12,7 @@ def check_nodes(nodes: float) -> None:
         nodes,
         "decision diagram nodes at a low estimate",
         "Simplify the structure, or use method 'simulation' where the route has it.",
-        POINTER,
+        STRUCTURE,
     )
 
 
@@ -23,7 +23,7 @@ def check_operations(operations: float, what: str, already: float = 0.0) -> None
         already + operations,
         f"operations for {what}",
         "Use a smaller structure, or method 'simulation' where the route has it.",
-        POINTER,
+        STRUCTURE,
     )
     work.spend(operations)
 
@@ -31,5 +31,5 @@ def check_operations(operations: float, what: str, already: float = 0.0) -> None
 def check_table_bytes(size: float, what: str) -> None:
     """Refuse a pass whose widest layer would take too much memory."""
     work.limits().check(
-        "max_layer_bytes", size, f"bytes in one layer for {what}", "Use a smaller structure.", POINTER
+        "max_layer_bytes", size, f"bytes in one layer for {what}", "Use a smaller structure.", STRUCTURE
     )

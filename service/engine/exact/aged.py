@@ -22,11 +22,11 @@ class AgedModel(Model):
         if self.distribution.noise > MOST_NOISE:
             raise NoFormula(
                 "The system is too unlikely to reach this age for the exact method to follow it.",
-                "/given/age",
+                ("given", "age"),
             )
         if not math.isfinite(self.distribution.spent):
             raise Refusal(
-                "The system has no chance of working at this age. Check the unit of time.", "/given/age"
+                "The system has no chance of working at this age. Check the unit of time.", ("given", "age")
             )
 
     @property
@@ -75,6 +75,6 @@ class AgedModel(Model):
             raise Refusal(
                 "The system has almost no chance of working at this age. Check the unit of time, "
                 "or list `failed`.",
-                "/given/age",
+                ("given", "age"),
             )
         return survival

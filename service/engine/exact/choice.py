@@ -65,7 +65,7 @@ def _count_distribution(situation: Situation, depth: int) -> CountDistribution:
         return DeathChain(distribution.constant_rate, time_scales, depth)
     if not distribution.has_density:
         raise NoFormula(
-            "Load sharing with a 'fixed' lifetime has no exact method. Use `method: simulation`.", "/method"
+            "Load sharing with a 'fixed' lifetime has no exact method. Use `method: simulation`.", ("method",)
         )
     return LoadedCounts(distribution, time_scales, depth)
 
@@ -75,7 +75,7 @@ def _chain_model(situation: Situation) -> Model:
         raise NoFormula(
             "Load sharing among unlike components has an exact method only when all are exponential. "
             "Use `method: simulation`.",
-            "/method",
+            ("method",),
         )
     levels = levels_of(situation, situation.rates)
     start = [np.full(level.total_rate.size, float(depth == 0)) for depth, level in enumerate(levels)]

@@ -30,7 +30,7 @@ def critical_start(situation: Situation) -> CriticalStart:
             "The critical_state policy is exact only for exponential components, with no copula or "
             "environment. "
             "Use `method: simulation`.",
-            "/method",
+            ("method",),
         )
     lumped = situation.identical and situation.structure.by_count_alone
     levels = (

@@ -45,7 +45,7 @@ class LoadedCounts(CountDistribution):
             raise NoFormula(
                 f"Exact load sharing takes at most {MOST_COMPONENTS} components unless they are exponential. "
                 "Use `method: simulation`.",
-                "/method",
+                ("method",),
             )
         self._distribution, self._size, self._time_scales = (
             distribution,

@@ -53,7 +53,7 @@ class NonIdenticalModel(Model):
             passes * self.diagram.nodes * TIMES_VISITED,
             "operations for an exact answer",
             "Use `method: simulation`.",
-            "/method",
+            ("method",),
         )
 
     @cached_property

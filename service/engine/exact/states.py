@@ -34,12 +34,12 @@ def working_levels(
     if structure.size > MOST_COMPONENTS:
         raise NoFormula(
             f"The exact Markov chain takes at most {MOST_COMPONENTS} components. Use `method: simulation`.",
-            "/method",
+            ("method",),
         )
     ways = special.binom(structure.size, np.arange(structure.size + 1))
     working = float(ways @ np.exp(signature_of(structure).log_survival))
     work.limits().check(
-        "max_chain_states", round(working), "working states", "Use `method: simulation`.", "/method"
+        "max_chain_states", round(working), "working states", "Use `method: simulation`.", ("method",)
     )
     bits = (1 << np.arange(structure.size))[:, None]
     states = np.array([sum(1 << place for place in failed)])

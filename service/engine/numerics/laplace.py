@@ -80,7 +80,7 @@ class Inversion:
                 raise NoFormula(
                     "The exact method does not reach its accuracy for lives this sharp or kinked. "
                     "Use `method: simulation`.",
-                    "/method",
+                    ("method",),
                 )
             terms *= 2
 

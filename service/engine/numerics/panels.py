@@ -121,7 +121,7 @@ def _check_size(values: int) -> None:
         values,
         "stored values to integrate",
         "Use fewer distinct laws or components, or `method: simulation`.",
-        "/system",
+        ("system",),
     )
 
 

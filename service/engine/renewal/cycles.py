@@ -92,5 +92,5 @@ def check_critical_states(situation: Situation) -> None:
         raise Unsupported(
             "The critical_state policy needs to know which components matter, and a signature does not say. "
             "Describe the layout, or use failure_count.",
-            "/policies",
+            ("policies",),
         )

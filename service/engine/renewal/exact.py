@@ -75,7 +75,7 @@ class ExactCycles(Cycles):
             raise NoFormula(
                 "This system is too large to tell exactly how often each position fails, which its differing "
                 "component costs need. Use `method: simulation`.",
-                "/method",
+                ("method",),
             )
         return np.array([costs.mean()])
 

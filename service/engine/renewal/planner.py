@@ -9,7 +9,7 @@ from typing import TypeVar
 from .. import work
 from ..analyses.cautions import INFINITE_MEAN, cautions
 from ..analyses.method import Method, by_method
-from ..errors import Unsupported
+from ..errors import Location, Unsupported
 from ..notices import Notice
 from ..simulation.histories import Sampling, Simulator
 from ..system.situation import Situation
@@ -91,24 +91,24 @@ def make_plan(
     return Plan(outcomes, baseline, recommended, notices, policies, solver)
 
 
-def does_not_age(pointer: str) -> Unsupported:
-    """The refusal of the law at `pointer`."""
+def does_not_age(location: Location) -> Unsupported:
+    """The refusal of the law at `location`."""
     return Unsupported(
         "A 'fixed' lifetime does not age, so no plan can be made for it. "
         "Give every component a law that does.",
-        pointer,
+        location,
     )
 
 
 def _check_plannable(situation: Situation, economics: Economics) -> None:
     distributions = situation.lifetimes[:1] if situation.identical else situation.lifetimes
     if not all(distribution.has_density for distribution in distributions):
-        raise does_not_age("/system/lifetime")
+        raise does_not_age(("system", "lifetime"))
     if not situation.structure.has_layout and economics.has_non_identical_costs:
         raise Unsupported(
             "A signature does not say which components fail, so they cannot have costs of their own. "
             "Use `costs.component`, or describe the layout.",
-            "/system/components",
+            ("system", "components"),
         )
 
 

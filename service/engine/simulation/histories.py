@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import work
 from ..arrays import Booleans, Floats, Integers, product, quiet
-from ..errors import Unsupported
+from ..errors import Location, Unsupported
 from ..numerics.binomials import log_binomials
 from ..structures.base import Structure
 from ..system.conditions import draw_with_onsets
@@ -61,17 +61,17 @@ class Simulator:
             raise Unsupported(
                 "A theta outside the copula's range is no probability law, so it cannot be simulated. "
                 "Use a theta within the range, or ask only for what has an exact method.",
-                "/system/dependence/theta",
+                ("system", "dependence", "theta"),
             )
         if situation.likelihood_weights:
             raise Unsupported(
                 "`failed` under an FGM copula cannot be simulated. Give the age alone, or let the method be "
                 "exact if the size allows.",
-                "/given/failed",
+                ("given", "failed"),
             )
         if situation.survived is not None and not sampling.samples:
             self.samples = min(self.samples, max(self._affordable_survivors(), FEWEST_SURVIVORS))
-        self._check_work(self.samples, "Lower `simulation.samples`.", "/simulation/samples")
+        self._check_work(self.samples, "Lower `simulation.samples`.", ("simulation", "samples"))
         self._kept: list[Histories] | None = None
 
     def _affordable_survivors(self) -> int:
@@ -80,8 +80,8 @@ class Simulator:
         trial = self._survivors(self._draw(np.random.default_rng([self._seed, 1]), count), count)
         return SIFTED_LIVES * trial.fatal.size // (count * self.size)
 
-    def _check_work(self, samples: float, cure: str, pointer: str) -> None:
-        work.limits().check("max_simulated_lives", samples * self.size, "simulated lives", cure, pointer)
+    def _check_work(self, samples: float, cure: str, location: Location) -> None:
+        work.limits().check("max_simulated_lives", samples * self.size, "simulated lives", cure, location)
 
     def __iter__(self) -> Iterator[Histories]:
         if self._kept:
@@ -96,7 +96,7 @@ class Simulator:
             accepted, drawn = accepted + chunk.fatal.size, drawn + count
             if self.situation.survived is not None and accepted < self.samples:
                 cure = "Few systems reach this age: check the unit of time, or lower `simulation.samples`."
-                self._check_work(self.samples * drawn / (accepted + 3), cure, "/given/age")
+                self._check_work(self.samples * drawn / (accepted + 3), cure, ("given", "age"))
             work.spend()
             work.report(accepted / self.samples)
             if chunk.fatal.size:

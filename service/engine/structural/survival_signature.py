@@ -29,7 +29,7 @@ def survival_signature(structure: Structure, groups: Sequence[int]) -> Floats:
         math.prod(shape),
         "rows in the survival signature",
         "Put the components into fewer groups, with `group`.",
-        "/system/components",
+        ("system", "components"),
     )
     if len(shape) == 1:
         return signature_of(structure).survival[::-1]

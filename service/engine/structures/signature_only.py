@@ -5,7 +5,7 @@ from math import gcd
 
 from ..arrays import Booleans
 from ..diagrams.diagram import Diagram
-from ..diagrams.guards import POINTER
+from ..diagrams.guards import STRUCTURE
 from ..errors import Unsupported
 from .base import Structure
 
@@ -38,5 +38,5 @@ def no_layout() -> Unsupported:
     return Unsupported(
         "A structure of type 'signature' does not say which component is where, and this needs to know. "
         "Describe the structure by another type, such as 'blocks' or 'path_sets'.",
-        POINTER,
+        STRUCTURE,
     )

@@ -7,7 +7,7 @@ from functools import cache, cached_property
 import numpy as np
 
 from ..arrays import Booleans, Floats, quiet
-from ..errors import Refusal, Unsupported, pointer_to
+from ..errors import Refusal, Unsupported
 from ..lifetimes.base import Lifetime
 from ..lifetimes.onset import Onset
 from ..lifetimes.residual import remaining
@@ -102,7 +102,7 @@ class Situation:
         if len(self.failed) >= logs.depth:
             raise Refusal(
                 "With this many components failed the system is already down. Correct the list.",
-                "/given/failed",
+                ("given", "failed"),
             )
         return logs.after(len(self.failed))
 
@@ -141,7 +141,7 @@ def _in_environment(plain: Situation, system: System, given: Given | None) -> Si
             raise Refusal(
                 "By the law of `onset`, the environment cannot have turned severe by this age. "
                 "Correct that law, or list `failed`, which makes the past irrelevant.",
-                "/given/environment",
+                ("given", "environment"),
             )
         if not onset.chance:
             # At age 0 it is severe from the start.
@@ -198,25 +198,25 @@ def _from_known_state(plain: Situation, system: System, given: Given) -> Situati
 def _check_known_state(plain: Situation, system: System, given: Given) -> None:
     if given.ages and (system.dependence or not system.structure.has_layout):
         reason = "dependent components" if system.dependence else "a structure known only by its signature"
-        raise Unsupported(f"`ages` is not supported for {reason}. Leave it out.", "/given/ages")
+        raise Unsupported(f"`ages` is not supported for {reason}. Leave it out.", ("given", "ages"))
     if given.ages and system.environment and not given.environment:
         raise Unsupported(
-            "With `ages`, say whether the environment is normal or severe now.", "/given/environment"
+            "With `ages`, say whether the environment is normal or severe now.", ("given", "environment")
         )
     if system.theta and (system.environment or not system.structure.has_layout):
         reason = "in an environment" if system.environment else "on a structure known only by its signature"
         raise Unsupported(
-            f"`failed` is not supported for an FGM copula {reason}. Give the age alone.", "/given/failed"
+            f"`failed` is not supported for an FGM copula {reason}. Give the age alone.", ("given", "failed")
         )
     if plain.sharing and given.failed and plain.rates is None:
         raise Unsupported(
             "Under load sharing the survivors' wear depends on when the others failed, so a list of failed "
             "components is honoured only for exponential lifetimes. Give the age alone.",
-            "/given/failed",
+            ("given", "failed"),
         )
     if plain.sharing and given.failed and plain.time_scales[min(len(given.failed), system.size - 1)] == 0:
         raise Refusal(
-            "After these failures a weight of 0 has already brought the system down.", "/given/failed"
+            "After these failures a weight of 0 has already brought the system down.", ("given", "failed")
         )
 
 
@@ -224,7 +224,7 @@ def _remaining(distribution: Lifetime, age: float) -> Lifetime:
     if not distribution.cumulative_hazard(np.array([age]))[0] < 1e290:
         raise Refusal(
             f"One of the laws has no chance of lasting to the age {age:g}. Check the unit of time.",
-            pointer_to("given", "age"),
+            ("given", "age"),
         )
     return remaining(distribution, age)
 
@@ -259,6 +259,6 @@ def _chance_turned(
     if not 0 < total < math.inf:
         raise Refusal(
             "This state has no chance of arising by this age. Check `failed`, or give `environment`.",
-            "/given",
+            ("given",),
         )
     return float(weight / total)

@@ -1,13 +1,13 @@
 """Checks that every kind of structure shares."""
 
 from ...engine import work
-from ...engine.diagrams.guards import POINTER
-from ...engine.errors import Refusal, pointer_to
+from ...engine.diagrams.guards import STRUCTURE
+from ...engine.errors import Refusal
 
 
 def refusal(message: str, *path: str | int) -> Refusal:
     """A refusal that points into the structure."""
-    return Refusal(message, POINTER + pointer_to(*path))
+    return Refusal(message, (*STRUCTURE, *path))
 
 
 def check_size(components: int, field: str) -> None:
@@ -17,5 +17,5 @@ def check_size(components: int, field: str) -> None:
         components,
         "components",
         "Model a group of parts as one component, or split the system.",
-        POINTER + pointer_to(field),
+        (*STRUCTURE, field),
     )

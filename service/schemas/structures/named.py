@@ -9,8 +9,8 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from ...engine import work
 from ...engine.diagrams.bdd import Gate
 from ...engine.diagrams.frontier import Edge, Graph
-from ...engine.diagrams.guards import POINTER
-from ...engine.errors import pointer_to, suggestion
+from ...engine.diagrams.guards import STRUCTURE
+from ...engine.errors import suggestion
 from ...engine.structures.base import Structure
 from ...engine.structures.block_diagram import BlockDiagram, from_sets
 from ...engine.structures.network import Network
@@ -117,9 +117,7 @@ class BlocksStructure(Schema):
                 return numbers.setdefault(block, len(numbers))
             if (depth := len(path) // 2 + 1) > work.limits().max_nesting_depth:
                 cure = "Flatten them: a series within a series is one series."
-                work.limits().check(
-                    "max_nesting_depth", depth, "levels of blocks", cure, POINTER + pointer_to(*path)
-                )
+                work.limits().check("max_nesting_depth", depth, "levels of blocks", cure, (*STRUCTURE, *path))
             field, members, needed = block.members()
             inputs = [add(member, (*path, field, position)) for position, member in enumerate(members)]
             gates.append(Gate(needed, tuple(inputs)))

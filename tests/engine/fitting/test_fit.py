@@ -12,6 +12,7 @@ from overhaul.engine.fitting.records import Records
 from overhaul.engine.limits import Limits
 from overhaul.operations.fit import fit
 from overhaul.schemas.fit import ALL_FAMILIES, FitRequest
+from overhaul.schemas.pointers import pointer_to
 from overhaul.schemas.system import SystemSchema
 from overhaul.schemas.validation import parse
 
@@ -234,7 +235,7 @@ def test_a_long_curve_is_thinned_to_exact_points():
 def test_refusals_point_at_the_field(records, pointer):
     with pytest.raises(Refusal) as refusal:
         answer(records)
-    assert refusal.value.faults[0].pointer == pointer
+    assert pointer_to(*refusal.value.faults[0].location) == pointer
 
 
 def test_the_limit_on_records():
