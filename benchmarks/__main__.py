@@ -11,10 +11,11 @@ import re
 import sys
 from importlib.metadata import version
 from pathlib import Path
+from pkgutil import iter_modules
 
 from benchmarks.report import WrongAnswer
 
-SUITES = ("units", "structures", "fits", "size", "growth", "serving", "jobs")
+SUITES = [module.name for module in iter_modules([str(Path(__file__).with_name("suites"))])]
 PACKAGES = ("numpy", "scipy", "repyability", "numba", "relife", "relibmss", "reliability")
 
 
@@ -42,7 +43,7 @@ def main() -> None:
     print(machine(), flush=True)
     try:
         for suite in suites:
-            for table in importlib.import_module(f"benchmarks.{suite}").tables():
+            for table in importlib.import_module(f"benchmarks.suites.{suite}").tables():
                 print(f"\n{table}", flush=True)
     except WrongAnswer as wrong:
         sys.exit(f"Wrong answer: {wrong}")

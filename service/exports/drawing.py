@@ -18,8 +18,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullFormatter
 
 from ..engine.arrays import Floats
-from ..engine.renewal.wording import singular
-from .tables import Result, warning_codes
+from ..engine.wording import singular
+from .answer import Result, warning_codes
 
 # Draws a result on an empty figure, and gives the chart's title.
 Chart = Callable[[Figure, Result], str]

@@ -112,9 +112,8 @@ def test_generated_requests_get_documented_answers(fuzzed, path, method):
 
 
 def test_the_manual_gives_every_setting_with_its_default():
-    rows = dict(
-        re.findall(r"^\| `(OVERHAUL_\w+)` \| (.*?) \|", (ROOT / "docs/operations.md").read_text(), re.M)
-    )
+    manual = "".join((ROOT / "docs" / name).read_text() for name in ("operations.md", "limits.md"))
+    rows = dict(re.findall(r"^\| `(OVERHAUL_\w+)` \| (.*?) \|", manual, re.M))
     assert rows == {variable(name): shown(field.default) for name, field in Settings.model_fields.items()}
 
 

@@ -3,26 +3,13 @@
 import json
 import re
 import shlex
-from pathlib import Path
 
 import pytest
 from pytest import approx
 
-from overhaul.engine.errors import Refusal
 from overhaul.schemas.pointers import value_at
 from tests.support.calls import ask
-from tests.support.reference import exponential, line, own_distributions, weibull
-
-ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def page(name):
-    return (ROOT / name).read_text(encoding="utf-8")
-
-
-def cells(row):
-    return [cell.strip(" `") for cell in row.strip("|").split("|")]
+from tests.support.manual import PAGES, ROOT, cells, page
 
 
 def holds(answer, shown):
@@ -61,57 +48,6 @@ def test_validation_figures(name, route, table):
     for _, _, shown, pointer in map(cells, table.splitlines()):
         value = value_at(answer, pointer.split("/")[1:])
         assert (f"{value:.{len(shown.split('.')[1])}f}" if "." in shown else str(value)) == shown
-
-
-HEADER, _, *COMBINATIONS = map(
-    cells, re.search(r"\| Law \| Components.*\n(\|.*\n)+", page("docs/concepts.md"))[0].splitlines()
-)
-COMPONENTS = {
-    "exponential": [
-        {"lifetime": exponential(1)},
-        {"lifetime": exponential(1), "components": own_distributions(exponential(2))},
-    ],
-    "alike": [{"lifetime": weibull(2, 1)}],
-    "unlike": [{"lifetime": weibull(2, 1), "components": own_distributions(exponential(2))}],
-}
-ENVIRONMENT = {"onset": exponential(1), "hazard_factor": 2}
-DISTRIBUTIONS = {
-    "independent": {},
-    "copula": {"dependence": {"type": "fgm", "theta": 0.2}},
-    "shared environment": {"environment": ENVIRONMENT},
-    "per-component environment": {"environment": ENVIRONMENT | {"scope": "per_component"}},
-    "load sharing": {"dependence": {"type": "load_sharing", "weights": 0.8}},
-}
-
-
-def treatment(column, system):
-    few = {"simulation": {"samples": 500}}
-    route, more = {
-        "reliability": ("reliability", few),
-        "failed-components": ("failed-components", {"time": 1, **few}),
-        "importance": ("importance", {"time": 1}),
-        "failure-paths": ("failure-paths", {}),
-        "given.failed": ("reliability", {"given": {"age": 0.3, "failed": [1]}, **few}),
-    }.get(
-        column, ("plan", {"costs": {"preventive": 1, "failure": 50}, "policies": [{"type": column}], **few})
-    )
-    try:
-        answer = ask(route, system=system, **more)
-    except Refusal as refusal:
-        assert refusal.code == "unsupported_combination"
-        return "refused"
-    return "simulated" if getattr(answer, "method", None) == "simulation" else "exact"
-
-
-@pytest.mark.parametrize("row", COMBINATIONS, ids=lambda row: f"{row[0]}, {row[1]}")
-def test_what_is_exact_simulated_or_refused(row):
-    distribution, components, *shown = row
-    ties = {
-        name: value for part in distribution.split(" and ") for name, value in DISTRIBUTIONS[part].items()
-    }
-    for distributions in COMPONENTS.get(components) or COMPONENTS["alike"] + COMPONENTS["unlike"]:
-        system = {"structure": line(2, 3), **distributions, **ties}
-        assert [treatment(column, system) for column in HEADER[2:]] == shown
 
 
 def test_every_warning_is_explained():

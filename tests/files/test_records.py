@@ -9,11 +9,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from overhaul.engine import work
-from overhaul.engine.errors import LimitExceeded, Refusal, Unreadable
+from overhaul.engine.errors import LimitExceeded, Refusal
 from overhaul.engine.limits import Limits
 from overhaul.files.records import read_records
 from overhaul.operations.fit import fit, fit_file
 from overhaul.schemas.fit import FitFileOptions, FitRequest
+from overhaul.schemas.problem import Unreadable
 from overhaul.schemas.validation import parse
 from tests.files.saving import text, workbook
 

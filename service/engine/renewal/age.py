@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
+from ..wording import number
 from .base import Policy, Profile, optimise_time, or_never
 from .cycles import Cycles, ReplacementRule
 from .economics import Economics
-from .wording import number
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import work
+from ..wording import ordinal
 from .age import Age
 from .base import Policy, Profile, optimise_count, optimise_time, or_never
 from .curves import Curve
@@ -13,7 +14,6 @@ from .cycles import Cycles, ReplacementRule
 from .economics import Economics
 from .failure_count import FailureCount
 from .optimiser import optimise
-from .wording import ordinal
 
 
 @dataclass(frozen=True)

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, replace
 
 from ..notices import Notice
+from ..wording import ordinal
 from .base import Policy, Profile, optimise_count
 from .cycles import Cycles, ReplacementRule
 from .economics import Economics
-from .wording import ordinal
 
 
 @dataclass(frozen=True)

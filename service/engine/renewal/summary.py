@@ -3,9 +3,9 @@
 import math
 
 from ..analyses.cautions import NEGATIVE, RISING
+from ..wording import number, percent, singular
 from .outcome import PolicyOutcome
 from .planner import Plan
-from .wording import number, percent, singular
 
 
 def summary(plan: Plan, time_unit: str | None, due_in: float | None = None) -> str:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from overhaul.engine.renewal.wording import percent
+from overhaul.engine.wording import percent
 from tests.support.calls import ask, codes
 from tests.support.reference import exponential, k_out_of_n, weibull
 

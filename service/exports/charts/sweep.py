@@ -8,8 +8,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..engine.arrays import Floats
-from .drawing import (
+from ...engine.arrays import Floats
+from ..answer import Result
+from ..drawing import (
     WIDTH,
     drawable,
     label_axes,
@@ -21,7 +22,6 @@ from .drawing import (
     unit_of,
     whole_ticks,
 )
-from .tables import Result
 
 MOST_PANELS = 4
 MOST_LINES = 8
@@ -31,7 +31,7 @@ _TIMES |= {"near_optimal", "durations", "scale", "mean", "location"}
 _RATES = {"cost_rate", "spares_rate", "hazard", "density", "rate"}
 
 
-def sweep_chart(figure: Figure, result: Result) -> str:
+def chart(figure: Figure, result: Result) -> str:
     """A panel for each of the first results that are numbers."""
     pointers, varied = result["columns"], result["varied"]
     columns = list(zip(*result["rows"], strict=True))

@@ -4,8 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..engine.arrays import Floats
-from .drawing import (
+from ...engine.arrays import Floats
+from ..answer import Result
+from ..drawing import (
     BLUE,
     GREEN,
     GREY,
@@ -19,7 +20,6 @@ from .drawing import (
     unit_of,
     whole_ticks,
 )
-from .tables import Result
 
 MOST_PANELS = 6
 _PARAMETERS = {
@@ -29,7 +29,7 @@ _PARAMETERS = {
 }
 
 
-def plan_chart(figure: Figure, result: Result) -> str:
+def chart(figure: Figure, result: Result) -> str:
     """A panel for each policy that has a curve, under the plan's summary."""
     policies = [each for each in result["policies"] if each["curve"] and each["curve"]["values"]]
     shown = policies[:MOST_PANELS]

@@ -1,0 +1,38 @@
+"""The chart of the components that matter most."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ..answer import Result
+from ..drawing import (
+    WIDTH,
+    drawable,
+    named_bars,
+    number,
+    say_instead,
+    unit_of,
+)
+
+MOST_NAMED_COMPONENTS = 25
+_MEASURES = {
+    "birnbaum": "Birnbaum importance\n(change in reliability, per unit change)",
+    "criticality": "Criticality\n(share of the system's unreliability)",
+}
+
+
+def chart(figure: Figure, result: Result) -> str:
+    """The components ranked by Birnbaum importance, with their criticality beside it."""
+    components = result["components"]
+    order = np.argsort(-drawable(each["birnbaum"] for each in components), kind="stable")
+    shown = [components[index] for index in order[:MOST_NAMED_COMPONENTS]]
+    figure.set_size_inches(WIDTH, 1.6 + 0.24 * max(len(shown), 4))
+    panels = figure.subplots(1, len(_MEASURES), sharey=True)
+    for axes, (measure, label) in zip(panels, _MEASURES.items(), strict=True):
+        values = drawable(each[measure] for each in shown)
+        if np.isnan(values).all() and axes is not panels[0]:
+            say_instead(axes, f"The {measure} is undefined here.")
+        else:
+            named_bars(axes, [each["name"] for each in shown], values, label)
+    part = f", the first {len(shown)} of {len(components):,}" if len(shown) < len(components) else ""
+    when = "" if result["time"] is None else f" at age {number(result['time'])} {unit_of(result)}"
+    return f"Components by importance{when}{part}"

@@ -1,0 +1,32 @@
+"""A row for each policy, and one for running to failure."""
+
+from ..answer import Result
+from ..table import AnswerTable, listed
+
+
+def table(result: Result) -> AnswerTable:
+    def flat(each: Result) -> Result:
+        near = each.get("near_optimal") or {}
+        recommended = each["policy"] == (result["recommended"] or {}).get("policy")
+        return {
+            **each,
+            **{f"{name}_standard_error": error for name, error in (each["standard_error"] or {}).items()},
+            **each["policy"],
+            "policy": each["policy"]["type"],
+            "near_optimal_low": near.get("low"),
+            "near_optimal_high": near.get("high"),
+            "recommended": recommended,
+            "due_in": (result["next_maintenance"] or {}).get("due_in") if recommended else None,
+        }
+
+    results = [*result["policies"], result["run_to_failure"]]
+    simulated = any(each["standard_error"] for each in results)
+    optimised = [each["curve"]["parameter"] for each in result["policies"] if each.get("curve")]
+    names = (
+        *dict.fromkeys(["policy", "age", "count", "delay", *optimised]),
+        *("cost_rate", "availability", "saving", "failure_probability", "mean_uptime"),
+        *("expected_failed_components", "near_optimal_low", "near_optimal_high", "feasible", "recommended"),
+        *(["due_in"] if result["next_maintenance"] else []),
+        *(["cost_rate_standard_error", "availability_standard_error"] if simulated else []),
+    )
+    return listed(map(flat, results), names)
