@@ -13,7 +13,6 @@ from statistics import median
 from typing import Any, NamedTuple
 
 from overhaul.engine import work
-from overhaul.engine.renewal.exact import forget_cycles
 
 Call = Callable[[], Any]
 
@@ -42,7 +41,6 @@ def cold(call: Callable[..., Any], *arguments: Any) -> Call:
     """A call into Overhaul with no store, and nothing kept from any earlier call."""
 
     def run() -> Any:
-        forget_cycles()
         with work.running(work.Work()):
             return call(*arguments)
 

@@ -12,7 +12,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from ..runtime import tasks
-from ..runtime.cache import Cache
+from ..runtime.cache import RedisStore
 from ..runtime.connection import connect
 from ..runtime.errors import JobCancelled, Unavailable
 from ..runtime.jobs import Jobs, reachable
@@ -40,7 +40,7 @@ class Backend:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.intake = Intake(settings)
-        self._cache = Cache(settings)
+        self._cache = RedisStore(settings)
         self._quick = Jobs(settings, connect(settings, QUICK_SECONDS))
         self._patient = Jobs(settings, connect(settings, TRANSFER_SECONDS))
         # Two pools, so that a small file or chart never waits behind a bulky one.

@@ -7,12 +7,13 @@ Checks on a request therefore come before its first `spend`, so that nothing inv
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import Any, Protocol, TypeVar
+from typing import TypeVar
 
+from .cache import Cache
 from .limits import Limits
 
 Made = TypeVar("Made")
@@ -28,28 +29,17 @@ class OverBudget(BaseException):
     """The work is too heavy for where it runs. It is no `Exception`, so that no handler swallows it."""
 
 
-class Store(Protocol):
-    """A cache of bytes. It never raises: a store that is down misses."""
-
-    def get(self, key: str) -> bytes | None: ...
-
-    def set(self, key: str, value: bytes) -> None: ...
-
-
 @dataclass
 class Work:
     """What one computation may use, and what it has used."""
 
     limits: Limits = DEFAULT_LIMITS
     budget_seconds: float = math.inf
-    store: Store | None = None
+    cache: Cache = field(default_factory=Cache)
     on_progress: Callable[[float], None] | None = None
-    cache_hits: int = 0
-    cache_misses: int = 0
     started: float = field(default_factory=time.thread_time)
     progress: float = 0.0
     span: tuple[float, float] = (0.0, 1.0)
-    remembered: dict[str, tuple[object, Any]] = field(default_factory=dict)
 
 
 _current: ContextVar[Work | None] = ContextVar("work", default=None)
@@ -66,7 +56,7 @@ def running(work: Work) -> Iterator[Work]:
 
 
 def current() -> Work:
-    """The work in hand; outside `running`, one with default limits, no budget and no cache."""
+    """The work in hand; outside `running`, one with default limits, no budget and an empty cache."""
     return _current.get() or Work()
 
 
@@ -75,14 +65,10 @@ def limits() -> Limits:
     return current().limits
 
 
-def remember(kind: str, key: object, make: Callable[[], Made]) -> Made:
-    """Reuse the last thing of this kind if its key is the same, as across a sweep's cells."""
-    remembered = current().remembered
-    if kind not in remembered or remembered[kind][0] != key:
-        remembered.pop(kind, None)
-        remembered[kind] = (key, make())
-    made: Made = remembered[kind][1]
-    return made
+def cached(kind: str, key: Hashable, make: Callable[[], Made], small: bool = False) -> Made:
+    """`Cache.fetch` in the work in hand. The limits join the key, since they decide what can be made."""
+    work = current()
+    return work.cache.fetch(kind, (key, work.limits), make, small)
 
 
 def spend(operations: float = 0.0) -> None:

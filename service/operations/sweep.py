@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from itertools import chain, product
 from typing import Any
 
@@ -26,41 +26,6 @@ ROUTES = {operation.name: operation for operation in (PLAN, RELIABILITY, IMPORTA
 FIGURES = {"cost": "cost_rate", "availability": "availability"}
 # Default columns for the times, or the components, of one request.
 MOST_DEFAULTS = 20
-# Bytes of signatures that one sweep keeps at hand.
-MOST_HELD = 100_000_000
-
-
-class _HeldStore:
-    """Keeps what it has seen, so that cells share signatures even with no cache behind it."""
-
-    def __init__(self, behind: work.Store | None) -> None:
-        self._behind, self._size = behind, 0
-        self._held: dict[str, bytes] = {}
-
-    def get(self, key: str) -> bytes | None:
-        if key not in self._held and self._behind and (value := self._behind.get(key)):
-            self._hold(key, value)
-        return self._held.get(key)
-
-    def set(self, key: str, value: bytes) -> None:
-        self._hold(key, value)
-        if self._behind:
-            self._behind.set(key, value)
-
-    def _hold(self, key: str, value: bytes) -> None:
-        if self._size + len(value) > MOST_HELD:
-            self._held, self._size = {}, 0
-        self._held[key], self._size = value, self._size + len(value)
-
-
-@contextmanager
-def _sharing_signatures() -> Iterator[None]:
-    with work.running(work.current()) as current:
-        behind, current.store = current.store, _HeldStore(current.store)
-        try:
-            yield
-        finally:
-            current.store = behind
 
 
 def sweep(request: SweepRequest) -> SweepResponse:
@@ -81,7 +46,7 @@ def sweep(request: SweepRequest) -> SweepResponse:
     rows: list[list[Any]] = []
     refusals: dict[int, Refusal] = {}
     warned: dict[str, list[tuple[int, str]]] = {}
-    with _sharing_signatures():
+    with work.running(work.current()):
         for row, values in enumerate(grid):
             try:
                 with work.stage(row / cells, (row + 1) / cells):

@@ -44,7 +44,7 @@ end
 """
 
 
-class Cache:
+class RedisStore:
     """A `Store` in Redis. After one failure it misses at once, until a probe finds the server again."""
 
     def __init__(self, settings: Settings, timeout: float = TIMEOUT_SECONDS) -> None:

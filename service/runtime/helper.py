@@ -13,7 +13,7 @@ from typing import Any
 
 from ..settings import Settings
 from . import processes
-from .cache import Cache
+from .cache import RedisStore
 from .tasks import Outcome, Task, attempt, guarded, render
 
 LENGTHS = struct.Struct("!QQ")
@@ -34,7 +34,7 @@ def main(settings: Settings) -> None:
     requests, replies = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
     # Whatever a library prints must not land among the replies.
     os.dup2(2, 1)
-    cache = Cache(settings)
+    cache = RedisStore(settings)
     while lengths := requests.read(LENGTHS.size):
         head_length, body_length = LENGTHS.unpack(lengths)
         outcome = _serve(settings, cache, json.loads(requests.read(head_length)), requests.read(body_length))
@@ -42,7 +42,7 @@ def main(settings: Settings) -> None:
         replies.flush()
 
 
-def _serve(settings: Settings, cache: Cache, head: dict[str, Any], body: bytes) -> Outcome:
+def _serve(settings: Settings, cache: RedisStore, head: dict[str, Any], body: bytes) -> Outcome:
     if "form" in head:
         return guarded(settings, partial(render, head["route"], head["form"], body))
     task = Task(head["route"], body, head["content_type"], head["options"])

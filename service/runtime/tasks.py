@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from .. import exports
 from ..engine import work
+from ..engine.cache import Cache, Memory, Store
 from ..engine.errors import Refusal
 from ..operations.registry import OPERATIONS
 from ..schemas.base import Response
@@ -23,6 +24,8 @@ from .logs import log
 # The status of an attempt that was too heavy for its budget.
 DEFERRED = 202
 HIT, MISS = "hit", "fwd=miss"
+# The tables of the last few small systems, so that new prices need no new integrals.
+_BETWEEN_REQUESTS = Memory(32)
 
 
 @dataclass(frozen=True)
@@ -68,7 +71,7 @@ def guarded(settings: Settings, action: Callable[[], Outcome]) -> Outcome:
 def attempt(
     task: Task,
     settings: Settings,
-    store: work.Store,
+    store: Store,
     budget_seconds: float = math.inf,
     fingerprinted: bool = False,
     on_progress: Callable[[float], None] | None = None,
@@ -80,14 +83,13 @@ def attempt(
             run, content = _prepare(task)
         fingerprint = _fingerprint(task, content) if fingerprinted else ""
         del content
-        with work.running(work.Work(settings.limits, budget_seconds, store, on_progress)) as done:
+        cache = Cache(store, _BETWEEN_REQUESTS)
+        with work.running(work.Work(settings.limits, budget_seconds, cache, on_progress)):
             try:
                 status, body = 200, run().model_dump_json(by_alias=True).encode()
             except work.OverBudget:
                 status, body = DEFERRED, b""
-        return Outcome(
-            status, body, MISS if done.cache_misses else HIT if done.cache_hits else "", fingerprint
-        )
+        return Outcome(status, body, MISS if cache.misses else HIT if cache.hits else "", fingerprint)
 
     return guarded(settings, action)
 

@@ -21,7 +21,7 @@ from rq.serializers import JSONSerializer
 
 from ..settings import Settings
 from . import child, processes
-from .cache import Cache
+from .cache import RedisStore
 from .connection import connect, warn_if_forgetful
 from .jobs import LEASE_SECONDS, Jobs
 from .logs import event, log
@@ -56,7 +56,7 @@ def perform(job_id: str) -> None:
     settings, record, progress = _run.settings, _run.record, _run.progress
     jobs, started = Jobs(settings, connect(settings, TRANSFER_SECONDS)), time.monotonic()
     task = _patiently(lambda: jobs.task(record))
-    cache = Cache(settings, timeout=2)
+    cache = RedisStore(settings, timeout=2)
     outcome = attempt(task, settings, cache, on_progress=lambda done: setattr(progress, "value", done))
     _patiently(lambda: jobs.finish(record, outcome, progress.value))
     seconds = round(time.monotonic() - started, 3)

@@ -22,7 +22,7 @@ def test_cells_run_with_the_last_axis_fastest_and_share_one_signature():
     with work.running(work.Work()) as done:
         answer = sweep(("/system/lifetime/shape", [2, 3]), ("/durations/failure", [0, 1, 2]))
     assert [row[:2] for row in answer.rows] == [[shape, stop] for shape in (2, 3) for stop in (0, 1, 2)]
-    assert done.cache_misses == 1
+    assert done.cache.misses == 1
     alone = ask("plan", **PLAN | {"durations": {"failure": 2}}).recommended
     row = dict(zip(answer.columns, answer.rows[2], strict=True))
     assert (row["/recommended/cost_rate"], row["/recommended/policy/age"]) == (

@@ -1,6 +1,6 @@
 """The cache, on real servers."""
 
-from overhaul.runtime.cache import ENTRY_OVERHEAD, ENTRY_PREFIX, LEDGER, Cache
+from overhaul.runtime.cache import ENTRY_OVERHEAD, ENTRY_PREFIX, LEDGER, RedisStore
 from overhaul.settings import Settings
 from tests.support.samples import directly, line, plan
 
@@ -16,7 +16,7 @@ def cleared(service):
 
 
 def cache_of(service, **limits):
-    return Cache(Settings(**service.settings, **limits), timeout=10)
+    return RedisStore(Settings(**service.settings, **limits), timeout=10)
 
 
 def status(service, body, **headers):

@@ -84,7 +84,7 @@ def _chain_model(situation: Situation) -> Model:
 
 def levels_of(situation: Situation, rates: Floats) -> list[Level]:
     """The working states of a situation whose components fail at these rates."""
-    return work.remember(
+    return work.cached(
         "levels",
         situation.key,
         lambda: working_levels(situation.structure, rates, situation.time_scales, situation.failed),
@@ -96,5 +96,5 @@ def diagram_model(situation: Situation) -> NonIdenticalModel:
     likelihood_weights = (
         None if situation.likelihood_weights is None else np.array(situation.likelihood_weights)
     )
-    diagram = work.remember("diagram", situation.structure.key, lambda: situation.structure.diagram)
+    diagram = work.cached("diagram", situation.structure.key, lambda: situation.structure.diagram)
     return NonIdenticalModel(diagram, situation.conditions(), situation.theta, likelihood_weights)

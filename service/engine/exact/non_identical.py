@@ -30,7 +30,8 @@ class NonIdenticalModel(Model):
     """Independent components, or those of an FGM copula with parameter `theta`.
 
     The copula is a signed mixture of independent systems: 1 − θ of the system itself, θ of the system
-    with every S squared, and −θ of the derivative towards that one. `likelihood_weights` weights each squared law by
+    with every S squared, and −θ of the derivative towards that one. `likelihood_weights` weights each
+    squared law by
     the evidence of that component's observed state.
     """
 

@@ -64,7 +64,8 @@ class UnitPlans:
 
 @quiet
 def best_ages(distributions: Family, terms: Terms) -> UnitPlans:
-    """Minimise each unit's cost rate. Every parameter of `distributions` is an array with an entry for each unit."""
+    """Minimise each unit's cost rate. Every parameter of `distributions` is an array with an entry for
+    each unit."""
     size = len(terms.planned_cost)
     work.spend(2000 * size)
     # The failure-free period only adds to the uptime, so the search counts from its end.

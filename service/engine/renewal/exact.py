@@ -1,8 +1,6 @@
 """Cycles from an exact model: its flows are tabulated once, and serve any prices."""
 
 import math
-import threading
-from collections import OrderedDict
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -36,8 +34,8 @@ from .economics import Economics
 LATE_SHARE = 1e-8
 # A probability this far outside 0 to 1 comes from an improper copula, and not from the integration.
 ROUNDING = 1e-9
-# The cycles of small systems of alike components outlive their request: this many, of up to this size.
-MOST_KEPT, LARGEST_KEPT, TABLES_KEPT = 32, 400, 6
+# The cycles of identical components may outlive their request, up to this size and with this many tables.
+LARGEST_KEPT, TABLES_KEPT = 400, 6
 
 
 class _Flows(NamedTuple):
@@ -100,7 +98,7 @@ class ExactCycles(Cycles):
         if not self._model.splits_components:
             self._prices(economics, rows=1)
         key = (self._situation.key, costs.tobytes(), least_risk)
-        curves = work.remember(
+        curves = work.cached(
             "counts", key, lambda: _count_curves(self._counter(economics), costs, least_risk)
         )
         return curves_in_time(self._situation, curves)
@@ -204,10 +202,6 @@ def _count_curves(model: Model, costs: Floats, least_risk: float) -> list[Curve]
     return curves
 
 
-_kept: OrderedDict[object, ExactCycles] = OrderedDict()
-_kept_lock = threading.Lock()
-
-
 def exact_cycles(situation: Situation, by_component: bool = True) -> ExactCycles:
     """The cycles of a situation, with the tables of an earlier request for it if those are still at hand."""
     signature = situation.signature() if situation.identical else None
@@ -216,17 +210,5 @@ def exact_cycles(situation: Situation, by_component: bool = True) -> ExactCycles
     def make() -> ExactCycles:
         return ExactCycles(situation, model_of(situation, by_component, signature))
 
-    if signature is None or situation.structure.size > LARGEST_KEPT:
-        return work.remember("cycles", key, make)
-    cycles = _kept.get(key) or make()
-    with _kept_lock:
-        _kept[key] = cycles
-        _kept.move_to_end(key)
-        if len(_kept) > MOST_KEPT:
-            _kept.popitem(last=False)
-    return cycles
-
-
-def forget_cycles() -> None:
-    """Drop the kept tables, as a benchmark of cold work must."""
-    _kept.clear()
+    small = signature is not None and situation.structure.size <= LARGEST_KEPT
+    return work.cached("cycles", key, make, small)

@@ -10,7 +10,7 @@ from ..diagrams.steps import at_root, replay, scatter
 from ..errors import LimitExceeded
 from ..structures.base import Structure
 from ..structures.counting import binomials
-from .cache import Entry
+from .entries import Entry
 
 MOST_COMPONENTS = 400
 MOST_NODES_TIMES_COMPONENTS = 400_000_000

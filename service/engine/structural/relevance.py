@@ -5,7 +5,7 @@ import numpy as np
 from ..errors import LimitExceeded
 from ..notices import Notice
 from ..structures.base import Structure
-from .cache import Entry
+from .entries import Entry
 
 MOST_NAMED = 20
 

@@ -13,7 +13,7 @@ from ..arrays import Floats
 from ..structures.base import Structure
 from ..structures.counting import binomials
 from ..structures.signature_only import SignatureOnly
-from .cache import Entry
+from .entries import Entry
 
 # Fractions are kept for systems of up to this many components.
 MOST_EXACT = 200

@@ -14,7 +14,7 @@ from ..diagrams.layers import ROOT, WORKS
 from ..structures.base import Structure
 from ..structures.signature_only import no_layout
 from ..structures.threshold import KOutOfN
-from .cache import Entry
+from .entries import Entry
 from .signature import signature_of
 
 # Nodes are combined in batches of about this many numbers, which stay in the processor's cache.

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from overhaul.engine import work
+from overhaul.engine.cache import Cache
 from overhaul.engine.structural.exposure import exposure_of
 from overhaul.engine.structures.network import Network
-from overhaul.runtime.cache import ENTRY_PREFIX, Cache
+from overhaul.runtime.cache import ENTRY_PREFIX, RedisStore
 from overhaul.settings import Settings
 from tests.support.calls import ask, codes
 from tests.support.oracles import build, enumerate_states, grid, random_structure
@@ -15,11 +16,11 @@ from tests.support.oracles import build, enumerate_states, grid, random_structur
 @pytest.fixture
 def cached(server):
     """Runs a function with the server's cache, and gives its result, its hits and its misses."""
-    store = Cache(Settings(data_dir=server.data_dir), timeout=10)
+    store = RedisStore(Settings(data_dir=server.data_dir), timeout=10)
 
     def run(function, *arguments, **keywords):
-        with work.running(work.Work(store=store)) as done:
-            return function(*arguments, **keywords), done.cache_hits, done.cache_misses
+        with work.running(work.Work(cache=Cache(store))) as done:
+            return function(*arguments, **keywords), done.cache.hits, done.cache.misses
 
     return run
 
