@@ -1,7 +1,7 @@
 """Which columns of a file hold its failure records."""
 
 from ..engine.errors import Refusal
-from ..schemas.fit import FitFileOptions
+from ..schemas.file_options import FitFileOptions
 from .cells import mostly, quoted
 from .header import Header, Layout
 from .outcomes import is_outcome

@@ -10,7 +10,8 @@ from ..engine.errors import Refusal
 from ..engine.fitting.records import Records
 from ..engine.notices import Notice
 from ..schemas.base import LARGEST
-from ..schemas.fit import MOST_UNITS, FitFileOptions
+from ..schemas.file_options import FitFileOptions
+from ..schemas.fit import MOST_UNITS
 from .cells import quoted
 from .dates import read_date_option, read_dates
 from .header import MOST_LISTED

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ..engine.errors import Fault, Refusal
 from ..engine.notices import Notice
-from ..schemas.fleet import FleetFileOptions
+from ..schemas.file_options import FleetFileOptions
 from .cells import Cell, folded, has_no_value, mostly, quoted, text_of, words_of
 from .header import Header, Layout
 from .numbers import read_numbers

@@ -13,7 +13,8 @@ from overhaul.engine.errors import LimitExceeded, Refusal
 from overhaul.engine.limits import Limits
 from overhaul.files.records import read_records
 from overhaul.operations.fit import fit, fit_file
-from overhaul.schemas.fit import FitFileOptions, FitRequest
+from overhaul.schemas.file_options import FitFileOptions
+from overhaul.schemas.fit import FitRequest
 from overhaul.schemas.problem import Unreadable
 from overhaul.schemas.validation import parse
 from tests.files.saving import text, workbook
