@@ -8,10 +8,11 @@ import numpy as np
 from pydantic import ValidationError
 
 from ..engine import work
-from ..engine.errors import Fault, Location, Refusal
+from ..engine.errors import Fault, Location, Refusal, Unsupported
 from ..engine.fitting.candidates import Candidate, FamilyName, cautions, fit_families, ranked
+from ..engine.fitting.events import Events
 from ..engine.fitting.kaplan_meier import KaplanMeier, kaplan_meier
-from ..engine.fitting.records import Records
+from ..engine.fitting.records import Exposure, Records
 from ..engine.notices import Notice
 from ..files.records import read_records
 from ..schemas.base import warnings_from
@@ -19,6 +20,7 @@ from ..schemas.fit import (
     ALL_FAMILIES,
     FitCandidate,
     FitFileOptions,
+    FitOptions,
     FitRequest,
     FitResponse,
     KaplanMeierCurve,
@@ -59,6 +61,23 @@ def fit_file(body: bytes, options: FitFileOptions) -> FitResponse:
     source = {"time_unit": time_unit, "columns": table.columns, "file": table.reading()}
     with work.stage(0.5, 1.0):
         return _fit(records, options.families or ALL_FAMILIES, table.notices, **source)
+
+
+def fit_data(
+    data: Records | Events | Exposure, options: FitOptions, notices: Sequence[Notice] = (), **source: Any
+) -> FitResponse:
+    """Fit data that hold no contradiction. `source` is the response's `time_unit`, `columns` and `file`."""
+    records = data.lives(options.repair or "renews").records if isinstance(data, Events) else data
+    if (
+        isinstance(records, Exposure)
+        or records.has_intervals
+        or records.group
+        or records.mode
+        or options.shape
+    ):
+        raise Unsupported("Only exact and right-censored lives of one population can be fitted.")
+    _need_a_failure(records, ())
+    return _fit(records, options.families or ALL_FAMILIES, list(notices), **source)
 
 
 def _need_a_failure(records: Records, location: Location) -> None:

@@ -3,12 +3,14 @@
 from typing import Annotated, Any, Literal, get_args
 
 import numpy as np
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field
 
 from ..engine.fitting.candidates import FamilyName, Status
+from ..engine.fitting.events import Repair
 from ..engine.fitting.records import Records
 from .base import ANY_CASE, Answer, Count, NonNegative, Schema, TimeUnit
 from .files import FileOptions, FileResponse, Text
+from .lifetimes import Shape
 
 ALL_FAMILIES: list[FamilyName] = list(get_args(FamilyName))
 # Counts are summed as floats, which stay exact up to 9e15.
@@ -26,6 +28,8 @@ def _split(families: Any) -> Any:
 
 
 Families = Annotated[list[Annotated[FamilyName, ANY_CASE]], Field(min_length=1), AfterValidator(_distinct)]
+Quantiles = Annotated[list[Annotated[float, Field(ge=1e-12, lt=1)]], Field(max_length=20)]
+_COMMAS = BeforeValidator(_split, json_schema_input_type=str)
 
 
 class FailureRecord(Schema):
@@ -39,6 +43,30 @@ class FailureRecord(Schema):
     """The age at which observation began. Above 0, an earlier failure would not be in the records."""
     count: Annotated[Count, Field(le=MOST_UNITS)] = 1
     """The number of units with this same record."""
+
+
+class FitOptions(Schema):
+    """What to fit, and what to report of it."""
+
+    families: Families | None = None
+    """The families to fit. By default, all five."""
+    shape: Shape | None = None
+    """The Weibull shape, if it is known. Only the scale is then fitted, and no failure is needed."""
+    repair: Annotated[Repair, ANY_CASE] | None = None
+    """For events: a failure's repair `renews` the asset (the default), or is `minimal` and leaves its age."""
+    quantiles: Quantiles = [0.01, 0.1, 0.5]
+    """The probabilities of failure whose ages are wanted: 0.1 gives the B10 life."""
+
+
+class FitQuery(FitOptions):
+    """The same options as query parameters, which arrive as text."""
+
+    model_config = ConfigDict(strict=False)
+
+    families: Annotated[Families, _COMMAS] | None = None
+    """The families to fit, separated by commas. By default, all five."""
+    quantiles: Annotated[Quantiles, _COMMAS] = [0.01, 0.1, 0.5]
+    """The probabilities of failure whose ages are wanted, separated by commas."""
 
 
 class FitRequest(Schema):
