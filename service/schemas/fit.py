@@ -15,6 +15,7 @@ from .lifetimes import Shape
 ALL_FAMILIES: list[FamilyName] = list(get_args(FamilyName))
 # Counts are summed as floats, which stay exact up to 9e15.
 MOST_UNITS = 10**9
+DEFAULT_QUANTILES = [0.01, 0.1, 0.5]
 
 
 def _distinct(families: list[FamilyName]) -> list[FamilyName]:
@@ -54,7 +55,7 @@ class FitOptions(Schema):
     """The Weibull shape, if it is known. Only the scale is then fitted, and no failure is needed."""
     repair: Annotated[Repair, ANY_CASE] | None = None
     """For events: a failure's repair `renews` the asset (the default), or is `minimal` and leaves its age."""
-    quantiles: Quantiles = [0.01, 0.1, 0.5]
+    quantiles: Quantiles = DEFAULT_QUANTILES
     """The probabilities of failure whose ages are wanted: 0.1 gives the B10 life."""
 
 
@@ -65,7 +66,7 @@ class FitQuery(FitOptions):
 
     families: Annotated[Families, _COMMAS] | None = None
     """The families to fit, separated by commas. By default, all five."""
-    quantiles: Annotated[Quantiles, _COMMAS] = [0.01, 0.1, 0.5]
+    quantiles: Annotated[Quantiles, _COMMAS] = DEFAULT_QUANTILES
     """The probabilities of failure whose ages are wanted, separated by commas."""
 
 
