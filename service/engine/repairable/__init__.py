@@ -1,0 +1,1 @@
+"""Components that are repaired in service: availability, its simulation, and the best schedule."""

@@ -1,0 +1,59 @@
+"""A system whose components are repaired one at a time while it stays in service."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from ..lifetimes.base import Lifetime
+from ..system.description import System
+from .policies import Age, Maintenance
+
+
+@dataclass(frozen=True)
+class SystemPrices:
+    """The price of a unit of downtime, of a stop set off by a failure, and of a calendar visit."""
+
+    downtime: float = 0.0
+    failure: float = 0.0
+    visit: float = 0.0
+
+
+class Part(NamedTuple):
+    """A component, or a common cause, which fails and is maintained like one."""
+
+    lifetime: Lifetime
+    maintenance: Maintenance
+
+
+@dataclass(frozen=True)
+class Plant:
+    """`maintenance` is in the structure's order. `crews` is None if no work ever waits."""
+
+    system: System
+    maintenance: tuple[Maintenance, ...]
+    prices: SystemPrices = field(default_factory=SystemPrices)
+    crews: int | None = None
+    ages_while_down: bool = True
+
+    @cached_property
+    def parts(self) -> tuple[Part, ...]:
+        """The components, then one part for each common cause. Every array over parts is in this order."""
+        return tuple(map(Part, self.system.lifetimes, self.maintenance))
+
+    @cached_property
+    def part_prices(self) -> Floats:
+        """The preventive, failure and inspection prices (3 × parts)."""
+        prices = [part.maintenance.prices for part in self.parts]
+        return np.array([(price.preventive, price.failure, price.inspection) for price in prices]).T
+
+    @property
+    def takes_opportunities(self) -> bool:
+        """Whether a stop of the system can bring any renewal forward."""
+        policies = (maintenance.policy for maintenance in self.maintenance)
+        return any(
+            isinstance(policy, Age) and policy.opportunity_age < policy.age
+            for policy in policies
+        )
