@@ -222,7 +222,9 @@ def _duration(length: DurationSchema, location: Location) -> Duration:
         return float(length)
     distribution = length.build()
     if not distribution.has_density:
-        raise Refusal("A 'fixed' lifetime is no length of time. Give a constant duration as a number.", location)
+        raise Refusal(
+            "A 'fixed' lifetime is no length of time. Give a constant duration as a number.", location
+        )
     return distribution
 
 

@@ -53,7 +53,4 @@ class Plant:
     def takes_opportunities(self) -> bool:
         """Whether a stop of the system can bring any renewal forward."""
         policies = (maintenance.policy for maintenance in self.maintenance)
-        return any(
-            isinstance(policy, Age) and policy.opportunity_age < policy.age
-            for policy in policies
-        )
+        return any(isinstance(policy, Age) and policy.opportunity_age < policy.age for policy in policies)
