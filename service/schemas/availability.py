@@ -33,7 +33,7 @@ class AvailabilityRequest(SystemRequest):
     costs: SystemCosts = Field(default_factory=SystemCosts)
     """The system's own prices."""
     crews: Count | None = None
-    """How many repairs and renewals can be under way at once, first come first served. No limit by default."""
+    """How many repairs and renewals can be under way at once, first come first served. Null means any."""
     ages_while_down: bool = True
     """If false, nothing ages or fails while the system is down."""
     times: Annotated[list[NonNegative], Field(min_length=1)] | None = None
