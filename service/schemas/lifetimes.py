@@ -12,6 +12,7 @@ from ..engine.lifetimes.families import Exponential, Gamma, Loglogistic, Lognorm
 from .base import (
     ANY_CASE_TYPE,
     BY_TYPE,
+    LARGEST,
     NonNegative,
     Positive,
     Probability,
@@ -19,21 +20,59 @@ from .base import (
     field_error,
 )
 
-# Below this shape, much of a law lies at times too small for a float.
+# Below this shape, much of a distribution lies at times too small for a float.
 LEAST_SHAPE = 0.05
 MOST_PARTS = 100
+# A covariance copied with rounded digits may miss symmetry, or a correlation of ±1, by this share.
+COVARIANCE_ROUNDING = 1e-6
 
 Shape = Annotated[float, Field(ge=LEAST_SHAPE, le=1e6)]
 Variation = Annotated[float, Field(ge=1e-3, le=1e5)]
+CovarianceRow = Annotated[list[Annotated[float, Field(ge=-LARGEST, le=LARGEST)]], Field(max_length=2)]
 
 
 class FamilyLifetime(Schema):
     """A standard family, given in exactly one of its forms."""
 
     forms: ClassVar[tuple[tuple[str, ...], ...]]
+    # What the rows and columns of `covariance` stand for.
+    estimated: ClassVar[tuple[str, ...]] = ("ln shape", "ln scale")
 
     location: NonNegative = 0.0
     """A failure-free period, added to the lifetime. `mean` and `cv` describe the life after it."""
+    covariance: Annotated[list[CovarianceRow], Field(max_length=2)] | None = None
+    """How uncertain the parameters are, as a fit reports it: the covariance matrix of (ln shape, ln scale),
+    of (mu, ln sigma), or of (ln rate). An answer's main figures come from the parameters as given."""
+
+    @model_validator(mode="after")
+    def _valid_covariance(self) -> Self:
+        if (matrix := self.covariance) is None:
+            return self
+        size = len(self.estimated)
+        if [len(row) for row in matrix] != [size] * size:
+            layout = "[[variance]]" if size == 1 else "[[variance, covariance], [covariance, variance]]"
+            raise field_error(
+                f"Give the {size} by {size} matrix of ({', '.join(self.estimated)}), as {layout}.",
+                "covariance",
+            )
+        for at in range(size):
+            if matrix[at][at] < 0:
+                raise field_error("A variance cannot be negative. Give 0 or more.", "covariance", at, at)
+        if size == 2:
+            (first, upper), (lower, second) = matrix
+            largest = math.sqrt(first * second)
+            if abs(upper - lower) > COVARIANCE_ROUNDING * largest:
+                raise field_error(
+                    f"The matrix must be symmetric. Make this entry equal to the other one, {upper:g}.",
+                    *("covariance", 1, 0),
+                )
+            if abs(upper) > (1 + COVARIANCE_ROUNDING) * largest:
+                raise field_error(
+                    f"The matrix must be positive semidefinite: with these variances the covariance lies "
+                    f"within ±{largest:.6g}. Copy the matrix from the fit with all its digits.",
+                    *("covariance", 0, 1),
+                )
+        return self
 
     @model_validator(mode="after")
     def _one_whole_form(self) -> Self:
@@ -51,9 +90,10 @@ class ExponentialLifetime(FamilyLifetime):
     """Random failures, with no wear. Give `rate`, or `mean`."""
 
     forms = (("rate",), ("mean",))
+    estimated = ("ln rate",)
 
     type: Literal["exponential"]
-    """The kind of law."""
+    """The family of the distribution."""
     rate: Positive | None = None
     """Failures per unit of time."""
     mean: Positive | None = None
@@ -78,7 +118,7 @@ class WeibullLifetime(MeanAndVariationLifetime):
     forms = (("shape", "scale"), ("mean", "cv"))
 
     type: Literal["weibull"]
-    """The kind of law."""
+    """The family of the distribution."""
     shape: Shape | None = None
     """Above 1 the part wears out; below 1 it fails young."""
     scale: Positive | None = None
@@ -91,12 +131,12 @@ class WeibullLifetime(MeanAndVariationLifetime):
 
 
 class GammaLifetime(MeanAndVariationLifetime):
-    """A gamma law, of mean shape × scale. Give `shape` and `scale`, or `mean` and `cv`."""
+    """A gamma distribution, of mean shape × scale. Give `shape` and `scale`, or `mean` and `cv`."""
 
     forms = (("shape", "scale"), ("mean", "cv"))
 
     type: Literal["gamma"]
-    """The kind of law."""
+    """The family of the distribution."""
     shape: Shape | None = None
     """Above 1 the part wears out; below 1 it fails young."""
     scale: Positive | None = None
@@ -106,7 +146,7 @@ class GammaLifetime(MeanAndVariationLifetime):
     def _shape_in_range(self) -> Self:
         if self.cv and self.cv**-2 < LEAST_SHAPE:
             raise field_error(
-                f"A gamma law takes a cv up to {LEAST_SHAPE**-0.5:.2f}. Try a lognormal one.", "cv"
+                f"A gamma distribution takes a cv up to {LEAST_SHAPE**-0.5:.2f}. Try a lognormal one.", "cv"
             )
         return self
 
@@ -120,12 +160,13 @@ class LognormalLifetime(MeanAndVariationLifetime):
     """The logarithm of the life is normal. Give `mu` and `sigma`, or `mean` and `cv`."""
 
     forms = (("mu", "sigma"), ("mean", "cv"))
+    estimated = ("mu", "ln sigma")
 
     type: Literal["lognormal"]
-    """The kind of law."""
-    mu: Annotated[float, Field(ge=-70, le=70)] | None = None
+    """The family of the distribution."""
+    mu: Annotated[float, Field(ge=-100, le=100)] | None = None
     """The mean of the natural logarithm of the life: the logarithm of the median."""
-    sigma: Annotated[float, Field(ge=1e-6, le=12)] | None = None
+    sigma: Annotated[float, Field(ge=1e-6, le=15)] | None = None
     """The standard deviation of the natural logarithm of the life."""
 
     def build(self) -> Lifetime:
@@ -141,7 +182,7 @@ class LoglogisticLifetime(FamilyLifetime):
     forms = (("shape", "scale"),)
 
     type: Literal["loglogistic"]
-    """The kind of law."""
+    """The family of the distribution."""
     shape: Shape
     """The larger, the less lives vary. At 1 or below, the mean is infinite."""
     scale: Positive
@@ -155,7 +196,7 @@ class FixedLifetime(Schema):
     """A part that works for ever or is failed from the start. Plans refuse it."""
 
     type: Literal["fixed"]
-    """The kind of law."""
+    """The family of the distribution."""
     reliability: Probability
     """The probability that it works."""
 
@@ -169,14 +210,14 @@ class MixturePart(Schema):
     weight: Probability
     """Its share of all components."""
     lifetime: "LifetimeSchema"
-    """Its law."""
+    """Its lifetime."""
 
 
 class MixtureLifetime(Schema):
     """Several populations in one, such as a weak batch among sound parts."""
 
     type: Literal["mixture"]
-    """The kind of law."""
+    """The family of the distribution."""
     parts: Annotated[list[MixturePart], Field(min_length=1, max_length=MOST_PARTS)]
     """The populations. Their weights sum to 1."""
 
@@ -200,9 +241,9 @@ class CompetingLifetime(Schema):
     """The earliest of independent failure modes, such as the two sides of a bathtub curve."""
 
     type: Literal["competing"]
-    """The kind of law."""
+    """The family of the distribution."""
     modes: Annotated[list["LifetimeSchema"], Field(min_length=1, max_length=MOST_PARTS)]
-    """The law of each mode."""
+    """The lifetime of each mode."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

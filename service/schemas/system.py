@@ -1,26 +1,24 @@
 """How a caller describes a system, and what is known of it in service."""
 
-from collections.abc import Iterable
 from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import ConfigDict, Field, model_validator
 
-from ..engine.errors import Refusal, Unsupported, suggestion
+from ..engine.errors import Refusal, Unsupported
 from ..engine.lifetimes.base import Lifetime
-from ..engine.lifetimes.composite import ProportionalHazards
 from ..engine.structures.base import Structure
-from ..engine.system.description import Copula, Environment, Given, LoadSharing, System
-from .base import (
-    ANY_CASE,
-    ANY_CASE_TYPE,
-    BY_TYPE,
-    Name,
-    NonNegative,
-    Probability,
-    Schema,
-    TimeUnit,
-    field_error,
+from ..engine.system.description import Given, System, places_of
+from .base import ANY_CASE, ANY_CASE_TYPE, BY_TYPE, Name, NonNegative, Schema, TimeUnit, field_error
+from .dependence import (
+    CommonCauseGroup,
+    FgmDependence,
+    LoadSharingDependence,
+    RandomEnvironment,
+    Standby,
+    build_common_causes,
+    build_standby,
+    member_places,
 )
 from .lifetimes import LifetimeSchema
 from .structures import StructureSchema, single_unit
@@ -30,109 +28,52 @@ class Component(Schema):
     """What sets one component apart from the rest."""
 
     lifetime: LifetimeSchema | None = None
-    """Its own law, in place of the system's `lifetime`."""
+    """Its own lifetime distribution, in place of the system's `lifetime`."""
     cost: NonNegative | None = None
     """The cost of replacing it once failed, in place of `costs.component`."""
     group: Name | None = None
     """Its type in the survival signature."""
 
 
-class FgmDependence(Schema):
-    """Lives tied together by the Farlie–Gumbel–Morgenstern copula."""
-
-    type: Literal["fgm"]
-    """The kind of dependence."""
-    theta: Annotated[float, Field(ge=-1000, le=1000)]
-    """Its strength: from −1/(2^n − n − 1) to 1/(n − 1) for n components. 0 is independence."""
-    allow_improper: bool = False
-    """Compute with a theta outside that range, though the figures are then not true probabilities."""
-
-    def build(self, size: int) -> Copula | None:
-        copula = Copula(self.theta)
-        if not (copula.is_proper(size) or self.allow_improper):
-            low, high = copula.proper_range(size)
-            raise Refusal(
-                f"With {size} components, theta must lie from {low:.9g} to {high:.9g}. "
-                "Choose one in that range, or set allow_improper to compute with it all the same.",
-                ("system", "dependence", "theta"),
-            )
-        return copula if self.theta and size > 1 else None
-
-
-class LoadSharingDependence(Schema):
-    """Each failure shortens the remaining lives of the survivors."""
-
-    type: Literal["load_sharing"]
-    """The kind of dependence."""
-    weights: Probability | list[Probability]
-    """The i-th failure multiplies every survivor's remaining life by weight i, from 0 to 1.
-    One number serves for all; a short list is padded with 1."""
-
-    def build(self, size: int) -> LoadSharing | None:
-        weights = (self.weights if isinstance(self.weights, list) else [self.weights] * size)[: size - 1]
-        return LoadSharing(tuple(weights)) if any(weight < 1 for weight in weights) else None
-
-
-class RandomEnvironment(Schema):
-    """Conditions that turn from normal to severe at a random time. Give `severe` or `hazard_factor`."""
-
-    onset: LifetimeSchema
-    """The law of the time at which conditions turn severe."""
-    severe: LifetimeSchema | None = None
-    """The law whose hazard, at the same age, every component has from then on."""
-    hazard_factor: Annotated[float, Field(ge=1e-6, le=1e6)] | None = None
-    """What every component's own hazard is multiplied by from then on."""
-    scope: Annotated[Literal["shared", "per_component"], ANY_CASE] = "shared"
-    """One onset for the whole system, or an independent one for each component."""
-
-    @model_validator(mode="after")
-    def _one_severity(self) -> Self:
-        if (self.severe is None) == (self.hazard_factor is None):
-            raise field_error("Give exactly one of 'severe' and 'hazard_factor'.", "severe")
-        return self
-
-    def build(self, lifetimes: tuple[Lifetime, ...]) -> Environment:
-        if self.severe:
-            severe = (self.severe.build(),) * len(lifetimes)
-        else:
-            proportional = {
-                distribution: ProportionalHazards(distribution, self.hazard_factor or 1.0)
-                for distribution in set(lifetimes)
-            }
-            severe = tuple(proportional[distribution] for distribution in lifetimes)
-        onset = self.onset.build()
-        if not all(distribution.has_density for distribution in {onset, *severe, *lifetimes}):
-            raise Unsupported(
-                "An environment acts on hazards, which a 'fixed' lifetime lacks. Use laws that age.",
-                ("system", "environment"),
-            )
-        return Environment(onset, severe, shared=self.scope == "shared")
-
-
 class SystemSchema(Schema):
-    """A structure of components, and the law of their failures."""
+    """A structure of components, and how they fail."""
 
     model_config = ConfigDict(title="System")
 
     structure: StructureSchema | None = None
     """Which working components keep the system up. Without it, the system is one component, named "1"."""
     lifetime: LifetimeSchema | None = None
-    """Every component's law, unless it has its own. Routes about the structure alone need none."""
+    """Every component's lifetime, unless it has its own. Routes about the structure alone need none."""
     components: Annotated[dict[Name, Component], Field(default_factory=dict)]
     """Components that differ from the rest, by name."""
     dependence: Annotated[FgmDependence | LoadSharingDependence, BY_TYPE, ANY_CASE_TYPE] | None = None
     """How failures depend on one another. Without it they are independent."""
     environment: RandomEnvironment | None = None
     """Conditions that turn severe at a random time."""
+    standby: list[Standby] | None = None
+    """Groups of redundant components that age slowly, or not at all, until they are called on."""
+    common_cause: list[CommonCauseGroup] | None = None
+    """Groups of components that one cause can fail all at once."""
     time_unit: TimeUnit | None = None
     """The unit of every time, such as "h" or "km". It only labels summaries and charts."""
 
     def build_structure(self) -> Structure:
-        """The structure, once every name in `components` is found in it."""
+        """The structure, once every component that the other fields name is found in it."""
         structure = self.structure.build() if self.structure else single_unit()
         if self.components:
-            _places(structure, ((name, ("system", "components", name)) for name in self.components))
+            places_of(structure, ((name, ("system", "components", name)) for name in self.components))
+        for field, groups in (("standby", self.standby), ("common_cause", self.common_cause)):
+            if groups:
+                member_places(groups, field, structure)
         return structure
+
+    def refuse_groups(self, subject: str) -> None:
+        """For a route that builds the structure alone. `subject` starts a sentence: "A signature"."""
+        for field in ("standby", "common_cause"):
+            if getattr(self, field):
+                raise Unsupported(
+                    f"{subject} cannot take `{field}` into account. Remove it.", ("system", field)
+                )
 
     def build(self) -> System:
         structure = self.build_structure()
@@ -144,10 +85,12 @@ class SystemSchema(Schema):
             )
         dependence = self.dependence.build(structure.size) if self.dependence else None
         environment = self.environment.build(lifetimes) if self.environment else None
-        system = System(structure, lifetimes, dependence, environment)
+        standby = build_standby(self.standby, structure) if self.standby else ()
+        causes = build_common_causes(self.common_cause, structure, lifetimes) if self.common_cause else ()
+        system = System(structure, lifetimes, dependence, environment, standby, causes)
         if not (structure.has_layout or system.identical):
             raise Unsupported(
-                "A signature holds only for alike components. Give them one lifetime, or describe "
+                "A signature holds only for identical components. Give them one lifetime, or describe "
                 "the layout.",
                 ("system", "components"),
             )
@@ -201,8 +144,10 @@ class GivenSchema(Schema):
         if self.failed is None:
             return Given(self.age, environment=self.environment)
         structure = system.structure
-        failed = _places(structure, ((name, ("given", "failed", at)) for at, name in enumerate(self.failed)))
-        replaced = _places(structure, ((name, ("given", "ages", name)) for name in self.ages))
+        failed = places_of(
+            structure, ((name, ("given", "failed", at)) for at, name in enumerate(self.failed))
+        )
+        replaced = places_of(structure, ((name, ("given", "ages", name)) for name in self.ages))
         up = np.ones((structure.size, 1), dtype=bool)
         up[failed] = False
         if structure.has_layout and not structure.works(up)[0]:
@@ -214,17 +159,3 @@ class GivenSchema(Schema):
             )
         ages = dict(zip(replaced, self.ages.values(), strict=True))
         return Given(self.age, frozenset(failed), ages, self.environment)
-
-
-def _places(structure: Structure, mentions: Iterable[tuple[str, tuple[str | int, ...]]]) -> list[int]:
-    """The place of each named component; an unknown name is refused at the path where it stands."""
-    known = {name: place for place, name in enumerate(structure.names)}
-    places = []
-    for name, path in mentions:
-        if name not in known:
-            raise Refusal(
-                f"The structure has no component '{name}'. {suggestion(name, structure.names)}",
-                path,
-            )
-        places.append(known[name])
-    return places

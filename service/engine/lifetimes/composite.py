@@ -107,7 +107,7 @@ class Competing(Composite):
 
 @dataclass(frozen=True)
 class ProportionalHazards(Lifetime):
-    """A law whose hazard is multiplied by `factor`."""
+    """A distribution whose hazard is multiplied by `factor`. With a factor of 0 it never fails."""
 
     distribution: Lifetime
     factor: float
@@ -115,9 +115,13 @@ class ProportionalHazards(Lifetime):
     @quiet
     def at(self, times: Floats, origin: Floats | float = 0.0) -> tuple[Floats, Floats]:
         cumulative, hazard = self.distribution.at(times, origin)
+        if not self.factor:
+            return np.zeros(cumulative.shape), np.zeros(hazard.shape)
         return self.factor * cumulative, self.factor * hazard
 
     def time_at(self, cumulative_hazard: Floats) -> Floats:
+        if not self.factor:
+            return np.full(cumulative_hazard.shape, np.inf)
         return self.distribution.time_at(cumulative_hazard / self.factor)
 
     def breakpoints(self) -> Breakpoints:

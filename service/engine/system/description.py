@@ -1,23 +1,28 @@
-"""A system as the engine takes it: a structure, its components' laws, and what ties them together."""
+"""A system as the engine takes it: a structure, its components' lifetimes, and what ties them together."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Booleans, Floats
+from ..errors import Location, Refusal, Unsupported, suggestion
 from ..lifetimes.base import Lifetime
-from ..lifetimes.composite import Fixed
+from ..lifetimes.composite import Fixed, ProportionalHazards
 from ..structures.base import Structure
 
-# The law of a component that is known to be failed.
+# The lifetime of a component that is known to be failed.
 KNOWN_FAILED = Fixed(0.0)
 
 
 @dataclass(frozen=True)
 class Copula:
     """The Farlie–Gumbel–Morgenstern copula, with one parameter for every subset of components."""
+
+    field: ClassVar[str] = "dependence"
+    label: ClassVar[str] = "'fgm' dependence"
 
     theta: float
 
@@ -37,6 +42,9 @@ class Copula:
 class LoadSharing:
     """The i-th failure multiplies every survivor's remaining life by the i-th weight; later weights are 1."""
 
+    field: ClassVar[str] = "dependence"
+    label: ClassVar[str] = "'load_sharing' dependence"
+
     weights: tuple[float, ...]
 
     def time_scales(self, size: int) -> Floats:
@@ -49,11 +57,66 @@ class LoadSharing:
 
 @dataclass(frozen=True)
 class Environment:
-    """At the time `onset`, each component's hazard becomes that of its `severe` law at the same age."""
+    """At the time `onset`, each component's hazard becomes that of its `severe` lifetime at the same age."""
+
+    field: ClassVar[str] = "environment"
+    label: ClassVar[str] = "an `environment`"
 
     onset: Lifetime
     severe: tuple[Lifetime, ...]
     shared: bool
+
+
+@dataclass(frozen=True)
+class StandbyGroup:
+    """The first `running` members whose components all work are in service.
+
+    Every other component of the group ages at `idle_rate` times the usual pace. A member is a train of
+    components, given by their places in the structure.
+    """
+
+    field: ClassVar[str] = "standby"
+    label: ClassVar[str] = "`standby`"
+
+    members: tuple[tuple[int, ...], ...]
+    running: int
+    idle_rate: float = 0.0
+
+    @property
+    def components(self) -> tuple[int, ...]:
+        return tuple(place for member in self.members for place in member)
+
+    def paces(self, up: Booleans) -> Floats:
+        """How fast each of `components` ages (components × states), where `up` covers the whole system."""
+        sizes = [len(member) for member in self.members]
+        whole = np.logical_and.reduceat(up[list(self.components)], np.cumsum([0, *sizes[:-1]]), axis=0)
+        serving = whole & (whole.cumsum(axis=0) <= self.running)
+        return np.where(serving, 1.0, self.idle_rate).repeat(sizes, axis=0)
+
+
+@dataclass(frozen=True)
+class CommonCause:
+    """The beta-factor model: a share `beta` of the members' hazard fails them all at once."""
+
+    field: ClassVar[str] = "common_cause"
+    label: ClassVar[str] = "a `common_cause`"
+
+    components: tuple[int, ...]
+    beta: float
+
+    def split(self, lifetime: Lifetime) -> tuple[Lifetime, Lifetime]:
+        """A member's own lifetime, of survival S^(1−β), and that of the shared cause, S^β.
+
+        Of a fixed lifetime it is the probability of failure that is split.
+        """
+        if isinstance(lifetime, Fixed):
+            failure = 1 - lifetime.reliability
+            return Fixed(1 - (1 - self.beta) * failure), Fixed(1 - self.beta * failure)
+        return ProportionalHazards(lifetime, 1 - self.beta), ProportionalHazards(lifetime, self.beta)
+
+
+# Each way in which a system's description departs from independent components in steady conditions.
+Coupling = Copula | LoadSharing | Environment | StandbyGroup | CommonCause
 
 
 @dataclass(frozen=True)
@@ -64,6 +127,22 @@ class System:
     lifetimes: tuple[Lifetime, ...]
     dependence: Copula | LoadSharing | None = None
     environment: Environment | None = None
+    standby: tuple[StandbyGroup, ...] = ()
+    common_cause: tuple[CommonCause, ...] = ()
+
+    @property
+    def couplings(self) -> tuple[Coupling, ...]:
+        """Empty if the components are independent, in steady conditions."""
+        return (*filter(None, (self.dependence, self.environment)), *self.standby, *self.common_cause)
+
+    def allow_only(self, *honoured: type[Coupling], subject: str) -> None:
+        """Refuse, by its field, every other kind of coupling. `subject` starts the message's sentence."""
+        for coupling in self.couplings:
+            if not isinstance(coupling, honoured):
+                raise Unsupported(
+                    f"{subject} cannot take {coupling.label} into account. Remove it.",
+                    ("system", coupling.field),
+                )
 
     @property
     def size(self) -> int:
@@ -95,3 +174,16 @@ class Given:
     @property
     def only_age(self) -> bool:
         return self.failed is None and self.environment is None
+
+
+def places_of(structure: Structure, mentions: Iterable[tuple[str, Location]]) -> list[int]:
+    """The place of each named component. An unknown name is refused at the location where it stands."""
+    known = {name: place for place, name in enumerate(structure.names)}
+    places = []
+    for name, location in mentions:
+        if name not in known:
+            raise Refusal(
+                f"The structure has no component '{name}'. {suggestion(name, structure.names)}", location
+            )
+        places.append(known[name])
+    return places

@@ -16,7 +16,7 @@ from ..structural.log_signature import LogSignature
 from ..structural.signature import signature_of
 from ..structures.base import Structure
 from .conditions import Conditions, PerComponentEnvironment, SharedEnvironment, Steady
-from .description import KNOWN_FAILED, Given, LoadSharing, System
+from .description import KNOWN_FAILED, Copula, Environment, Given, LoadSharing, System
 
 
 @dataclass(frozen=True)
@@ -119,6 +119,7 @@ class Situation:
 
 def situation_of(system: System, given: Given | None = None) -> Situation:
     """Refuses a `given` that the system's law cannot honour."""
+    system.allow_only(Copula, LoadSharing, Environment, subject="This route")
     sharing = system.dependence if isinstance(system.dependence, LoadSharing) else None
     plain = Situation(system.structure, system.lifetimes, theta=system.theta, sharing=sharing)
     if given is None:
