@@ -1,15 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALLED := .venv/installed
+SERVING := .venv/installed
+TESTING := .venv/installed-for-tests
+# Python compiles a module when it is first imported, which spares the many that never are.
+PIP_INSTALL := -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt
 
-.PHONY: run test bench install lint openapi constraints clean
+.PHONY: run test bench install develop lint openapi constraints clean
 
 # Flags go in ARGS, as in: make run ARGS="--port 8080"
 run: install
 	@exec $(BIN)/overhaul serve $(ARGS)
 
-test: install
-	$(BIN)/pytest $(ARGS)
+test: develop
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 # The peers get an environment of their own. Suites go in ARGS, as in: make bench ARGS="units serving"
 bench: .venv-bench/installed
@@ -17,19 +20,27 @@ bench: .venv-bench/installed
 
 .venv-bench/installed: pyproject.toml constraints.txt benchmarks/requirements.txt
 	test -x .venv-bench/bin/pip || $(PYTHON) -m venv .venv-bench
-	.venv-bench/bin/python -m pip install --quiet --disable-pip-version-check \
-		-c constraints.txt -r benchmarks/requirements.txt -e .
+	.venv-bench/bin/python $(PIP_INSTALL) -r benchmarks/requirements.txt -e .
 	@touch $@
 
-install: $(INSTALLED)
+# Serving needs far less than the tests do, so the two are installed apart.
+install: $(SERVING)
 
-$(INSTALLED): pyproject.toml constraints.txt
+develop: $(TESTING)
+
+$(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit("Overhaul needs Python 3.11 or later, as in: make run PYTHON=python3.12" if sys.version_info < (3, 11) else 0)'
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[test]"
+	$(PYTHON) -m venv .venv
+
+$(SERVING): pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/python $(PIP_INSTALL) -e .
 	@touch $@
 
-lint: install
+$(TESTING): pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/python $(PIP_INSTALL) -e ".[test]"
+	@touch $@ $(SERVING)
+
+lint: develop
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
