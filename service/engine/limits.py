@@ -34,6 +34,12 @@ class Limits:
     max_records: int = _limit(2_000_000, "Failure records in one fit.")
     max_assets: int = _limit(250_000, "Assets in one fleet.")
     max_unpacked_bytes: int = _limit(500_000_000, "Size of a workbook once unpacked.")
+    max_xml_bytes: int = _limit(20_000_000, "Size of an Open-PSA model.")
+    max_xml_depth: int = _limit(200, "Levels of elements within elements in an Open-PSA model.")
+    max_gate_inputs: int = _limit(1_000_000, "Inputs of all the gates of a fault tree together.")
+    max_bdd_nodes: int = _limit(
+        2_000_000, "Nodes made while gates or sets are compiled, or their minimal sets are found."
+    )
 
     def check(self, name: str, amount: float, what: str, cure: str, location: Location) -> None:
         """Refuse if `amount` is past the named limit. `what` is a plural noun, `cure` a sentence."""

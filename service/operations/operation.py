@@ -11,12 +11,17 @@ from ..schemas.base import Response, Schema
 
 @dataclass(frozen=True)
 class FileInput:
-    """How a route takes a CSV or xlsx file in place of JSON."""
+    """How a route takes a file in place of JSON."""
 
     # Its fields are the route's query parameters, and arrive as text.
     options: type[BaseModel]
     # From the file's bytes, whose kind it detects itself, and the options.
     run: Callable[[bytes, Any], Response]
+    # The kinds of file that it is documented to take.
+    media_types: tuple[str, ...] = (
+        "text/csv",
+        "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    )
 
 
 @dataclass(frozen=True)
