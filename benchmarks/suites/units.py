@@ -15,7 +15,7 @@ from benchmarks.measure import Measured, cold, hushed, in_turn
 from benchmarks.report import duration, require, table
 from benchmarks.systems import Units
 from overhaul.engine.arrays import Floats
-from overhaul.engine.fleet.units import Terms, best_ages
+from overhaul.engine.fleet.units import UnitPrices, best_ages
 from overhaul.engine.lifetimes.families import Weibull
 from overhaul.engine.renewal.exact import exact_cycles
 from overhaul.engine.renewal.optimiser import optimise
@@ -49,9 +49,8 @@ def by_planner(unit: Units) -> tuple[float, float]:
 
 
 def by_arrays(units: Units) -> tuple[Floats, Floats]:
-    no_stop = np.zeros(len(units.shape))
-    terms = Terms(units.preventive, units.failure, no_stop, no_stop)
-    plans = best_ages(Weibull(shape=units.shape, scale=units.scale), terms)
+    prices = UnitPrices(units.preventive, units.failure, *np.zeros((4, len(units.shape))))
+    plans = best_ages(Weibull(shape=units.shape, scale=units.scale), prices)
     return np.where(plans.settled, plans.age, np.nan), plans.cost_rate
 
 

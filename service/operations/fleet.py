@@ -1,10 +1,8 @@
 """/v1/fleet: the best renewal age and the due time of every asset."""
 
-import gc
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from typing import Any
 
 from ..engine import work
@@ -13,11 +11,11 @@ from ..engine.notices import Notice
 from ..files.cells import quoted
 from ..files.register import read_register
 from ..schemas.base import warnings_from
+from ..schemas.file_options import FleetFileOptions
 from ..schemas.fleet import (
     AssetPlan,
     FleetAsset,
     FleetDefaults,
-    FleetFileOptions,
     FleetRequest,
     FleetResponse,
 )
@@ -43,8 +41,8 @@ def fleet(request: FleetRequest) -> FleetResponse:
     for index, solution in enumerate(solutions):
         if isinstance(solution, Refusal):
             inherited = assets[index].inherited if index in assets else ()
-            solutions[index] = _moved(
-                solution, [_in_request(fault, index, inherited) for fault in solution.faults]
+            solutions[index] = solution.of(
+                [_in_request(fault, index, inherited) for fault in solution.faults]
             )
     units = {
         asset.system.time_unit for index, asset in assets.items() if isinstance(solutions[index], Solution)
@@ -63,7 +61,7 @@ def fleet_file(body: bytes, options: FleetFileOptions) -> FleetResponse:
         if isinstance(solution, Refusal):
             placed = (register.in_place(index, fault) for fault in solution.faults)
             messages = [table.problems[index]] if index in table.problems else placed
-            solutions[index] = _moved(solution, [Fault((), message) for message in messages])
+            solutions[index] = solution.of([Fault((), message) for message in messages])
     source = {"columns": table.columns, "file": table.reading()}
     return _response(register.assets, solutions, register.time_units, table.notices, **source)
 
@@ -75,16 +73,16 @@ def _solve(
     work.spend(OPERATIONS_PER_ASSET * len(sent))
     assets: dict[int, Asset] = {}
     results: dict[int, Solution | Refusal] = {index: Refusal(why) for index, why in unreadable.items()}
-    with _collector_paused():
-        for index, each in enumerate(sent):
-            if index not in unreadable:
-                try:
-                    assets[index] = Asset.of(parse(FleetAsset, each), defaults)
-                except Refusal as refusal:
-                    results[index] = _moved(refusal, refusal.faults)
-            if index % 1000 == 0:
-                work.report(0.4 * index / len(sent))
-        results.update(solve_units(assets))
+    for index, each in enumerate(sent):
+        if index not in unreadable:
+            try:
+                assets[index] = Asset.of(parse(FleetAsset, each), defaults)
+            except Refusal as refusal:
+                # A copy lets go of the traceback and all that it holds.
+                results[index] = refusal.of(refusal.faults)
+        if index % 1000 == 0:
+            work.report(0.4 * index / len(sent))
+    results.update(solve_units(assets))
     with work.stage(0.5, 0.9):
         results.update(
             solve_models({index: asset for index, asset in assets.items() if index not in results})
@@ -92,27 +90,11 @@ def _solve(
     return assets, [results[index] for index in range(len(sent))]
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Searching a million new, live objects for cycles would take as long as making them."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()
-
-
-def _moved(refusal: Refusal, faults: list[Fault]) -> Refusal:
-    """A copy, since assets may share a refusal; it also lets go of the traceback and all that it holds."""
-    return refusal.of(faults)
-
-
 def _in_request(fault: Fault, index: int, inherited: Sequence[str]) -> Fault:
     owner = ("defaults",) if fault.location and fault.location[0] in inherited else ("assets", index)
     return Fault((*owner, *fault.location), fault.message)
 
 
-@_collector_paused()
 def _response(
     sent: Sequence[Any],
     solutions: list[Solution | Refusal],

@@ -11,7 +11,7 @@ import numpy as np
 from ..engine import work
 from ..engine.errors import Refusal
 from ..engine.fleet.known_ages import plain_waits
-from ..engine.fleet.units import Terms, best_ages, best_waits, take
+from ..engine.fleet.units import UnitPrices, best_ages, best_waits, take
 from ..engine.lifetimes.families import Family
 from ..engine.notices import Notice
 from ..engine.renewal.age import Age
@@ -24,6 +24,7 @@ from ..schemas.plan import Costs, Durations, PlanRequest
 from ..schemas.system import GivenSchema, SystemSchema
 
 _NO_STOPS = Durations()
+_PRICES = len(fields(UnitPrices))
 _SHARED_FIELDS = tuple(FleetDefaults.model_fields)
 
 
@@ -73,11 +74,17 @@ class Asset:
         distribution = system.lifetime.build() if isinstance(system.lifetime, FamilyLifetime) else None
         return distribution if isinstance(distribution, Family) else None
 
-    def unit_terms(self) -> tuple[float, float, float, float]:
-        """The fields of `Terms`."""
-        costs, planned, corrective = self.costs, self.durations.preventive, self.durations.failure
-        corrective_cost = costs.failure + costs.component + costs.downtime * corrective
-        return costs.preventive + costs.downtime * planned, corrective_cost, planned, corrective
+    def unit_prices(self) -> tuple[float, ...]:
+        """The fields of `UnitPrices`."""
+        costs, stops = self.costs, self.durations
+        return (
+            costs.preventive,
+            costs.failure,
+            costs.component,
+            costs.downtime,
+            stops.preventive,
+            stops.failure,
+        )
 
 
 def solve_models(assets: Mapping[int, Asset]) -> dict[int, Solution | Refusal]:
@@ -100,20 +107,20 @@ def solve_units(assets: Mapping[int, Asset]) -> Iterator[tuple[int, Solution]]:
     for index, asset in assets.items():
         if distribution := asset.unit_distribution():
             families.setdefault(type(distribution), {})[index] = (
-                *asset.unit_terms(),
+                *asset.unit_prices(),
                 *(getattr(distribution, name) for name in _parameters(type(distribution))),
             )
     for family, rows in families.items():
         places: dict[tuple[float, ...], int] = {}
         models = np.array([places.setdefault(row, len(places)) for row in rows.values()])
         columns = np.array(list(places)).T.copy()
-        terms, distributions = (
-            Terms(*columns[:4]),
-            family(**dict(zip(_parameters(family), columns[4:], strict=True))),
+        prices, distributions = (
+            UnitPrices(*columns[:_PRICES]),
+            family(**dict(zip(_parameters(family), columns[_PRICES:], strict=True))),
         )
-        plans = take(best_ages(distributions, terms), models)
+        plans = take(best_ages(distributions, prices), models)
         ages = np.array([assets[index].plain_age for index in rows])
-        waits = best_waits(take(distributions, models), take(terms, models), plans, ages)
+        waits = best_waits(take(distributions, models), take(prices, models), plans, ages)
         figures = zip(
             *(each.tolist() for each in (plans.age, plans.cost_rate, plans.saving, waits)), strict=True
         )
@@ -154,7 +161,7 @@ class _Model:
             self._plan = make_plan(situation_of(self._system), self._economics, [Age()])
         best = self._plan.recommended or self._plan.baseline
         saving, notices = best.saving(self._plan.baseline), tuple(self._plan.notices)
-        self._solution = Solution(best.policy.stop.time, best.cost_rate, saving, math.nan, notices)
+        self._solution = Solution(best.policy.rule.time, best.cost_rate, saving, math.nan, notices)
 
     def solve(self, members: Mapping[int, Asset]) -> Iterator[tuple[int, Solution | Refusal]]:
         """Each distinct `given` is searched once, and only if its wait is not plain."""
@@ -174,7 +181,7 @@ class _Model:
         # The curve costs about as much as one search. A simulated one is too rough to read.
         if (
             np.isfinite(ages).sum() < 2
-            or self._plan.baseline.figures.samples
+            or self._plan.baseline.means.samples
             or self._plan.outcomes[0].renews_at_once
         ):
             return [math.nan] * len(ages)

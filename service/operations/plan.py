@@ -1,9 +1,9 @@
-"""The main job."""
+"""`POST /v1/plan`: the best renewal policy, by the renewal-reward theorem."""
 
 import math
 
 from ..engine import work
-from ..engine.renewal import next_maintenance as waiting
+from ..engine.renewal.next_maintenance import Wait, next_maintenance
 from ..engine.renewal.planner import Plan, does_not_age, make_plan
 from ..engine.renewal.summary import summary
 from ..engine.system.situation import situation_of
@@ -18,7 +18,7 @@ from .operation import Operation
 from .plan_results import ResultWriter
 
 
-def _solve(request: PlanRequest) -> tuple[tuple[str, ...], Plan, waiting.NextMaintenance | None]:
+def _solve(request: PlanRequest) -> tuple[tuple[str, ...], Plan, Wait | None]:
     """The components' names, the plan, and the wait for the system in `given`."""
     system = request.system.build()
     names = system.structure.names
@@ -35,7 +35,7 @@ def _solve(request: PlanRequest) -> tuple[tuple[str, ...], Plan, waiting.NextMai
     with work.stage(0.0, 0.7):
         made = make_plan(new, economics, policies, request.method, request.sampling)
     with work.stage(0.7, 1.0):
-        wait = waiting.next_maintenance(made, now, given, request.method)
+        wait = next_maintenance(made, now, given, request.method)
     made.notices.extend(wait.notices)
     return names, made, wait
 
@@ -50,7 +50,7 @@ def plan(request: PlanRequest) -> PlanResponse:
     writer = ResultWriter(made.baseline, names, priced=request.costs is not None)
     baseline, results = writer.result(made.baseline), [writer.result(outcome) for outcome in made.outcomes]
     pairs = zip([made.baseline, *made.outcomes], [baseline, *results], strict=True)
-    samples = made.samples or (wait.figures.samples if wait else None)
+    samples = made.samples or (wait.means.samples if wait else None)
     return PlanResponse(
         summary=summary(made, request.system.time_unit, wait and wait.due_in),
         recommended=next((result for outcome, result in pairs if outcome is made.recommended), None),
@@ -65,11 +65,11 @@ def plan(request: PlanRequest) -> PlanResponse:
     )
 
 
-def _next_maintenance(wait: waiting.NextMaintenance) -> NextMaintenance:
-    covariance = wait.figures.covariance
+def _next_maintenance(wait: Wait) -> NextMaintenance:
+    covariance = wait.means.covariance
     return NextMaintenance(
         due_in=wait.due_in,
-        failure_probability=wait.figures.totals[1],
+        failure_probability=wait.means.totals.risk,
         standard_error=None if covariance is None else math.sqrt(max(covariance[1, 1], 0.0)),
     )
 

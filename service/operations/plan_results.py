@@ -29,12 +29,12 @@ class ResultWriter:
             saving=outcome.saving(self.baseline) if self.priced else None,
             failure_probability=outcome.failure_probability,
             mean_uptime=outcome.uptime,
-            expected_failed_components=outcome.figures.expected_failed,
+            expected_failed_components=outcome.means.expected_failed,
             spares_rate=self._by_name(outcome.spares_rates),
             feasible=outcome.feasible,
             curve=_curve(outcome),
             near_optimal=near and NearOptimal(low=near[0], high=near[1]),
-            method=method_used(outcome.figures.samples),
+            method=method_used(outcome.means.samples),
             standard_error=self._standard_errors(outcome),
         )
 
@@ -42,10 +42,10 @@ class ResultWriter:
         return None if values is None else dict(zip(self.names, values.tolist(), strict=True))
 
     def _standard_errors(self, outcome: PolicyOutcome) -> PolicyFigures | None:
-        figures, economics = outcome.figures, outcome.economics
-        if figures.covariance is None:
+        means, economics = outcome.means, outcome.economics
+        if means.covariance is None:
             return None
-        uptime, risk, _, failed = np.sqrt(np.maximum(np.diag(figures.covariance), 0.0)).tolist()
+        uptime, risk, _, failed = np.sqrt(np.maximum(np.diag(means.covariance), 0.0)).tolist()
         return PolicyFigures(
             cost_rate=outcome.error(economics.cost_rate) if self.priced else None,
             availability=outcome.error(economics.unavailability),

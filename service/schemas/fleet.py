@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field, SkipValidation
 
 from .base import Answer, AnswerWarning, Name, Schema
-from .files import FileOptions, FileResponse, Text
+from .files import FileResponse
 from .plan import Costs, Durations
 from .problem import Problem
 from .system import GivenSchema, SystemSchema
@@ -17,7 +17,7 @@ class FleetDefaults(Schema):
     system: SystemSchema | None = None
     """The structure and its lifetimes, as in /v1/plan."""
     costs: Costs | None = None
-    """The price of a planned and of a forced renewal, as in /v1/plan."""
+    """The price of a preventive and of a corrective renewal, as in /v1/plan."""
     durations: Durations | None = None
     """How long each kind of renewal takes, as in /v1/plan."""
     given: GivenSchema | None = None
@@ -39,27 +39,6 @@ class FleetRequest(Schema):
     """The assets. One that is invalid gets its own `error`, and the rest are still answered."""
     defaults: FleetDefaults | None = None
     """Fields for the assets that leave them out."""
-
-
-class FleetFileOptions(FileOptions):
-    """Query parameters for a register of single units."""
-
-    id: Text | None = None
-    """The header of the assets' names."""
-    shape: Text | None = None
-    """The header of the lifetimes' shapes."""
-    scale: Text | None = None
-    """The header of the lifetimes' scales."""
-    location: Text | None = None
-    """The header of the lifetimes' failure-free periods."""
-    preventive: Text | None = None
-    """The header of the costs of a planned renewal."""
-    failure: Text | None = None
-    """The header of the costs of a forced renewal."""
-    age: Text | None = None
-    """The header of the assets' present ages."""
-    distribution: Text | None = None
-    """The header of a column that says weibull, gamma or loglogistic. Without one, all are Weibull."""
 
 
 class AssetPlan(Answer):

@@ -1,4 +1,4 @@
-"""The request and response of the main job."""
+"""The request and response of /v1/plan."""
 
 from typing import Annotated, Literal, Self
 
@@ -22,7 +22,7 @@ class Costs(Schema):
     preventive: NonNegative
     """The whole price of a planned renewal."""
     failure: NonNegative
-    """The whole price of a renewal forced by the system's failure."""
+    """The whole price of a corrective renewal, after the system's failure."""
     component: NonNegative = 0.0
     """Added for each failed component, unless it has a `cost` of its own."""
     downtime: NonNegative = 0.0
@@ -93,7 +93,7 @@ class PlanRequest(SystemRequest):
         """The policies, for a system of `size` components."""
         policies = [policy.build() for policy in self.policies]
         for place, policy in enumerate(policies):
-            if (policy.stop.count or 0) > size:
+            if (policy.rule.count or 0) > size:
                 raise Refusal(
                     f"The system has only {size} components. Use a count up to that.",
                     ("policies", place, "count"),

@@ -87,7 +87,7 @@ PolicySchema = Annotated[
 
 
 def described(policy: Policy) -> PolicySchema:
-    """A tuned policy as it is answered. It is not checked, since an optimum may lie past any time a
+    """An optimised policy as it is answered. It is not checked, since an optimum may lie past any time a
     caller sends."""
     schema = next(schema for schema in PolicyFields.__subclasses__() if schema.engine is type(policy))
     return cast(PolicySchema, schema.model_construct(**{"type": policy.name, **vars(policy)}))

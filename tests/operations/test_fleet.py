@@ -10,7 +10,8 @@ from overhaul.engine.limits import Limits
 from overhaul.operations import fleet_solving
 from overhaul.operations.fleet import fleet, fleet_file
 from overhaul.operations.plan import plan
-from overhaul.schemas.fleet import FleetFileOptions, FleetRequest
+from overhaul.schemas.file_options import FleetFileOptions
+from overhaul.schemas.fleet import FleetRequest
 from overhaul.schemas.plan import PlanRequest
 from overhaul.schemas.validation import parse
 from tests.files.saving import text, workbook

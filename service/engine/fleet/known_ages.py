@@ -1,7 +1,7 @@
-"""The waits of many alike systems of which only the age is known, read off one curve.
+"""The waits of many identical systems of which only the age is known, read off one curve.
 
-Knowing only its age, a system's future is that of a new one from that age on. So where the net cost of
-waiting plainly rises from there, or falls to the end, the answer needs no search of its own.
+Such a system's future is that of a new one from that age on. Where the net cost of waiting clearly rises
+from there, or falls to the end, the wait needs no search of its own.
 """
 
 import numpy as np
@@ -19,12 +19,11 @@ LEAST_SURVIVAL = 1e-3
 def plain_waits(curve: Curve, economics: Economics, best_age: float, rate: float, ages: Floats) -> Floats:
     """Each wait, infinite to run to failure; NaN where it takes a search. `rate` is the best cost rate."""
     waits = np.where((ages <= best_age) & (best_age < np.inf), best_age - ages, np.nan)
-    if curve.slopes is None or not (rate > 0 and curve.end[0] < np.inf):
+    if curve.slopes is None or not (rate > 0 and curve.end.uptime < np.inf):
         return waits
     cost, length = economics.loss
-    net = cost.of(curve.totals) - rate * length.of(curve.totals)
-    net_at_end = cost.of(curve.end) - rate * length.of(curve.end)
-    slope = cost.change(curve.slopes) - rate * length.change(curve.slopes)
+    net_cost = cost.plus(-rate, length)
+    net, net_at_end, slope = net_cost.of(curve.totals), net_cost.of(curve.end), net_cost.change(curve.slopes)
     least_from_here = np.minimum.accumulate(net[::-1])[::-1]
     act_now = (slope > 0) & (net <= least_from_here) & (net_at_end - net > CLEAR_GAIN * cost.of(curve.end))
     never = np.logical_and.accumulate((slope <= 0)[::-1])[::-1] & (1 - curve.totals[1] > LEAST_SURVIVAL)

@@ -1,23 +1,24 @@
 """The best renewal ages of many single units at once, as arrays.
 
-A cycle cut short at age t costs A = a0 + a1·F and lasts B = b0 + b1·F + U, where U = ∫S. The slope of A/B
-has the sign of ψ = h·K − A, where K = a1·U + a1·b0 − a0·b1; and ψ′ = h′·K. With a1 > 0, K only rises, and ψ
-is negative until K is positive. From there ψ moves with the hazard. So a hazard that rises to one peak gives
-at most one dip, before that peak, and a bracketed Newton iteration finds it with no scan. A unit outside
-these conditions is left unsettled, for the general planner.
+A cycle under the renewal age t costs A = a0 + a1·F and lasts B = b0 + b1·F + U, where U = ∫S. The slope of
+A/B has the sign of ψ = h·K − A, where K = a1·U + a1·b0 − a0·b1; and ψ′ = h′·K. With a1 > 0, K only rises, and
+ψ is negative until K is positive. From there ψ moves with the hazard. So a hazard that rises to one peak gives
+at most one local minimum, before that peak, which a bracketed Newton iteration finds. A unit outside these
+conditions is left unsettled, for the general planner.
 """
 
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
 
 from .. import work
-from ..arrays import Booleans, Floats, quiet
+from ..arrays import Booleans, Floats, Integers, quiet
 from ..lifetimes.families import Family, Gamma, Loglogistic, Lognormal, Weibull, normal_hazard
-from ..renewal.economics import MARGIN
+from ..renewal.economics import MARGIN, Amount, CycleRatio, cost_rate_of
 
-Columns = TypeVar("Columns", bound="Family | Terms | UnitPlans")
+Columns = TypeVar("Columns", bound="Family | UnitPrices | UnitPlans")
 
 # Past this cumulative hazard, so few units are left that renewing them cannot gain the planner's margin.
 LAST_LEVEL = 35.0
@@ -28,26 +29,42 @@ MOST_STEPS = 120
 
 
 @dataclass(frozen=True)
-class Terms:
-    """For each unit, the whole cost and the length of a planned stop and of a forced one."""
+class UnitPrices:
+    """The prices and stop lengths of `Economics`, with an entry for each unit."""
 
-    planned_cost: Floats
-    corrective_cost: Floats
-    planned_stop: Floats
-    corrective_stop: Floats
+    preventive: Floats
+    failure: Floats
+    component: Floats
+    downtime: Floats
+    preventive_duration: Floats
+    failure_duration: Floats
 
-    def cost(self, failed: Floats) -> Floats:
-        """A, for this probability of failure."""
-        return self.planned_cost * (1 - failed) + self.corrective_cost * failed
+    @cached_property
+    def cost_rate(self) -> CycleRatio:
+        """A over B."""
+        return cost_rate_of(
+            self.preventive, self.failure, self.downtime, self.preventive_duration, self.failure_duration
+        )
 
-    def stop(self, failed: Floats) -> Floats:
-        """B less the uptime."""
-        return self.planned_stop * (1 - failed) + self.corrective_stop * failed
+    def totals(self, uptime: Amount, failed: Amount) -> Floats:
+        """U, P and C. A unit's one component fails exactly when the unit does."""
+        return np.array(np.broadcast_arrays(uptime, failed, self.component * failed))
 
-    @property
-    def head_start(self) -> Floats:
-        """K at age 0."""
-        return self.corrective_cost * self.planned_stop - self.planned_cost * self.corrective_stop
+    @cached_property
+    def preventive_cost(self) -> Floats:
+        """a0."""
+        return self.cost_rate.numerator.of(self.totals(0.0, 0.0))
+
+    @cached_property
+    def corrective_cost(self) -> Floats:
+        """a0 + a1."""
+        return self.cost_rate.numerator.of(self.totals(0.0, 1.0))
+
+    def hazard_weight(self, uptime: Amount) -> Floats:
+        """K."""
+        preventive, corrective = self.preventive_cost, self.corrective_cost
+        at_start = corrective * self.preventive_duration - preventive * self.failure_duration
+        return (corrective - preventive) * uptime + at_start
 
 
 @dataclass(frozen=True)
@@ -63,77 +80,81 @@ class UnitPlans:
 
 
 @quiet
-def best_ages(distributions: Family, terms: Terms) -> UnitPlans:
+def best_ages(distributions: Family, prices: UnitPrices) -> UnitPlans:
     """Minimise each unit's cost rate. Every parameter of `distributions` is an array with an entry for
     each unit."""
-    size = len(terms.planned_cost)
+    size = len(prices.preventive_cost)
     work.spend(2000 * size)
     # The failure-free period only adds to the uptime, so the search counts from its end.
     wear, location = replace(distributions, location=0.0), distributions.location + np.zeros(size)
     mean = location + wear.partial_mean(np.full(size, np.inf))
-    baseline = terms.corrective_cost / (mean + terms.corrective_stop)
-    failure_is_dearer = terms.corrective_cost > terms.planned_cost
-    settled = (terms.planned_cost > 0) & (mean < 1e100) & (failure_is_dearer | (terms.head_start <= 0))
+    baseline = prices.cost_rate.of(prices.totals(mean, 1.0))
+    failure_is_dearer = prices.corrective_cost > prices.preventive_cost
+    settled = (
+        (prices.preventive_cost > 0) & (mean < 1e100) & (failure_is_dearer | (prices.hazard_weight(0.0) <= 0))
+    )
 
-    last = wear.time_at(LAST_LEVEL + np.log1p(terms.planned_stop / (mean + terms.corrective_stop)))
+    last = wear.time_at(LAST_LEVEL + np.log1p(prices.preventive_duration / (mean + prices.failure_duration)))
     top = np.minimum(_hazard_peak(wear), last)
     elapsed = np.zeros(size)
     rising = np.flatnonzero(settled & failure_is_dearer & (top > 0))
-    elapsed[rising] = _local_minimum(take(wear, rising), take(terms, rising), location[rising], top[rising])
+    elapsed[rising] = _local_minimum(take(wear, rising), take(prices, rising), location[rising], top[rising])
 
     failed = -np.expm1(-wear.at(elapsed)[0])
     age = location + elapsed
-    rate = terms.cost(failed) / (terms.stop(failed) + location + wear.partial_mean(elapsed))
+    rate = prices.cost_rate.of(prices.totals(location + wear.partial_mean(elapsed), failed))
     wins = rate < baseline * (1 - MARGIN)
     # A unit that is cheapest when it hardly runs at all needs the planner's judgement and its warning.
-    settled &= ~np.isnan(rate) & ~(wins & (age < 1e-6 * terms.planned_stop))
+    settled &= ~np.isnan(rate) & ~(wins & (age < 1e-6 * prices.preventive_duration))
     rate = np.where(wins, rate, baseline)
     return UnitPlans(settled, np.where(wins, age, np.inf), rate, 1 - rate / baseline, age)
 
 
 @quiet
-def best_waits(distributions: Family, terms: Terms, plans: UnitPlans, ages: Floats) -> Floats:
+def best_waits(distributions: Family, prices: UnitPrices, plans: UnitPlans, ages: Floats) -> Floats:
     """How long each unit can wait at its present age: infinite to run to failure, NaN if that is unsettled.
 
     With g the cost rate and c = a1 − g·b1, renewing at age x gains c − g × (mean remaining life at x) over
-    failing, if the unit lasts that long. The only candidate for x is the dip, or now if that has passed.
+    failing, if the unit lasts that long. The only candidate for x is the local minimum, or now if later.
     """
     work.spend(500 * len(ages))
-    rate, margin = plans.cost_rate, MARGIN * terms.corrective_cost
+    rate, margin = plans.cost_rate, MARGIN * prices.corrective_cost
     at_stake = (
-        terms.corrective_cost - terms.planned_cost - rate * (terms.corrective_stop - terms.planned_stop)
+        prices.corrective_cost
+        - prices.preventive_cost
+        - rate * (prices.failure_duration - prices.preventive_duration)
     )
-    stop = np.maximum(plans.local_minimum, ages)
+    renewal = np.maximum(plans.local_minimum, ages)
     cumulative, hazard = distributions.at(ages)
-    forgone = distributions.partial_mean(np.full(len(ages), np.inf)) - distributions.partial_mean(stop)
-    gain = (at_stake * np.exp(-distributions.at(stop)[0]) - rate * forgone) * np.exp(cumulative)
+    forgone = distributions.partial_mean(np.full(len(ages), np.inf)) - distributions.partial_mean(renewal)
+    gain = (at_stake * np.exp(-distributions.at(renewal)[0]) - rate * forgone) * np.exp(cumulative)
     # For a very old unit, 1/h bounds the mean remaining life: above if h goes on rising, else below.
     peak, bound = distributions.location + _hazard_peak(distributions), at_stake - rate / hazard
     cases = (
         (~(cumulative < 1e200), np.nan),
         ((ages <= plans.age) & (plans.age < np.inf), plans.age - ages),
-        (np.exp(-cumulative) > LEAST_SURVIVAL, np.where(gain > margin, stop - ages, np.inf)),
+        (np.exp(-cumulative) > LEAST_SURVIVAL, np.where(gain > margin, renewal - ages, np.inf)),
         ((peak == np.inf) & (bound > margin), 0.0),
         ((ages >= peak) & (bound <= 0), np.inf),
     )
     return np.select([holds for holds, _ in cases], [wait for _, wait in cases], np.nan)
 
 
-def _local_minimum(wear: Family, terms: Terms, location: Floats, top: Floats) -> Floats:
+def _local_minimum(wear: Family, prices: UnitPrices, location: Floats, top: Floats) -> Floats:
     """The root of ψ below `top`, or `top` if there is none; NaN if the steps run out.
 
     Newton's method runs on log(h·K / A) over log time, which is nearly straight.
     """
-    roots = np.where(_gap(wear, terms, location, top)[0] > 0, np.nan, top)
+    roots = np.where(_gap(wear, prices, location, top)[0] > 0, np.nan, top)
     active = np.flatnonzero(np.isnan(roots))
     high = np.log(top[active])
     low = np.full(len(active), LEAST_LOG_TIME)
-    odds = terms.planned_cost / (terms.corrective_cost - terms.planned_cost)
+    odds = prices.preventive_cost / (prices.corrective_cost - prices.preventive_cost)
     place = np.clip(np.log(wear.time_at(np.minimum(odds, 2.0))[active]), low, high)
     for step in range(MOST_STEPS):
         if not len(active):
             break
-        gap, slope = _gap(take(wear, active), take(terms, active), location[active], np.exp(place))
+        gap, slope = _gap(take(wear, active), take(prices, active), location[active], np.exp(place))
         low, high = np.where(gap > 0, low, place), np.where(gap > 0, place, high)
         newton = place - gap / slope
         # After a dozen steps every other one halves the bracket, which bounds their number.
@@ -146,14 +167,15 @@ def _local_minimum(wear: Family, terms: Terms, location: Floats, top: Floats) ->
     return roots
 
 
-def _gap(wear: Family, terms: Terms, location: Floats, elapsed: Floats) -> tuple[Floats, Floats]:
+def _gap(wear: Family, prices: UnitPrices, location: Floats, elapsed: Floats) -> tuple[Floats, Floats]:
     """log(h·K / A), which has the sign of ψ, and its slope in log time."""
     cumulative, hazard = wear.at(elapsed)
-    extra = terms.corrective_cost - terms.planned_cost
-    lever = extra * (location + wear.partial_mean(elapsed)) + terms.head_start
-    cost = terms.cost(-np.expm1(-cumulative))
-    others = extra * elapsed * np.exp(-cumulative) * (1 / lever - hazard / cost)
-    return np.log(hazard * np.maximum(lever, 0) / cost), _hazard_slope(wear, elapsed, hazard) + others
+    extra = prices.corrective_cost - prices.preventive_cost
+    uptime = location + wear.partial_mean(elapsed)
+    weight = prices.hazard_weight(uptime)
+    cost = prices.cost_rate.numerator.of(prices.totals(uptime, -np.expm1(-cumulative)))
+    others = extra * elapsed * np.exp(-cumulative) * (1 / weight - hazard / cost)
+    return np.log(hazard * np.maximum(weight, 0) / cost), _hazard_slope(wear, elapsed, hazard) + others
 
 
 def _hazard_slope(wear: Family, elapsed: Floats, hazard: Floats) -> Any:
@@ -194,7 +216,7 @@ def _lognormal_peak_score(sigma: Floats) -> Floats:
     return score
 
 
-def take(columns: Columns, rows: Any) -> Columns:
-    """The same laws, terms or plans, for some of the units."""
+def take(columns: Columns, rows: Integers) -> Columns:
+    """The same distributions, prices or plans, for some of the units."""
     values = {field.name: getattr(columns, field.name) for field in fields(columns)}
     return replace(columns, **{name: each[rows] for name, each in values.items() if np.ndim(each)})

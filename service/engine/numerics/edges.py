@@ -1,4 +1,4 @@
-"""Merge the landmarks of many laws into one short list of times at which to cut an integral."""
+"""Merge the breakpoints of many distributions into one short list of times at which to cut an integral."""
 
 from typing import NamedTuple
 
@@ -9,12 +9,12 @@ from ..arrays import Floats
 # The earliest and the latest time that any search or integral reaches.
 DAWN, HORIZON = 1e-290, 1e300
 
-# For each smooth piece of a law: its origin, and the rising offsets from it at which the law changes.
+# For each smooth piece of a distribution: its origin, and the rising offsets at which it changes.
 Breakpoints = list[tuple[float, Floats]]
 
 
 class Edges(NamedTuple):
-    """Rising times `origin + offset`, from 0. A law may be singular just after each new origin."""
+    """Rising times `origin + offset`, from 0. A density may be singular just after each new origin."""
 
     origin: Floats
     offset: Floats
@@ -25,7 +25,7 @@ class Edges(NamedTuple):
 
 
 def edges_from(breakpoints: Breakpoints) -> Edges:
-    """Edges at least as fine as each law's own landmarks, and not much more numerous."""
+    """Edges at least as fine as each distribution's breakpoints, and not much more numerous."""
     by_origin: dict[float, list[Floats]] = {0.0: []}
     for origin, offsets in breakpoints:
         by_origin.setdefault(origin, []).append(offsets[(offsets > DAWN) & (offsets <= HORIZON)])
@@ -43,7 +43,7 @@ def edges_from(breakpoints: Breakpoints) -> Edges:
 
 
 def _merged(pieces: list[Floats]) -> Floats:
-    """Snap each offset to the coarsest dyadic grid in log time that suits it, so that laws share edges."""
+    """Snap each offset to the coarsest dyadic grid in log time that suits it, so that edges are shared."""
     if len(pieces) < 2:
         return pieces[0] if pieces else np.empty(0)
     logs = np.log2(np.concatenate(pieces))

@@ -75,7 +75,7 @@ class Inversion:
             error = abs(gap).max()
             if error <= self.tolerance or (2 * terms > self.most_terms and error <= ACCEPTABLE_ERROR / 10):
                 return series * long
-            # A law with a kink converges slowly, so one more doubling is spent where it would be enough.
+            # A function with a kink converges slowly, so one more doubling is spent where it would be enough.
             if 2 * terms > self.most_terms and (terms > self.most_terms or error > ACCEPTABLE_ERROR):
                 raise NoFormula(
                     "The exact method does not reach its accuracy for lives this sharp or kinked. "

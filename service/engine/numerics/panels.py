@@ -1,6 +1,6 @@
 """Adaptive Gauss–Legendre quadrature of many functions at once, on panels in log time.
 
-Lifetime laws are powers of time near their origin, and so are smooth in its logarithm over hundreds of
+Lifetime distributions are powers of time near their origin, and so are smooth in log time over hundreds of
 decades. Only a panel that starts at an origin is linear in time.
 """
 
@@ -120,7 +120,7 @@ def _check_size(values: int) -> None:
         "max_integral_values",
         values,
         "stored values to integrate",
-        "Use fewer distinct laws or components, or `method: simulation`.",
+        "Use fewer distinct lifetimes or components, or `method: simulation`.",
         ("system",),
     )
 

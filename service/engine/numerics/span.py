@@ -12,7 +12,7 @@ from .panels import Panels
 
 # The share of an integral that may be left out.
 LOG_NEGLIGIBLE = math.log(1e-17)
-# Steps past the last landmark in log time; short enough that a power tail is seen before it underflows.
+# Steps past the last breakpoint in log time; short enough that a power tail is seen before it underflows.
 _FURTHER = np.exp(np.concatenate([[0.5, 1, 2, 4, 8, 16], np.arange(30, 700, 30)]))
 # Below this survival, an underflow is near.
 _LEAST_SURVIVAL = 1e-280
@@ -21,7 +21,7 @@ Survival = Callable[[Floats, Floats], Floats]
 
 
 class Span(NamedTuple):
-    """Panels that cover a law, and the tail beyond them, where S falls as t^(−tail_index)."""
+    """Panels that cover a distribution, and the tail beyond them, where S falls as t^(−tail_index)."""
 
     panels: Panels
     end: float
@@ -107,7 +107,7 @@ def _extended(
 
 
 def _cut(edges: Edges, alive: Floats, detail: float) -> Panels:
-    """Cut panels by how much the law changes across them, which saves rounds of refinement."""
+    """Cut panels by how much the survival changes across them, which saves rounds of refinement."""
     cumulative = np.minimum(np.maximum(-np.log(alive), max(0.01 * detail, 1e-15)), 8 - math.log(detail))
     panels = Panels.between(edges)
     if panels.low.size != cumulative.size - 1:

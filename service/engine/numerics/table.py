@@ -14,7 +14,7 @@ DEGREES = np.arange(ORDER + 1)
 Rows = Callable[[Floats, Floats], Floats]
 
 
-class Table:
+class IntegralTable:
     """The integrals of some rows from time 0, as a Chebyshev series on each panel."""
 
     def __init__(self, panels: Panels, values: Floats, converged: bool = True) -> None:
@@ -28,10 +28,10 @@ class Table:
         """The time at which each panel ends."""
         return self.panels.origin + self.panels.high
 
-    def combined(self, weights: Floats) -> "Table":
+    def combined(self, weights: Floats) -> "IntegralTable":
         """The table of these linear combinations (new rows × rows)."""
         values = weights @ self.values.reshape(len(self.values), -1)
-        return Table(self.panels, values.reshape(len(weights), -1, ORDER), self.converged)
+        return IntegralTable(self.panels, values.reshape(len(weights), -1, ORDER), self.converged)
 
     def up_to(self, times: Floats) -> Floats:
         """Each row's integral from 0 to each time (rows × times)."""
@@ -55,6 +55,9 @@ class Table:
         return panel, np.einsum("rtn,tn->rt", self.values[:, panel], weights)
 
 
+Table = IntegralTable
+
+
 def _sums_before(parts: Floats) -> Floats:
     before = np.zeros(parts.shape)
     parts[:, :-1].cumsum(axis=1, out=before[:, 1:])
@@ -67,7 +70,7 @@ def tabulate(
     early: Floats | float = 1.0,
     late: Floats | float = 1.0,
     noise: Callable[[Panels], Floats] | None = None,
-) -> Table:
+) -> IntegralTable:
     """Integrate the rows over the panels.
 
     An integral from 0 keeps its relative accuracy down to the share `early` of its row's total, and an
@@ -83,4 +86,4 @@ def tabulate(
         return allowed + noise(current) if noise else allowed
 
     panels, values, excess = refine(lambda offsets, origins, _: rows(offsets, origins), panels, allowance)
-    return Table(panels, values, converged=excess < 1e3)
+    return IntegralTable(panels, values, converged=excess < 1e3)

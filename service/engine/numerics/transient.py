@@ -1,4 +1,4 @@
-"""The transient law of a Markov chain that only ever moves on, towards one absorbing state."""
+"""The transient distribution of an acyclic Markov chain with one absorbing state."""
 
 import math
 from collections.abc import Callable
@@ -16,11 +16,11 @@ SMALL_MOVES = 50_000
 
 
 class Transient:
-    """Linear figures of the chain's law over time; row 0 is the probability of absorption.
+    """Linear figures of the chain's state distribution over time; row 0 is the probability of absorption.
 
-    State 0 absorbs. Each other state is left at `rates / stretches`, along `moves` (to × from, also
-    before stretching); a stretch of 0 makes the stay instant. `projection` acts on each state's
-    probability over its stretch, which stays finite. `transform` gives the figures' Laplace transforms.
+    State 0 absorbs. Each other state is left at `rates / time_scales`, along `moves` (to × from, also
+    before scaling); a time scale of 0 makes the stay instant. `projection` acts on each state's
+    probability over its time scale, which stays finite. `transform` gives the figures' Laplace transforms.
 
     Uniformisation adds positive terms only, so it keeps a relative accuracy and has no trouble where
     rates meet. A stiff chain would need too many steps, so at late times the transforms are inverted.
@@ -51,10 +51,10 @@ class Transient:
             lambda s, _: transform(s), probabilities, 4.0, 28.0, 1e-11, most_terms=12_000
         )
         if self._reach:
-            per_stretch = sparse.diags_array(1 / time_scales)
+            per_scale = sparse.diags_array(1 / time_scales)
             staying = sparse.diags_array(1 - rates / time_scales / self._fastest)
-            self._step = sparse.csr_array(staying + moves @ per_stretch / self._fastest)
-            self._projection = sparse.csr_array(projection @ per_stretch)
+            self._step = sparse.csr_array(staying + moves @ per_scale / self._fastest)
+            self._projection = sparse.csr_array(projection @ per_scale)
             self._walked = (start, np.empty((self._rows, 0)))
 
     def __call__(self, times: Floats) -> Floats:

@@ -19,8 +19,8 @@ class Age(Policy):
         return Age(age), profile
 
     @property
-    def stop(self) -> ReplacementRule:
+    def rule(self) -> ReplacementRule:
         return ReplacementRule(or_never(self.age))
 
     def instruction(self, unit: str) -> str:
-        return f"Renew the system at age {number(self.stop.time)}{unit}"
+        return f"Renew the system at age {number(self.rule.time)}{unit}"

@@ -11,7 +11,7 @@ from .age import Age
 from .base import Policy, Profile, optimise_count, optimise_time, or_never
 from .curves import Curve
 from .cycles import Cycles, ReplacementRule
-from .economics import Economics
+from .economics import Economics, Totals
 from .failure_count import FailureCount
 from .optimiser import optimise
 
@@ -43,11 +43,11 @@ class AgeOrCount(Policy):
         if self.age is None:
             optimum = optimise(curve, economics.loss, economics.max_failure_probability)
             return optimum.loss, optimum.time > 0 and optimum.loss < math.inf
-        totals = curve.at(np.array([self.age]))[:, 0].tolist()
-        return economics.loss.of(totals), economics.allows(totals[1])
+        totals = Totals(*curve.at(np.array([self.age]))[:, 0].tolist())
+        return economics.loss.of(totals), economics.allows(totals.risk)
 
     @property
-    def stop(self) -> ReplacementRule:
+    def rule(self) -> ReplacementRule:
         return ReplacementRule(or_never(self.age), self.count)
 
     def instruction(self, unit: str) -> str:

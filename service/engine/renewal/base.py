@@ -1,4 +1,4 @@
-"""What a maintenance policy is, and how one is tuned along a time or over a count."""
+"""The interface of a renewal policy, and the optimisation of its time or its count."""
 
 import math
 from abc import ABC, abstractmethod
@@ -16,7 +16,7 @@ from .optimiser import NEAR, chart_times, near_optimal, optimise
 
 
 class Profile(NamedTuple):
-    """The loss over one of a policy's parameters, and the range in which it is near its least."""
+    """The loss over one of a policy's parameters, and the range in which it is within 1% of its minimum."""
 
     parameter: str
     values: Floats
@@ -36,19 +36,19 @@ class Policy(ABC):
 
     @property
     @abstractmethod
-    def stop(self) -> ReplacementRule:
-        """The rule that a tuned policy follows."""
+    def rule(self) -> ReplacementRule:
+        """The rule that an optimised policy follows."""
 
     @abstractmethod
     def instruction(self, unit: str) -> str:
-        """What a tuned policy tells a planner to do, as the start of a sentence. `unit` follows each time."""
+        """What an optimised policy says to do, as the start of a sentence. `unit` follows each time."""
 
     def priced(self, economics: Economics) -> Economics:
         """The economics of this policy's own stops."""
         return economics
 
     def cautions(self, economics: Economics) -> list[Notice]:
-        """What a planner should know of a tuned policy's own parameters."""
+        """What a planner should know of an optimised policy's own parameters."""
         return []
 
 
@@ -62,7 +62,7 @@ class RunToFailure(Policy):
         return self, None
 
     @property
-    def stop(self) -> ReplacementRule:
+    def rule(self) -> ReplacementRule:
         return ReplacementRule()
 
     def instruction(self, unit: str) -> str:

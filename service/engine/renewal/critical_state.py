@@ -19,7 +19,7 @@ class CriticalState(Policy):
         return CriticalState(delay), profile
 
     @property
-    def stop(self) -> ReplacementRule:
+    def rule(self) -> ReplacementRule:
         return ReplacementRule(or_never(self.delay), from_critical=True)
 
     def instruction(self, unit: str) -> str:

@@ -1,4 +1,4 @@
-"""A cycle's totals as a function of one time: the age, or the delay, at which it is cut short."""
+"""A cycle's totals as a function of one time: the age, or the delay, at which the system is renewed."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -12,10 +12,10 @@ from scipy.optimize import brentq
 
 from ..arrays import Floats
 from ..numerics.panels import ORDER, TO_INTEGRAL, TO_SERIES
-from ..numerics.table import DEGREES, Table
-from .economics import Totals
+from ..numerics.table import DEGREES, IntegralTable
+from .economics import NO_CYCLE, Totals
 
-# Where each panel is scanned. Both ends are included, so a kink at an edge shows as a jump between twins.
+# Where each panel is scanned. Both ends are included, so a kink at an edge shows as a jump in slope.
 SCAN = np.linspace(0.0, 1.0, 9)
 _SCAN_INTEGRAL = TO_INTEGRAL @ chebyshev.chebvander(2 * SCAN - 1, ORDER).T
 _SCAN_INTEGRAL[:, 0] = 0.0
@@ -23,7 +23,7 @@ _SCAN_SLOPE = TO_SERIES @ chebyshev.chebvander(2 * SCAN - 1, ORDER - 1).T
 _TO_BOTH_SERIES = np.hstack([TO_INTEGRAL, TO_SERIES, np.zeros((ORDER, 1))])
 
 # From totals and their slopes to a number whose root is wanted.
-Condition = Callable[[Totals, Totals], float]
+Equation = Callable[[Totals, Totals], float]
 
 
 class Point(NamedTuple):
@@ -32,7 +32,7 @@ class Point(NamedTuple):
 
 
 class Curve(ABC):
-    """Totals at rising sample `times` from 0 (3 × samples), and `end`, their limit with no cut."""
+    """Totals at rising sample `times` from 0 (3 × samples), and `end`, their limit at infinite time."""
 
     times: Floats
     totals: Floats
@@ -46,12 +46,12 @@ class Curve(ABC):
         """The totals at any times."""
 
     def sample(self, index: int) -> Point:
-        return Point(float(self.times[index]), self.totals[:, index].tolist())
+        return Point(float(self.times[index]), Totals(*self.totals[:, index].tolist()))
 
-    def solve(self, index: int, condition: Condition, earliest: float = 0.0, latest: float = inf) -> Point:
-        """Where the condition changes sign between this sample and the next, and within the two times.
+    def solve(self, index: int, equation: Equation, earliest: float = 0.0, latest: float = inf) -> Point:
+        """Where the equation changes sign between this sample and the next, and within the two times.
 
-        At worst it is this sample.
+        A curve that is known only at its samples returns this sample.
         """
         return self.sample(index)
 
@@ -68,7 +68,7 @@ class SampledCurve(Curve):
         risk = estimates[1]
         margin = 2 * np.sqrt(np.maximum(risk * (1 - risk), 0.0) / samples) + 2 / samples
         self.totals = estimates.copy()
-        self.totals[1, 1:] = np.minimum(risk + margin, end[1])[1:]
+        self.totals[1, 1:] = np.minimum(risk + margin, end.risk)[1:]
 
     def at(self, times: Floats) -> Floats:
         return np.array([np.interp(times, self.times, row) for row in self._estimates])
@@ -77,7 +77,7 @@ class SampledCurve(Curve):
 class TableCurve(Curve):
     """A curve whose totals are `start` plus the integrals in a table."""
 
-    def __init__(self, table: Table, end: Totals, start: Totals = (0.0, 0.0, 0.0)) -> None:
+    def __init__(self, table: IntegralTable, end: Totals, start: Totals = NO_CYCLE) -> None:
         self._table, self.end = table, end
         self._start: Floats = np.array(start)[:, None]
         self._before = table.before + self._start
@@ -97,7 +97,7 @@ class TableCurve(Curve):
     def at(self, times: Floats) -> Floats:
         return self._start + self._table.up_to(times)
 
-    def solve(self, index: int, condition: Condition, earliest: float = 0.0, latest: float = inf) -> Point:
+    def solve(self, index: int, equation: Equation, earliest: float = 0.0, latest: float = inf) -> Point:
         panel, step = divmod(index, SCAN.size)
         if step == SCAN.size - 1:
             return self.sample(index)
@@ -106,7 +106,7 @@ class TableCurve(Curve):
 
         def values(fraction: float) -> tuple[Totals, Totals]:
             both = (series @ np.cos(acos(2 * fraction - 1) * DEGREES)).tolist()
-            return both[::2], both[1::2]
+            return Totals(*both[::2]), Totals(*both[1::2])
 
         _, origin, low, high = (float(column[panel]) for column in self._table.panels)
 
@@ -121,9 +121,9 @@ class TableCurve(Curve):
             else float(SCAN[step + 1])
         )
         try:
-            fraction = brentq(lambda at: condition(*values(at)), left, right, xtol=1e-12)
+            fraction = brentq(lambda at: equation(*values(at)), left, right, xtol=1e-12)
         except ValueError:
             # Rounding has moved the change of sign onto one of the two ends.
-            fraction = min(left, right, key=lambda at: abs(condition(*values(at))))
+            fraction = min(left, right, key=lambda at: abs(equation(*values(at))))
         offset = high * (low / high) ** (1 - fraction) if low else high * fraction
         return Point(origin + offset, values(fraction)[0])

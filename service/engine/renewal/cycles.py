@@ -1,4 +1,4 @@
-"""What a policy may ask about renewal cycles, whether they are computed or simulated."""
+"""The interface to a system's renewal cycles, which are either computed exactly or simulated."""
 
 import math
 from abc import ABC, abstractmethod
@@ -59,7 +59,7 @@ class Cycles(ABC):
 
     @abstractmethod
     def by_age(self, economics: Economics, count: int | None = None) -> Curve:
-        """Cycles cut at an age, or at the `count`-th failure."""
+        """Cycles that end at an age, or at the `count`-th failure."""
 
     @abstractmethod
     def by_count(self, economics: Economics) -> list[Curve]:
@@ -67,20 +67,20 @@ class Cycles(ABC):
 
     @abstractmethod
     def by_delay(self, economics: Economics) -> Curve:
-        """Cycles cut some time after the system becomes critical."""
+        """Cycles that end some time after the system becomes critical."""
 
     @abstractmethod
-    def figures(self, economics: Economics, stop: ReplacementRule) -> CycleMeans:
-        """The figures of one rule."""
+    def means(self, economics: Economics, rule: ReplacementRule) -> CycleMeans:
+        """The means of a cycle under one rule."""
 
 
 def count_in_time(situation: Situation, count: int | None) -> int | None:
-    """The count, unless a weight of 0 has stopped the system by the moment that it is reached."""
+    """The count; or None if a load-sharing weight of 0 fails the system at or before that failure."""
     return None if count and situation.collapse and count >= situation.collapse else count
 
 
 def curves_in_time(situation: Situation, by_count: list[Curve]) -> list[Curve]:
-    """The curves for count 1, 2..., where those that come too late are the last: that of no count."""
+    """The curves for count 1, 2..., where a count that comes too late gets the curve of no count."""
     return [
         curve if count_in_time(situation, count) else by_count[-1] for count, curve in enumerate(by_count, 1)
     ]

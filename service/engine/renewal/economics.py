@@ -1,9 +1,17 @@
-"""From what happens in a renewal cycle to what it costs."""
+"""The cost of renewal cycles, by the renewal-reward theorem.
+
+A cycle has a mean uptime U, a probability P of ending in failure, and a mean cost C of failed components.
+With prices c and stop lengths d:
+
+    D = d_preventive (1 − P) + d_failure P
+    cost rate = (c_preventive (1 − P) + c_failure P + C + c_downtime D) / (U + D)
+    unavailability = D / (U + D)
+"""
 
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple, overload
 
 import numpy as np
 
@@ -12,9 +20,20 @@ from ..arrays import Floats
 # A policy must beat running to failure by this share to count as better.
 MARGIN = 1e-9
 
-# A cycle's mean uptime U, its probability P of ending in failure, and the mean cost C of its failed
-# components; as three floats, or three arrays.
-Totals = Any
+# One number, or one for each unit of a fleet.
+Amount = float | Floats
+
+
+class Totals(NamedTuple):
+    """U, P and C of one cycle. Those of many cycles are the three rows of an array."""
+
+    uptime: float
+    risk: float
+    parts: float
+
+
+# The totals of a cycle that ends as it starts.
+NO_CYCLE = Totals(0.0, 0.0, 0.0)
 
 
 def highest_within(bound: float) -> float:
@@ -22,52 +41,90 @@ def highest_within(bound: float) -> float:
     return bound * (1 + 1e-9) + 1e-16
 
 
-class Linear(NamedTuple):
-    """planned × (1 − P) + forced × P + uptime × U + parts × C."""
+class LinearForm(NamedTuple):
+    """preventive × (1 − P) + corrective × P + uptime × U + parts × C."""
 
-    planned: float
-    corrective: float
+    preventive: Amount
+    corrective: Amount
     uptime: float = 0.0
     parts: float = 0.0
 
-    def of(self, totals: Totals) -> Any:
-        planned, corrective, uptime, parts = self
+    @overload
+    def of(self, totals: Totals) -> float: ...
+    @overload
+    def of(self, totals: Floats) -> Floats: ...
+    def of(self, totals: Totals | Floats) -> Amount:
+        preventive, corrective, uptime, parts = self
         risk = totals[1]
-        value = planned * (1 - risk) + corrective * risk + parts * totals[2]
+        value = preventive * (1 - risk) + corrective * risk + parts * totals[2]
         # An infinite uptime must not spoil a sum that it has no part in.
         return value + uptime * totals[0] if uptime else value
 
-    def change(self, slopes: Totals) -> Any:
+    @overload
+    def change(self, slopes: Totals) -> float: ...
+    @overload
+    def change(self, slopes: Floats) -> Floats: ...
+    def change(self, slopes: Totals | Floats) -> Amount:
         """The derivative, where the totals change at `slopes`."""
-        planned, corrective, uptime, parts = self
-        return uptime * slopes[0] + (corrective - planned) * slopes[1] + parts * slopes[2]
+        preventive, corrective, uptime, parts = self
+        return uptime * slopes[0] + (corrective - preventive) * slopes[1] + parts * slopes[2]
+
+    def plus(self, factor: float, other: "LinearForm") -> "LinearForm":
+        """This form plus a multiple of another."""
+        return LinearForm(
+            self.preventive + factor * other.preventive,
+            self.corrective + factor * other.corrective,
+            self.uptime + factor * other.uptime,
+            self.parts + factor * other.parts,
+        )
 
 
-ONE = Linear(1.0, 1.0)
+ONE = LinearForm(1.0, 1.0)
 
 
-class Ratio(NamedTuple):
-    """A figure of a cycle that is one linear function of its totals over another."""
+class CycleRatio(NamedTuple):
+    """A long-run figure, such as the cost rate: one linear form of a cycle's totals over another."""
 
-    top: Linear
-    bottom: Linear
+    numerator: LinearForm
+    denominator: LinearForm
 
-    def of(self, totals: Totals) -> Any:
+    @overload
+    def of(self, totals: Totals) -> float: ...
+    @overload
+    def of(self, totals: Floats) -> Floats: ...
+    def of(self, totals: Totals | Floats) -> Amount:
         """The figure: infinite or undefined where the cycle has no length."""
-        top, bottom = self.top.of(totals), self.bottom.of(totals)
+        top, bottom = self.numerator.of(totals), self.denominator.of(totals)
         if isinstance(bottom, float) and not bottom:
             return math.inf
         return top / bottom
 
-    def slope(self, totals: Totals, slopes: Totals) -> Any:
+    @overload
+    def slope(self, totals: Totals, slopes: Totals) -> float: ...
+    @overload
+    def slope(self, totals: Totals | Floats, slopes: Floats) -> Floats: ...
+    def slope(self, totals: Totals | Floats, slopes: Totals | Floats) -> Amount:
         """A positive multiple of the figure's derivative, where the totals change at `slopes`."""
-        return self.top.change(slopes) * self.bottom.of(totals) - self.top.of(totals) * self.bottom.change(
-            slopes
-        )
+        top, bottom = self
+        return top.change(slopes) * bottom.of(totals) - top.of(totals) * bottom.change(slopes)
 
     def gradient(self, totals: Totals) -> Floats:
         """The derivative with respect to U, P and C."""
-        return np.asarray(self.slope(totals, np.eye(3)) / self.bottom.of(totals) ** 2)
+        return self.slope(totals, np.eye(3)) / self.denominator.of(totals) ** 2
+
+
+def cost_rate_of(
+    preventive: Amount,
+    failure: Amount,
+    downtime: Amount,
+    preventive_duration: Amount,
+    failure_duration: Amount,
+) -> CycleRatio:
+    """The cost rate under these prices and stop lengths."""
+    cost = LinearForm(
+        preventive + downtime * preventive_duration, failure + downtime * failure_duration, parts=1.0
+    )
+    return CycleRatio(cost, LinearForm(preventive_duration, failure_duration, uptime=1.0))
 
 
 @dataclass(frozen=True)
@@ -84,32 +141,32 @@ class Economics:
     max_failure_probability: float = 1.0
 
     @cached_property
-    def length(self) -> Linear:
-        """U + D, with D the mean downtime."""
-        return Linear(self.preventive_duration, self.failure_duration, uptime=1.0)
+    def cost_rate(self) -> CycleRatio:
+        return cost_rate_of(
+            self.preventive, self.failure, self.downtime, self.preventive_duration, self.failure_duration
+        )
+
+    @property
+    def length(self) -> LinearForm:
+        """U + D."""
+        return self.cost_rate.denominator
 
     @cached_property
-    def cost_rate(self) -> Ratio:
-        planned = self.preventive + self.downtime * self.preventive_duration
-        corrective = self.failure + self.downtime * self.failure_duration
-        return Ratio(Linear(planned, corrective, parts=1.0), self.length)
-
-    @cached_property
-    def unavailability(self) -> Ratio:
-        return Ratio(self.length._replace(uptime=0.0), self.length)
+    def unavailability(self) -> CycleRatio:
+        return CycleRatio(self.length._replace(uptime=0.0), self.length)
 
     @property
     def has_non_identical_costs(self) -> bool:
         return bool(self.component_costs.min() != self.component_costs.max())
 
     @property
-    def loss(self) -> Ratio:
+    def loss(self) -> CycleRatio:
         """What a policy minimises."""
         return self.cost_rate if self.objective == "cost" else self.unavailability
 
-    def shown(self, loss: Any) -> Any:
+    def shown(self, losses: Floats) -> Floats:
         """The objective as a caller knows it: the cost rate, or the availability."""
-        return loss if self.objective == "cost" else 1 - loss
+        return losses if self.objective == "cost" else 1 - losses
 
     def allows(self, failure_probability: float) -> bool:
         """Whether a cycle's risk is within the bound."""
@@ -118,9 +175,7 @@ class Economics:
     @cached_property
     def least_risk(self) -> float:
         """A risk below which no optimum lies. It comes in steps, so that tables are shared."""
-        top = self.loss.top
-        dearest = top.corrective + top.parts * float(self.component_costs.max())
-        needed = min(
-            top.planned / dearest if top.planned and dearest else 1.0, self.max_failure_probability or 1.0
-        )
+        cost = self.loss.numerator
+        cheapest, dearest = cost.of(NO_CYCLE), cost.of(Totals(0.0, 1.0, float(self.component_costs.max())))
+        needed = min(cheapest / dearest if cheapest and dearest else 1.0, self.max_failure_probability or 1.0)
         return 1e-7 if needed > 1e-5 else 10.0 ** (4 * math.floor(math.log10(max(needed, 1e-98)) / 4 - 0.5))

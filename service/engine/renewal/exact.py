@@ -1,4 +1,4 @@
-"""Cycles from an exact model: its flows are tabulated once, and serve any prices."""
+"""Renewal cycles from an exact model. Its flows are integrated once, and then serve any prices."""
 
 import math
 from dataclasses import replace
@@ -17,7 +17,7 @@ from ..exact.critical import CriticalStart, critical_start
 from ..exact.non_identical import NonIdenticalModel
 from ..numerics.panels import Panels
 from ..numerics.span import panels_until, span_of
-from ..numerics.table import Table
+from ..numerics.table import IntegralTable
 from ..system.situation import Situation
 from .curves import Curve, TableCurve
 from .cycles import (
@@ -28,7 +28,7 @@ from .cycles import (
     count_in_time,
     curves_in_time,
 )
-from .economics import Economics
+from .economics import Economics, Totals
 
 # Integrals to the end keep their digits down to this share, since a saving of 1e-9 must be told from none.
 LATE_SHARE = 1e-8
@@ -41,7 +41,7 @@ LARGEST_KEPT, TABLES_KEPT = 400, 6
 class _Flows(NamedTuple):
     """A table of `Model.cycle_rows`, and each row's integral over all time."""
 
-    table: Table
+    table: IntegralTable
     end: Floats
 
 
@@ -55,11 +55,11 @@ class ExactCycles(Cycles):
         check_critical_states(self._situation)
         return critical_start(self._situation)
 
-    def _flows(self, economics: Economics, stop: ReplacementRule) -> _Flows:
-        key = (stop.count, stop.from_critical, economics.least_risk)
+    def _flows(self, economics: Economics, rule: ReplacementRule) -> _Flows:
+        key = (rule.count, rule.from_critical, economics.least_risk)
         if (flows := self._tables.get(key)) is None:
-            model = self._critical.model if stop.from_critical else self._model
-            flows = _tabulate_cycle(model, stop.count, economics.least_risk)
+            model = self._critical.model if rule.from_critical else self._model
+            flows = _tabulate_cycle(model, rule.count, economics.least_risk)
             self._tables = dict([*self._tables.items(), (key, flows)][-TABLES_KEPT:])
         return flows
 
@@ -77,11 +77,11 @@ class ExactCycles(Cycles):
             )
         return np.array([costs.mean()])
 
-    def _curve(self, economics: Economics, stop: ReplacementRule) -> Curve:
-        table, end = self._flows(economics, stop)
+    def _curve(self, economics: Economics, rule: ReplacementRule) -> Curve:
+        table, end = self._flows(economics, rule)
         weights = np.eye(3, end.size)
         weights[2, 2:] = prices = self._prices(economics, end.size - 2)
-        start, share = self._critical[1:] if stop.from_critical else (np.zeros(end.size), 1.0)
+        start, share = self._critical[1:] if rule.from_critical else (np.zeros(end.size), 1.0)
         return TableCurve(
             table.combined(share * weights), _totals(start + share * end, prices), _totals(start, prices)
         )
@@ -99,12 +99,12 @@ class ExactCycles(Cycles):
             self._prices(economics, rows=1)
         key = (self._situation.key, costs.tobytes(), least_risk)
         curves = work.cached(
-            "counts", key, lambda: _count_curves(self._counter(economics), costs, least_risk)
+            "counts", key, lambda: _count_curves(self._count_model(economics), costs, least_risk)
         )
         return curves_in_time(self._situation, curves)
 
-    def _counter(self, economics: Economics) -> Model:
-        """Where the diagram was taken only to split the spares, the signature is far quicker at counts."""
+    def _count_model(self, economics: Economics) -> Model:
+        """The model for counts of failures. Identical components use the signature, which is quicker."""
         if (
             self._situation.identical
             and isinstance(self._model, NonIdenticalModel)
@@ -114,19 +114,19 @@ class ExactCycles(Cycles):
         return self._model
 
     @quiet
-    def figures(self, economics: Economics, stop: ReplacementRule) -> CycleMeans:
-        stop = replace(stop, count=count_in_time(self._situation, stop.count))
-        table, rows = self._flows(economics, stop)
-        if stop.time == 0:
+    def means(self, economics: Economics, rule: ReplacementRule) -> CycleMeans:
+        rule = replace(rule, count=count_in_time(self._situation, rule.count))
+        table, rows = self._flows(economics, rule)
+        if rule.time == 0:
             rows = np.zeros(rows.size)
-        elif stop.time < math.inf:
-            rows = table.up_to(np.array([stop.time]))[:, 0]
-            if stop.time > table.ends[-1] or (rows[:2] < economics.least_risk * table.totals[:2]).any():
+        elif rule.time < math.inf:
+            rows = table.up_to(np.array([rule.time]))[:, 0]
+            if rule.time > table.ends[-1] or (rows[:2] < economics.least_risk * table.totals[:2]).any():
                 # The shared table holds too few digits this early, or does not reach this late.
-                model = self._critical.model if stop.from_critical else self._model
-                table = _tabulate(model, stop.count, panels_until(model.breakpoints(), stop.time), 1.0, 1.0)
+                model = self._critical.model if rule.from_critical else self._model
+                table = _tabulate(model, rule.count, panels_until(model.breakpoints(), rule.time), 1.0, 1.0)
                 rows = table.totals
-        rows = self._critical.before + self._critical.share * rows if stop.from_critical else rows
+        rows = self._critical.before + self._critical.share * rows if rule.from_critical else rows
         if not self._situation.theta:
             rows = np.maximum(rows, 0.0)
             rows[1] = min(rows[1], 1.0)
@@ -143,11 +143,11 @@ class ExactCycles(Cycles):
         return np.full(size, failed[0] / size) if self._model.splits_components else None
 
 
-def _totals(rows: Floats, prices: Floats) -> list[float]:
-    return [float(rows[0]), float(rows[1]), float(prices @ rows[2:])]
+def _totals(rows: Floats, prices: Floats) -> Totals:
+    return Totals(float(rows[0]), float(rows[1]), float(prices @ rows[2:]))
 
 
-def _tabulate(model: Model, count: int | None, panels: Panels, early: float, late: float) -> Table:
+def _tabulate(model: Model, count: int | None, panels: Panels, early: float, late: float) -> IntegralTable:
     def rows(offsets: Floats, origins: Floats) -> Floats:
         return model.cycle_rows(offsets, origins, count)
 
@@ -168,7 +168,7 @@ def _tabulate_cycle(model: Model, count: int | None, least_risk: float) -> _Flow
     end = table.totals.copy()
     end[0] = (model.known_uptime(count) if model.noise else None) or end[0] + span.remainder(1)
     if not count:
-        # Every uncut cycle ends in failure, which shows whether any of the density was missed.
+        # With no count, the density must integrate to 1, which shows whether any of it was missed.
         table.converged &= abs(end[1] - 1) < 1e-8 + 1e3 * model.noise
         end[1] = 1.0
     return _Flows(table, end)
@@ -190,7 +190,7 @@ def _count_curves(model: Model, costs: Floats, least_risk: float) -> list[Curve]
     curves: list[Curve] = []
     for count in range(counts):
         work.spend(20 * work.PYTHON_STEP)
-        own = Table(
+        own = IntegralTable(
             table.panels, table.values[count::counts] * np.array([1.0, 1.0, costs.max()])[:, None, None]
         )
         end = own.totals.tolist()
@@ -198,7 +198,7 @@ def _count_curves(model: Model, costs: Floats, least_risk: float) -> list[Curve]
             end[0] = model.known_uptime(count + 1) or end[0]
         elif heavy:
             end[0] = float(_tabulate_cycle(model, count + 1, 1e-3).end[0])
-        curves.append(TableCurve(own, end))
+        curves.append(TableCurve(own, Totals(*end)))
     return curves
 
 

@@ -23,7 +23,7 @@ class FailureCount(Policy):
             replace(self, count=count).priced(economics).loss.of(end) for count, end in enumerate(ends, 1)
         ]
         uncounted = economics.loss.of(ends[-1]) if economics.allows(1.0) else None
-        count, profile = optimise_count(losses, [economics.allows(end[1]) for end in ends], uncounted)
+        count, profile = optimise_count(losses, [economics.allows(end.risk) for end in ends], uncounted)
         return replace(self, count=self.count or count), profile
 
     def priced(self, economics: Economics) -> Economics:
@@ -42,7 +42,7 @@ class FailureCount(Policy):
         return [Notice("duration_not_listed", message)]
 
     @property
-    def stop(self) -> ReplacementRule:
+    def rule(self) -> ReplacementRule:
         return ReplacementRule(count=self.count)
 
     def instruction(self, unit: str) -> str:

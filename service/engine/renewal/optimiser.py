@@ -1,4 +1,8 @@
-"""The global optimum along a curve: scan it all, polish each dip, and compare with no cut at all."""
+"""The global minimum of a loss along a curve.
+
+The whole curve is scanned, each local minimum is refined on its first-order condition, and the best is
+compared with running to failure.
+"""
 
 import math
 from typing import NamedTuple
@@ -7,7 +11,7 @@ import numpy as np
 
 from ..arrays import Floats, quiet
 from .curves import Curve, Point
-from .economics import MARGIN, Ratio, highest_within
+from .economics import MARGIN, CycleRatio, highest_within
 
 # Within this share of the best, a parameter is near optimal.
 NEAR = 0.01
@@ -18,7 +22,7 @@ LEAST_RISK = 1e-10
 
 
 class Optimum(NamedTuple):
-    """`time` is infinite if the cycle is best left uncut, and `loss` if no time is within the bound."""
+    """`time` is infinite if running to failure is best, and `loss` if no time is within the bound."""
 
     time: float
     loss: float
@@ -27,25 +31,23 @@ class Optimum(NamedTuple):
 
 
 @quiet
-def optimise(curve: Curve, loss: Ratio, bound: float = 1.0) -> Optimum:
+def optimise(curve: Curve, loss: CycleRatio, bound: float = 1.0) -> Optimum:
     """The time that minimises the loss, among those at which the probability of failure is within `bound`."""
     losses = loss.of(curve.totals)
     allowed, candidates = losses.size, []
-    if curve.end[1] > highest_within(bound) and bound < 1:
+    if curve.end.risk > highest_within(bound) and bound < 1:
         beyond = curve.totals[1] > bound
         allowed = int(beyond.argmax()) if beyond.any() else losses.size
         if not allowed:
             return Optimum(0.0, math.inf, 0.0)
         within = (
-            curve.solve(allowed - 1, lambda totals, _: totals[1] - bound * (1 - 1e-10)) if bound else None
+            curve.solve(allowed - 1, lambda totals, _: totals.risk - bound * (1 - 1e-10)) if bound else None
         )
         candidates.append(within or curve.sample(allowed - 1))
     latest = candidates[0].time if candidates else math.inf
     first, at_once = _start(curve, loss, losses)
     candidates += [
-        local_minimum
-        for local_minimum in _local_minima(curve, loss, losses, first, allowed)
-        if local_minimum.time <= latest
+        point for point in _local_minima(curve, loss, losses, first, allowed) if point.time <= latest
     ]
     scored = [(loss.of(point.totals), -point.time) for point in candidates]
     best, time = min(
@@ -53,8 +55,8 @@ def optimise(curve: Curve, loss: Ratio, bound: float = 1.0) -> Optimum:
     )
     if _beats(at_once, best):
         best, time = at_once, 0.0
-    if latest == math.inf and not _beats(best, uncut := loss.of(curve.end)):
-        return Optimum(math.inf, uncut, latest)
+    if latest == math.inf and not _beats(best, to_failure := loss.of(curve.end)):
+        return Optimum(math.inf, to_failure, latest)
     return Optimum(abs(time), best, latest)
 
 
@@ -62,10 +64,10 @@ def _beats(loss: float, other: float) -> bool:
     return loss < other - MARGIN * abs(other) if math.isfinite(other) else loss < other
 
 
-def _start(curve: Curve, loss: Ratio, losses: Floats) -> tuple[int, float]:
-    """The first sample that can be trusted, and the loss of cutting at once."""
-    start = curve.totals[:, 0].tolist()
-    if loss.top.of(start) or loss.bottom.of(start):
+def _start(curve: Curve, loss: CycleRatio, losses: Floats) -> tuple[int, float]:
+    """The first sample that can be trusted, and the loss of renewing at time 0."""
+    start = curve.sample(0).totals
+    if loss.numerator.of(start) or loss.denominator.of(start):
         return 0, loss.of(start)
     if not curve.totals[1:, 1].any():
         return 1, math.inf
@@ -74,7 +76,7 @@ def _start(curve: Curve, loss: Ratio, losses: Floats) -> tuple[int, float]:
     return first, float(losses[first]) * (1 - 2 * MARGIN) if first else math.inf
 
 
-def _local_minima(curve: Curve, loss: Ratio, losses: Floats, first: int, allowed: int) -> list[Point]:
+def _local_minima(curve: Curve, loss: CycleRatio, losses: Floats, first: int, allowed: int) -> list[Point]:
     if allowed <= first:
         return []
     if curve.slopes is None:
@@ -87,11 +89,11 @@ def _local_minima(curve: Curve, loss: Ratio, losses: Floats, first: int, allowed
         depths = np.fmin(losses[local_minima], losses[local_minima + 1])
         order = depths.argsort()[:MOST_LOCAL_MINIMA]
         local_minima = local_minima[order[depths[order] <= depths[order[0]] + 0.1 * abs(depths[order[0]])]]
-    return [curve.solve(int(local_minimum), loss.slope) for local_minimum in local_minima]
+    return [curve.solve(int(index), loss.slope) for index in local_minima]
 
 
 @quiet
-def near_optimal(curve: Curve, loss: Ratio, optimum: Optimum) -> tuple[float, float] | None:
+def near_optimal(curve: Curve, loss: CycleRatio, optimum: Optimum) -> tuple[float, float] | None:
     """The unbroken range of times around the optimum whose loss is within 1% of it, and within the bound."""
     level = optimum.loss * (1 + NEAR)
     if not 0 <= level < math.inf:
@@ -104,7 +106,10 @@ def near_optimal(curve: Curve, loss: Ratio, optimum: Optimum) -> tuple[float, fl
         if index >= curve.times.size - 1:
             return math.inf
         point = curve.solve(
-            index, lambda totals, _: loss.top.of(totals) - level * loss.bottom.of(totals), low, high
+            index,
+            lambda totals, _: loss.numerator.of(totals) - level * loss.denominator.of(totals),
+            low,
+            high,
         )
         return min(max(point.time, low), high)
 

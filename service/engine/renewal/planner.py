@@ -1,4 +1,4 @@
-"""The main job: tune each policy, set them beside running to failure, and recommend one."""
+"""Optimise each renewal policy, compare it with running to failure, and recommend the best."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -55,14 +55,14 @@ class Plan:
     baseline: PolicyOutcome
     recommended: PolicyOutcome | None
     notices: list[Notice]
-    # The policies as they were asked for, and the solver that tuned them.
+    # The policies as they were asked for, and the solver that optimised them.
     asked: Sequence[Policy]
     solver: Solver
 
     @property
     def samples(self) -> int | None:
         """The size of the simulation, if any outcome came from one."""
-        return max(outcome.figures.samples or 0 for outcome in (self.baseline, *self.outcomes)) or None
+        return max(outcome.means.samples or 0 for outcome in (self.baseline, *self.outcomes)) or None
 
 
 def make_plan(
@@ -77,10 +77,10 @@ def make_plan(
     with work.stage(0.0, 0.6):
         baseline = PolicyOutcome(
             RunToFailure(),
-            solver.answer(lambda cycles: cycles.figures(economics, ReplacementRule())),
+            solver.answer(lambda cycles: cycles.means(economics, ReplacementRule())),
             economics,
         )
-    if baseline.figures.samples:
+    if baseline.means.samples:
         solver.method = "simulation"
     outcomes = []
     for done, policy in enumerate(policies):
@@ -92,10 +92,10 @@ def make_plan(
 
 
 def does_not_age(location: Location) -> Unsupported:
-    """The refusal of the law at `location`."""
+    """The refusal of the lifetime at `location`."""
     return Unsupported(
         "A 'fixed' lifetime does not age, so no plan can be made for it. "
-        "Give every component a law that does.",
+        "Give every component a distribution that does.",
         location,
     )
 
@@ -118,13 +118,13 @@ def _optimiser(
     def optimise(cycles: Cycles) -> PolicyOutcome:
         with work.stage(0.0, 0.6):
             optimised, profile = policy.optimised(cycles, baseline.economics)
-        if optimised.stop.never:
+        if optimised.rule.never:
             return replace(baseline, policy=optimised, profile=profile)
         economics = optimised.priced(baseline.economics)
         with work.stage(0.6, 1.0):
-            outcome = PolicyOutcome(optimised, cycles.figures(economics, optimised.stop), economics, profile)
+            outcome = PolicyOutcome(optimised, cycles.means(economics, optimised.rule), economics, profile)
         noise = 2 * outcome.error(economics.loss)
-        if noise and policy.stop.never and baseline.feasible and outcome.loss > baseline.loss - noise:
+        if noise and policy.rule.never and baseline.feasible and outcome.loss > baseline.loss - noise:
             message = (
                 f"The best {policy.name} policy saves no more than the simulation's noise, so it is "
                 "left null."
@@ -148,10 +148,10 @@ def _best(baseline: PolicyOutcome, outcomes: list[PolicyOutcome]) -> PolicyOutco
 def _notices(
     baseline: PolicyOutcome, outcomes: list[PolicyOutcome], best: PolicyOutcome | None
 ) -> list[Notice]:
-    notices = [notice for outcome in (baseline, *outcomes) for notice in outcome.figures.notices]
+    notices = [notice for outcome in (baseline, *outcomes) for notice in outcome.means.notices]
     if baseline.uptime == math.inf:
         notices.append(INFINITE_MEAN)
-    if baseline.figures.failed is None:
+    if baseline.means.failed is None:
         message = "The system is too large to tell how often each position fails, so `spares_rate` is null."
         notices.append(Notice("spares_not_split", f"{message} `method: simulation` gives it."))
     for outcome in outcomes:
@@ -165,7 +165,7 @@ def _notices(
                 "`costs.downtime`, `durations` and `max_failure_probability`."
             )
             notices.append(Notice("renews_at_once", message))
-        elif best and outcome.feasible and outcome.figures is not best.figures:
+        elif best and outcome.feasible and outcome.means is not best.means:
             noise = math.hypot(*(each.error(each.economics.loss) for each in (outcome, best)))
             if outcome.loss - best.loss < 2 * noise and noise:
                 message = (

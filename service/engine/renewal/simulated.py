@@ -22,7 +22,7 @@ from .cycles import (
     count_in_time,
     curves_in_time,
 )
-from .economics import Economics
+from .economics import Economics, Totals
 
 GRID_POINTS = 400
 _FEW_FAILURES = Notice(
@@ -57,10 +57,10 @@ class SimulatedCycles(Cycles):
     def _smallest_cut(self) -> int:
         return smallest_cut(self._simulator.situation.structure)
 
-    def _unseen_risk(self, stop: ReplacementRule) -> float:
+    def _unseen_risk(self, rule: ReplacementRule) -> float:
         """One failure in the sample, unless the rule always acts before the system can fail."""
-        count = self._last_count(stop.count)
-        riskless = stop.time == 0 or (count < self._simulator.size and count < self._smallest_cut)
+        count = self._last_count(rule.count)
+        riskless = rule.time == 0 or (count < self._simulator.size and count < self._smallest_cut)
         return 0.0 if riskless else 1 / self._simulator.samples
 
     def _clocked(self, from_critical: bool) -> Iterator[_Clocked]:
@@ -127,19 +127,20 @@ class SimulatedCycles(Cycles):
             failed[row, -1] = self._unseen_risk(ReplacementRule(count=counts[0] if counts else row + 1))
         totals = np.stack([uptime, failed, cost], axis=1)
         return [
-            SampledCurve(grid, own[:, :-1], own[:, -1].tolist(), self._simulator.samples) for own in totals
+            SampledCurve(grid, own[:, :-1], Totals(*own[:, -1].tolist()), self._simulator.samples)
+            for own in totals
         ]
 
     @quiet
-    def figures(self, economics: Economics, stop: ReplacementRule) -> CycleMeans:
+    def means(self, economics: Economics, rule: ReplacementRule) -> CycleMeans:
         size, samples = self._simulator.size, self._simulator.samples
         failed, shift, first, second = np.zeros(size), np.empty(0), np.zeros(4), np.zeros((4, 4))
         lengths_if_failed = np.zeros(size)
-        for histories, start in self._clocked(stop.from_critical):
-            last = np.minimum(histories.fatal, self._last_count(stop.count))
-            counted = (np.arange(size) < last[:, None]) & (histories.times < stop.time)
+        for histories, start in self._clocked(rule.from_critical):
+            last = np.minimum(histories.fatal, self._last_count(rule.count))
+            counted = (np.arange(size) < last[:, None]) & (histories.times < rule.time)
             failures = counted.sum(axis=1)
-            uptimes = start + np.clip(histories.time_of(last), 0.0, stop.time)
+            uptimes = start + np.clip(histories.time_of(last), 0.0, rule.time)
             costs = (economics.component_costs[histories.order] * counted).sum(axis=1)
             outcomes = np.array([uptimes, failures == histories.fatal, costs, failures])
             lengths = economics.length.of(outcomes).repeat(failures)
@@ -153,8 +154,8 @@ class SimulatedCycles(Cycles):
         covariance = (second / samples - np.outer(mean, mean)) / samples
         uptime, risk, cost, expected = (mean + shift).tolist()
         with_length = (lengths_if_failed - failed * economics.length.of(mean + shift)) / samples**2
-        notices, unseen = [], self._unseen_risk(stop) if risk * samples < FEW else 0.0
-        if stop.never:
+        notices, unseen = [], self._unseen_risk(rule) if risk * samples < FEW else 0.0
+        if rule.never:
             uptime, risk, notices = uptime if self._lives.has_mean else math.inf, 1.0, self._lives.notices
         elif unseen:
             notices, covariance[1, 1] = [_FEW_FAILURES], max(covariance[1, 1], unseen**2)
@@ -162,7 +163,7 @@ class SimulatedCycles(Cycles):
             notices = [*notices, _BOUND_UNRESOLVED]
         # Rounding about the early mean must not leave a trace of risk where no cycle failed.
         risk = round(risk * samples) / samples
-        totals = [uptime, risk, cost]
+        totals = Totals(uptime, risk, cost)
         return CycleMeans(
             totals, expected, failed / samples, notices, covariance, samples, unseen, with_length
         )

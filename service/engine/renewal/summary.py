@@ -19,7 +19,7 @@ def summary(plan: Plan, time_unit: str | None, due_in: float | None = None) -> s
         gain = f"{_level(best, time_unit)}, {_rivals(plan)}"
     else:
         gain = f"{_level(best, time_unit)}, {_comparison(best, plan.baseline)}, and {_risk(best)}"
-    monitored = best.policy.stop.monitored
+    monitored = best.policy.rule.monitored
     watching = "the components must be monitored" if monitored else "no component needs monitoring"
     return (
         f"{best.policy.instruction(unit)}: {gain}; {watching}{_due(due_in, unit, monitored)}{_doubt(plan)}."
@@ -34,7 +34,7 @@ def _doubt(plan: Plan) -> str:
 
 def _rivals(plan: Plan) -> str:
     pairs = zip(plan.asked, plan.outcomes, strict=True)
-    if any(outcome.renews_at_once and asked.stop.time > 0 for asked, outcome in pairs):
+    if any(outcome.renews_at_once and asked.rule.time > 0 for asked, outcome in pairs):
         return "but a planned stop is priced so low that the sooner it comes the better, so check its price"
     if any(notice.code == "saving_within_noise" for notice in plan.notices):
         return "and none of these policies does better beyond the simulation's noise"
@@ -42,7 +42,7 @@ def _rivals(plan: Plan) -> str:
 
 
 def _risk(outcome: PolicyOutcome) -> str:
-    if outcome.figures.unseen_risk:
+    if outcome.means.unseen_risk:
         return "too few simulated cycles end in failure to measure its risk"
     risk = outcome.failure_probability
     return f"{percent(risk)} of cycles end in failure" if risk else "no cycle ends in failure"
@@ -72,7 +72,7 @@ def _comparison(best: PolicyOutcome, baseline: PolicyOutcome) -> str:
 
 
 def _due(due_in: float | None, unit: str, monitored: bool) -> str:
-    """The wait is a date set now, so beside a rule that watches it is the advice for not watching."""
+    """`due_in` assumes that nobody checks the components before that date."""
     if due_in is None:
         return ""
     if not due_in:

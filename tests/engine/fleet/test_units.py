@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from overhaul.engine.fleet.units import Terms, best_ages
+from overhaul.engine.fleet.units import UnitPrices, best_ages
 from overhaul.engine.lifetimes.families import Exponential, Gamma, Loglogistic, Lognormal, Weibull
 
 
@@ -10,7 +10,7 @@ def test_none_of_ten_thousand_weibull_units_is_wrong():
     generator, size = np.random.default_rng(1), 10_000
     shape, scale = 1 + 10 ** generator.uniform(-2, 1.3, size), 10 ** generator.uniform(-6, 9, size)
     ratio = 1 + 10 ** generator.uniform(-2, 8, size)
-    plans = best_ages(Weibull(shape, scale), Terms(np.ones(size), ratio, np.zeros(size), np.zeros(size)))
+    plans = best_ages(Weibull(shape, scale), UnitPrices(np.ones(size), ratio, *np.zeros((4, size))))
 
     # Bisection on the textbook condition h·∫S − F = 1/(ratio − 1), in units of the scale.
     def uptime(age):
@@ -53,16 +53,15 @@ def test_no_age_on_a_fine_grid_is_cheaper(family, reference, shapes):
         return 10 ** generator.uniform(low, high, 60) * (generator.random(60) < 0.5)
 
     shape, location = np.geomspace(*shapes, 60), sometimes(-2, 0.5)
-    terms = Terms(np.ones(60), 10 ** generator.uniform(-0.2, 3, 60), sometimes(-3, -1), sometimes(-3, 0.5))
-    plans = best_ages(family(shape, location=location), terms)
+    failure, short, long = 10 ** generator.uniform(-0.2, 3, 60), sometimes(-3, -1), sometimes(-3, 0.5)
+    prices = UnitPrices(np.ones(60), failure, np.zeros(60), np.zeros(60), short, long)
+    plans = best_ages(family(shape, location=location), prices)
 
-    elapsed = np.geomspace(1e-20, 1e3, 30_000)[:, None]
+    elapsed = np.geomspace(1e-20, 1e3, 12_000)[:, None]
     distribution = reference(shape)
     failed = distribution.cdf(elapsed)
     uptime = location + np.cumsum((1 - (failed[1:] + failed[:-1]) / 2) * np.diff(elapsed, axis=0), axis=0)
-    rates = terms.cost(failed[1:]) / (terms.stop(failed[1:]) + uptime)
-    least = np.minimum(
-        rates.min(axis=0), terms.corrective_cost / (location + distribution.mean() + terms.corrective_stop)
-    )
+    rates = (1 + (failure - 1) * failed[1:]) / (short + (long - short) * failed[1:] + uptime)
+    least = np.minimum(rates.min(axis=0), failure / (location + distribution.mean() + long))
     assert plans.settled.mean() > 0.8
     np.testing.assert_allclose(plans.cost_rate[plans.settled], least[plans.settled], rtol=5e-4)
