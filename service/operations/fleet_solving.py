@@ -71,6 +71,8 @@ class Asset:
         system = self.system
         if system.structure or system.components or system.dependence or system.environment:
             return None
+        if system.standby or system.common_cause:
+            return None
         distribution = system.lifetime.build() if isinstance(system.lifetime, FamilyLifetime) else None
         return distribution if isinstance(distribution, Family) else None
 

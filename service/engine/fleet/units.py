@@ -2,7 +2,7 @@
 
 A cycle under the renewal age t costs A = a0 + a1·F and lasts B = b0 + b1·F + U, where U = ∫S. The slope of
 A/B has the sign of ψ = h·K − A, where K = a1·U + a1·b0 − a0·b1; and ψ′ = h′·K. With a1 > 0, K only rises, and
-ψ is negative until K is positive. From there ψ moves with the hazard. So a hazard that rises to one peak gives
+ψ is negative until K is positive. From there ψ moves with the hazard. A hazard that rises to one peak gives
 at most one local minimum, before that peak, which a bracketed Newton iteration finds. A unit outside these
 conditions is left unsettled, for the general planner.
 """
