@@ -1,17 +1,21 @@
 """Every setting. One named `port` is set by the variable OVERHAUL_PORT."""
 
 import dataclasses
+import re
+from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, create_model, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
-from redis.connection import parse_url
 
 from .engine.limits import Limits
 
 PREFIX = "OVERHAUL_"
+# Kubernetes gives every container these variables for each Service, such as `overhaul` or `overhaul-redis`.
+_SERVICE_LINK = re.compile(r".*_(SERVICE_HOST|SERVICE_PORT(_\w+)?|PORT_\d+_(TCP|UDP|SCTP)(_\w+)?)")
+_SERVICE_ADDRESS = ("tcp://", "udp://", "sctp://")
 
 
 def _split(value: Any) -> Any:
@@ -54,12 +58,16 @@ class ServiceLimits(_EngineLimits):
     """Size of the signature cache."""
     max_wait_seconds: float = Field(120, ge=0)
     """The longest wait that `Prefer: wait=N` can ask for."""
+    upload_seconds: float = Field(30, gt=0)
+    """How long a request's body may stall before it is answered with 408."""
     wait_seconds: float = Field(10, ge=0)
     """How long a request waits for its job before it is answered with 202."""
     inline_seconds: float = Field(0.05, ge=0)
     """Processor time that a request may use before it moves to a worker."""
     helper_seconds: float = Field(0.5, ge=0)
     """The same for a file or a large body, which a helper process reads."""
+    short_job_seconds: float = Field(1, ge=0)
+    """Processor time within which a job is done beside the long ones, if every worker is busy."""
     fallback_seconds: float = Field(5, ge=0)
     """Processor time that a request may use while Redis is down."""
     result_ttl_seconds: int = Field(86_400, ge=1)
@@ -77,6 +85,8 @@ class Settings(BaseSettings, ServiceLimits):
     """The address to listen on."""
     port: int = Field(8000, ge=0, le=65535)
     """The port to listen on; 0 takes a free one."""
+    keep_alive_seconds: int = Field(75, ge=1)
+    """How long an idle connection stays open. Keep it above a load balancer's own idle timeout."""
     data_dir: Path = Path(".overhaul")
     """Where the embedded server keeps jobs and the cache."""
     workers: int = Field(2, ge=0, le=256)
@@ -94,17 +104,17 @@ class Settings(BaseSettings, ServiceLimits):
     ] = "info"
     """The least level that is logged; the line for each request is `info`."""
 
+    @field_validator("port", mode="before")
+    @classmethod
+    def _not_a_service_address(cls, port: Any) -> Any:
+        """Kubernetes sets OVERHAUL_PORT=tcp://… for a Service named overhaul. That is not our setting."""
+        return cls.model_fields["port"].default if str(port).startswith(_SERVICE_ADDRESS) else port
+
     @field_validator("redis_url")
     @classmethod
-    def _readable_url(cls, url: str | None) -> str | None:
-        try:
-            if url is not None:
-                parse_url(url)  # type: ignore[no-untyped-call]
-        except ValueError:
-            # The library's own message may quote a part of the password.
-            raise ValueError(
-                "Write it as redis://:PASSWORD@HOST:PORT/0, or with rediss:// or unix://"
-            ) from None
+    def _usable_url(cls, url: str | None) -> str | None:
+        if url is not None:
+            _check_redis_url(url)
         return url
 
     @field_validator("api_keys")
@@ -138,3 +148,32 @@ class Settings(BaseSettings, ServiceLimits):
 def variable(name: str) -> str:
     """The environment variable of a setting."""
     return PREFIX + name.upper()
+
+
+def our_variables(environment: Mapping[str, str]) -> list[str]:
+    """The OVERHAUL_* variables, without those that Kubernetes sets for a Service of that name."""
+    return [
+        name
+        for name, value in environment.items()
+        if name.startswith(PREFIX)
+        and not _SERVICE_LINK.fullmatch(name)
+        and not (name.endswith("_PORT") and value.startswith(_SERVICE_ADDRESS))
+    ]
+
+
+def _check_redis_url(url: str) -> None:
+    """Build a connection without opening it, since redis-py accepts any option until then."""
+    # Imported here, because the library reads this module and must not load Redis.
+    from redis import ConnectionPool, RedisError
+
+    try:
+        pool = ConnectionPool.from_url(url)
+        pool.make_connection()
+    except (ValueError, TypeError, RedisError) as error:
+        # The library's own message may quote a part of the password.
+        if option := re.search(r"unexpected keyword argument '(\w+)'", str(error)):
+            cure = "For TLS, start the URL with rediss://" if "ssl" in option[1] else "Remove it"
+            raise ValueError(f"The option '{option[1]}' is not known for this kind of URL. {cure}") from None
+        raise ValueError("Write it as redis://:PASSWORD@HOST:PORT/0, or with rediss:// or unix://") from None
+    if pool.connection_kwargs.get("decode_responses"):
+        raise ValueError("Remove the option 'decode_responses': jobs and the cache are stored as bytes")

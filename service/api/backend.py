@@ -18,7 +18,7 @@ from ..runtime.errors import JobCancelled, Unavailable
 from ..runtime.jobs import Jobs, reachable
 from ..runtime.pool import Pool
 from ..runtime.records import Record
-from ..runtime.tasks import Outcome, Task
+from ..runtime.tasks import Reply, Task
 from ..settings import Settings
 from . import responses
 from .intake import Intake
@@ -59,7 +59,7 @@ class Backend:
     def _pool(self, body: bytes) -> Pool:
         return self._light if len(body) <= LIGHT_BYTES else self._heavy
 
-    async def attempt(self, task: Task, maybe_file: bool, for_job: bool, fingerprinted: bool) -> Outcome:
+    async def attempt(self, task: Task, maybe_file: bool, for_job: bool, fingerprinted: bool) -> Reply:
         """Try a task within a small budget: here if it is small JSON, else in a helper.
 
         One that is `for_job` gets no budget, and so is only checked. A file does, since reading it is work.
@@ -72,14 +72,14 @@ class Backend:
         budget = 0 if for_job else settings.inline_seconds
         return tasks.attempt(task, settings, self._cache, budget, fingerprinted)
 
-    async def without_redis(self, task: Task) -> Outcome:
+    async def without_redis(self, task: Task) -> Reply:
         """Answer what would have been a job, if that takes no more than the fallback budget."""
-        outcome = await self._heavy.attempt(task, self.settings.fallback_seconds)
-        if outcome.status == tasks.DEFERRED:
+        reply = await self._heavy.attempt(task, self.settings.fallback_seconds)
+        if reply.status == tasks.DEFERRED:
             raise Unavailable(
                 "This needs a job, and Redis, which holds them, is not answering. Try again shortly."
             )
-        return outcome
+        return reply
 
     async def jobs(self, action: Callable[[Jobs], Result], bulky: bool = False) -> Result:
         """Do something with the jobs, in a thread. Raises `Unavailable` soon if Redis is down or hangs."""
@@ -90,7 +90,7 @@ class Backend:
 
         return await run_in_threadpool(act)
 
-    async def submit(self, task: Task, owner: str, idempotency: str, checked: Outcome) -> Record:
+    async def submit(self, task: Task, owner: str, idempotency: str, checked: Reply) -> Record:
         """`Jobs.submit`. A quick call comes first, because sending a large body needs a long timeout."""
         await self.jobs(Jobs.ping)
         return await self.jobs(lambda jobs: jobs.submit(task, owner, idempotency, checked), bulky=True)
@@ -111,27 +111,27 @@ class Backend:
                 await asyncio.sleep(min(0.5, left))
         return record
 
-    async def outcome(self, record: Record) -> Outcome | None:
+    async def reply(self, record: Record) -> Reply | None:
         """The answer or problem of a job, if it has one."""
         if record.status not in ("succeeded", "failed"):
             return None
         return await self.jobs(lambda jobs: jobs.answer(record), bulky=True)
 
-    async def result(self, request: Request, record: Record, form: str) -> Response:
+    async def result(self, request: Request, record: Record, export: str) -> Response:
         """What the job's request would have been answered with; 202 while it has not ended."""
         if record.status == "cancelled":
             raise JobCancelled("The job was cancelled, so it has no result. Send the request again.")
-        outcome = await self.outcome(record)
-        if outcome is None:
+        reply = await self.reply(record)
+        if reply is None:
             return responses.job(request, record, None, 202)
-        return await self.present(outcome, record.route, form)
+        return await self.present(reply, record.route, export)
 
-    async def present(self, outcome: Outcome, route: str, form: str) -> Response:
-        """An outcome in the form that was asked for."""
-        if form != "json" and outcome.status == 200:
-            if form == "csv" and len(outcome.body) <= INLINE_BYTES:
-                rendered = tasks.render(route, form, outcome.body)
+    async def present(self, reply: Reply, route: str, export: str) -> Response:
+        """A reply, rendered as the export that was asked for."""
+        if export != "json" and reply.status == 200:
+            if export == "csv" and len(reply.body) <= INLINE_BYTES:
+                rendered = tasks.render(route, export, reply.body)
             else:
-                rendered = await self._pool(outcome.body).render(route, form, outcome.body)
-            outcome = rendered._replace(cache_status=outcome.cache_status)
-        return responses.answered(outcome, route, form)
+                rendered = await self._pool(reply.body).render(route, export, reply.body)
+            reply = rendered._replace(cache_status=reply.cache_status)
+        return responses.answered(reply, route, export)

@@ -32,33 +32,33 @@ class ComputingRoute:
         backend, settings = self._backend, self._settings
         content_type = request.headers.get("content-type", "")
         task = Task(self._name, body, content_type, headers.options(request, self._options))
-        form, idempotency = headers.form(request, self._name), headers.idempotency(request)
+        export, idempotency = headers.export(request, self._name), headers.idempotency(request)
         preference = headers.preference(request, settings, settings.wait_seconds)
         wants_job = preference.respond_async or bool(idempotency)
         maybe_file = self._takes_files and not bodies.is_json(content_type)
 
         first = await backend.attempt(task, maybe_file, wants_job, fingerprinted=bool(idempotency))
         if first.status >= 400 or (first.status == 200 and not wants_job):
-            return await backend.present(first, self._name, form)
+            return await backend.present(first, self._name, export)
         try:
             record = await backend.submit(task, request.state.owner, idempotency, first)
         except Unavailable:
             if preference.respond_async:
                 raise
-            return await backend.present(await backend.without_redis(task), self._name, form)
-        return await self._follow(request, record, preference, form)
+            return await backend.present(await backend.without_redis(task), self._name, export)
+        return await self._follow(request, record, preference, export)
 
     async def _follow(
-        self, request: Request, record: Record, preference: headers.Preference, form: str
+        self, request: Request, record: Record, preference: headers.Preference, export: str
     ) -> Response:
         """The job's answer if it comes within the wait, else the job."""
         backend = self._backend
         record = await backend.wait(request, record, preference.wait_seconds)
         if preference.respond_async and not (record.ended and preference.wait_seconds):
-            response = responses.job(request, record, await backend.outcome(record), 202)
+            response = responses.job(request, record, await backend.reply(record), 202)
             response.headers["Preference-Applied"] = "respond-async"
             return response
-        response = await backend.result(request, record, form)
+        response = await backend.result(request, record, export)
         if preference.respond_async or record.idempotency:
             response.headers["Location"] = responses.location(request, record)
         elif record.ended or await request.is_disconnected():

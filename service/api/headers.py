@@ -1,4 +1,4 @@
-"""What a request's headers and query ask for: the form of the answer, and how long to wait for it."""
+"""What a request's headers and query ask for: which export, and how long to wait for it."""
 
 import hashlib
 import re
@@ -42,14 +42,14 @@ def idempotency(request: Request) -> str:
     return hashlib.sha256(sent.encode()).hexdigest() if sent else ""
 
 
-def forms_of(route: str) -> tuple[str, ...]:
-    """The forms that a route's answer can take, JSON first."""
+def exports_of(route: str) -> tuple[str, ...]:
+    """The exports that a route offers, JSON first."""
     return ("json", *exports.EXPORTS.get(route, ()))
 
 
-def form(request: Request, route: str) -> str:
-    """The form that `?format=` names, or else the one that `Accept` likes best."""
-    offered = forms_of(route)
+def export(request: Request, route: str) -> str:
+    """The export that `?format=` names, or else the one that `Accept` likes best."""
+    offered = exports_of(route)
     named = request.query_params.get("format", "").lower() if request.scope["query_string"] else ""
     if named and named not in offered:
         raise Refusal(f"/v1/{route} has no format '{named[:50]}'. Use {' or '.join(offered)}.", ("format",))

@@ -22,13 +22,13 @@ class JobRoutes:
             record = await self._backend.jobs(lambda jobs: jobs.cancel(_id(request), request.state.owner))
         else:
             record = await self._find(request)
-        return responses.job(request, record, await self._backend.outcome(record))
+        return responses.job(request, record, await self._backend.reply(record))
 
     async def result(self, request: Request) -> Response:
         """GET /v1/jobs/{id}/result."""
         headers.options(request, known=[])
         record = await self._find(request)
-        return await self._backend.result(request, record, headers.form(request, record.route))
+        return await self._backend.result(request, record, headers.export(request, record.route))
 
     async def _find(self, request: Request) -> Record:
         record = await self._backend.jobs(lambda jobs: jobs.find(_id(request), request.state.owner))

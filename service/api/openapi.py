@@ -18,7 +18,7 @@ from ..runtime import bodies
 from ..schemas.problem import Problem
 from ..schemas.service import Health, Job, Readiness
 from ..settings import ServiceLimits
-from .headers import LONGEST_IDEMPOTENCY_KEY, MEDIA_TYPES, forms_of
+from .headers import LONGEST_IDEMPOTENCY_KEY, MEDIA_TYPES, exports_of
 from .responses import PROBLEM
 
 Json = dict[str, Any]
@@ -101,7 +101,7 @@ def _computing(operation: Operation) -> Json:
         for name, body in examples(operation.name).items()
     }
     content: Json = {"application/json": {"schema": _reference(operation.request), "examples": named}}
-    offered = forms_of(operation.name)
+    offered = exports_of(operation.name)
     parameters = [_format(offered)] if len(offered) > 1 else []
     if operation.file_input:
         content |= _FILE_BODIES
@@ -216,7 +216,7 @@ def _header(name: str, description: str) -> Json:
 
 
 def _result(schema: Json, offered: tuple[str, ...]) -> Json:
-    content = {MEDIA_TYPES[form]: {"schema": schema if form == "json" else _TEXT} for form in offered}
+    content = {MEDIA_TYPES[export]: {"schema": schema if export == "json" else _TEXT} for export in offered}
     return {
         "200": {"description": "The answer.", "content": content} | _header("Cache-Status", _CACHE_STATUS),
         "202": _answer("The work goes on as a job.", Job) | _header("Location", "The job's path."),

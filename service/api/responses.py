@@ -1,4 +1,4 @@
-"""Outcomes, refusals and jobs as HTTP responses."""
+"""Replies, refusals and jobs as HTTP responses."""
 
 from pydantic import BaseModel
 from starlette.requests import Request
@@ -6,7 +6,7 @@ from starlette.responses import Response
 
 from ..engine.errors import Refusal
 from ..runtime.records import Record
-from ..runtime.tasks import Outcome
+from ..runtime.tasks import Reply
 from ..schemas.service import Job
 from .headers import MEDIA_TYPES
 
@@ -22,21 +22,21 @@ _CHART_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; s
 
 def refused(refusal: Refusal) -> Response:
     """The problem response for a refusal."""
-    return answered(Outcome.of(refusal))
+    return answered(Reply.of(refusal))
 
 
-def answered(outcome: Outcome, route: str = "", form: str = "json") -> Response:
-    """An outcome's answer, already in the given form, or its problem."""
-    if outcome.status != 200:
-        return Response(outcome.body, outcome.status, _PROBLEM_HEADERS.get(outcome.status), PROBLEM)
+def answered(reply: Reply, route: str = "", export: str = "json") -> Response:
+    """A reply as a response. Its body is a problem, or is already rendered as `export`."""
+    if reply.status != 200:
+        return Response(reply.body, reply.status, _PROBLEM_HEADERS.get(reply.status), PROBLEM)
     headers = {"Vary": "Accept"}
-    if outcome.cache_status:
-        headers["Cache-Status"] = f"overhaul; {outcome.cache_status}"
-    if form == "csv":
+    if reply.cache_status:
+        headers["Cache-Status"] = f"overhaul; {reply.cache_status}"
+    if export == "csv":
         headers["Content-Disposition"] = f'attachment; filename="{route}.csv"'
-    elif form == "svg":
+    elif export == "svg":
         headers["Content-Security-Policy"] = _CHART_POLICY
-    return Response(outcome.body, 200, headers, MEDIA_TYPES[form])
+    return Response(reply.body, 200, headers, MEDIA_TYPES[export])
 
 
 def shown(answer: BaseModel) -> Response:
@@ -49,18 +49,18 @@ def location(request: Request, record: Record) -> str:
     return f"{request.scope.get('root_path', '')}/v1/jobs/{record.id}"
 
 
-def job(request: Request, record: Record, outcome: Outcome | None, status: int = 200) -> Response:
+def job(request: Request, record: Record, reply: Reply | None, status: int = 200) -> Response:
     """A job. Its stored answer is set into the JSON as it is: never parsed, so never rounded or slow."""
     head = Job.model_validate(vars(record) | {"route": f"/v1/{record.route}", "error": None, "result": None})
-    error = outcome.body if outcome and outcome.status != 200 else b"null"
-    result = outcome.body if outcome and outcome.status == 200 else b"null"
+    error = reply.body if reply and reply.status != 200 else b"null"
+    result = reply.body if reply and reply.status == 200 else b"null"
     opening = head.model_dump_json(exclude={"error", "result"}).encode().removesuffix(b"}")
     headers = {"Cache-Control": "no-store"}
     if status == 202:
         headers["Location"] = location(request, record)
     if not record.ended:
         headers["Retry-After"] = "1"
-    if outcome and outcome.cache_status:
-        headers["Cache-Status"] = f"overhaul; {outcome.cache_status}"
+    if reply and reply.cache_status:
+        headers["Cache-Status"] = f"overhaul; {reply.cache_status}"
     body = b"".join([opening, b',"error":', error, b',"result":', result, b"}"])
     return Response(body, status, headers, "application/json")

@@ -1,38 +1,54 @@
-"""Make sense of a request's bytes: JSON in any Unicode encoding, a file, or an upload of either."""
+"""Read a request's bytes: JSON in any Unicode encoding, a file, or an upload of either."""
 
+import codecs
 import json
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic_core import from_json, to_json
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import Field, File, FormParser, parse_options_header
 
+from ..engine import work
 from ..engine.errors import LimitExceeded, Location, Refusal
+from ..operations.operation import FileInput
 from ..schemas.problem import Unreadable
 from .errors import UnknownMediaType
 
+BYTES = "application/octet-stream"
 UPLOAD = "multipart/form-data"
 CSV = "text/csv"
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 # What curl and most libraries send when they are told nothing.
 _UNLABELLED = {"", "application/x-www-form-urlencoded"}
-# Windows labels a CSV file as an Excel one, and tools label what they do not know as bytes or text.
-_FILES = {
+# What tools call a file whose kind they do not know.
+_ANY_FILE = {*_UNLABELLED, BYTES, "text/plain"}
+# Windows labels a CSV file as an Excel one.
+_TABLES = {
     CSV,
     XLSX,
     "application/csv",
-    "application/octet-stream",
     "application/vnd.ms-excel",
     "application/vnd.ms-excel.sheet.macroenabled.12",
     "application/x-csv",
     "application/zip",
     "text/comma-separated-values",
-    "text/plain",
     "text/tab-separated-values",
     "text/x-csv",
 }
+# A JSON text may hold this many objects and lists, and this many values in all. Decoded, `{},` takes
+# 24 times its size, so the size of a body alone does not bound its memory.
+MOST_CONTAINERS, MOST_VALUES = 6_000_000, 20_000_000
+
+
+class Content(NamedTuple):
+    """What a body holds, once any multipart wrapping is removed."""
+
+    data: bytes
+    is_file: bool = False
+    # The code page that a file's Content-Type names, if the file needs one.
+    encoding: str | None = None
 
 
 def is_json(content_type: str) -> bool:
@@ -44,31 +60,59 @@ def _media_type(content_type: str) -> str:
     return content_type.partition(";")[0].strip().lower()
 
 
-def unwrap(body: bytes, content_type: str, takes_files: bool) -> tuple[bytes, bool]:
-    """The content of a body, and whether it is a file rather than JSON."""
+def unwrap(body: bytes, content_type: str, files: FileInput | None) -> Content:
+    """The JSON text or the file that a body holds. `files` is None for a route that takes only JSON."""
     if is_json(content_type):
-        return body, False
+        return Content(body)
     media_type = _media_type(content_type)
-    if takes_files and media_type == UPLOAD:
-        body = _uploaded(body, content_type)
-        return body, _first_character(body) != "{"
-    if takes_files and (media_type in _FILES or media_type in _UNLABELLED):
-        return body, _first_character(body) != "{"
+    own_types = getattr(files, "media_types", ())
+    if files and media_type == UPLOAD:
+        return _json_or_file(*_uploaded(body, content_type))
+    if files and (media_type in _ANY_FILE or media_type in (own_types or _TABLES)):
+        return _json_or_file(body, content_type)
     if media_type in _UNLABELLED and _first_character(body) in ("{", "[", ""):
-        return body, False
-    files = f", or a file as {CSV}, as {XLSX} or in a multipart upload" if takes_files else ""
+        return Content(body)
+    as_file = f", or a file as {', as '.join(own_types or (CSV, XLSX))} or in a multipart upload"
     raise UnknownMediaType(
         f"This route does not read a body of the type '{media_type[:100] or 'unknown'}'. "
-        f"Send JSON with Content-Type: application/json{files}."
+        f"Send JSON with Content-Type: application/json{as_file if files else ''}."
     )
+
+
+def _json_or_file(data: bytes, content_type: str) -> Content:
+    if _first_character(data) == "{":
+        return Content(data)
+    return Content(data, True, _code_page(data, content_type))
+
+
+def _code_page(data: bytes, content_type: str) -> str | None:
+    """The charset of a Content-Type, unless the bytes show it to be an HTTP library's careless default."""
+    charset = parse_options_header(content_type)[1].get(b"charset", b"")
+    try:
+        name = codecs.lookup(charset.decode()).name
+    except (LookupError, ValueError):
+        return None
+    is_workbook = data.startswith(b"PK\3\4")
+    return None if name in ("utf-8", "ascii") or is_workbook or _is_utf8(data) else name
+
+
+def _is_utf8(data: bytes) -> bool:
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
 def decode(body: bytes) -> Any:
     """The value of a JSON text, in which every number is finite and every string is real Unicode."""
-    if not body.strip():
+    if not body or body.isspace():
         raise Unreadable("The body is empty. Send a JSON object; /docs has examples.")
     try:
-        data = from_json(body.decode(json.detect_encoding(body)), allow_inf_nan=False)
+        text = body.decode(json.detect_encoding(body))
+        if len(text) > MOST_CONTAINERS:
+            _check_counts(text)
+        data = from_json(text, allow_inf_nan=False)
     except UnicodeDecodeError as error:
         raise Unreadable(f"Byte {error.start} of the body is not valid Unicode. Save it as UTF-8.") from None
     except ValueError as error:
@@ -78,6 +122,18 @@ def decode(body: bytes) -> Any:
         for location in _infinities(data, ()):
             raise Refusal("This number is too large to hold. Send one below 1e308.", location)
     return data
+
+
+def _check_counts(text: str) -> None:
+    """Refuse, before decoding it, a text that is larger than any request within the limits."""
+    limits, defaults = work.limits(), work.DEFAULT_LIMITS
+    scale = max(1, limits.max_records / defaults.max_records, limits.max_assets / defaults.max_assets)
+    for marks, most, what in (("{[", MOST_CONTAINERS, "objects and lists"), (",", MOST_VALUES, "values")):
+        if (count := sum(map(text.count, marks))) > most * scale:
+            raise LimitExceeded(
+                f"The body holds {count:,} {what}, past the {most * scale:,.0f} that the limits max_records "
+                "and max_assets allow for. Send it in parts."
+            )
 
 
 def _not_json(reason: str) -> Refusal:
@@ -101,15 +157,16 @@ def _first_character(body: bytes) -> str:
     return body[:4096].decode(json.detect_encoding(body), errors="ignore").lstrip()[:1]
 
 
-def _uploaded(body: bytes, content_type: str) -> bytes:
-    parts: list[bytes] = []
+def _uploaded(body: bytes, content_type: str) -> tuple[bytes, str]:
+    """The one part of a multipart upload, and that part's own Content-Type."""
+    parts: list[tuple[bytes, str]] = []
 
     def keep(part: Field | File) -> None:
         if isinstance(part, File):
             part.file_object.seek(0)
-            parts.append(part.file_object.read())
+            parts.append((part.file_object.read(), part.content_type or ""))
         else:
-            parts.append(part.value or b"")
+            parts.append((part.value or b"", ""))
         if len(parts) > 1:
             raise Refusal("The upload has more than one part. Send one file, and put options in the query.")
 

@@ -14,7 +14,7 @@ from typing import Any
 from ..settings import Settings
 from . import processes
 from .cache import RedisStore
-from .tasks import Outcome, Task, attempt, guarded, render
+from .tasks import Reply, Task, attempt, guarded, render
 
 LENGTHS = struct.Struct("!QQ")
 
@@ -37,13 +37,13 @@ def main(settings: Settings) -> None:
     cache = RedisStore(settings)
     while lengths := requests.read(LENGTHS.size):
         head_length, body_length = LENGTHS.unpack(lengths)
-        outcome = _serve(settings, cache, json.loads(requests.read(head_length)), requests.read(body_length))
-        replies.writelines(framed(outcome._asdict() | {"body": None}, outcome.body))
+        reply = _serve(settings, cache, json.loads(requests.read(head_length)), requests.read(body_length))
+        replies.writelines(framed(reply._asdict() | {"body": None}, reply.body))
         replies.flush()
 
 
-def _serve(settings: Settings, cache: RedisStore, head: dict[str, Any], body: bytes) -> Outcome:
-    if "form" in head:
-        return guarded(settings, partial(render, head["route"], head["form"], body))
+def _serve(settings: Settings, cache: RedisStore, head: dict[str, Any], body: bytes) -> Reply:
+    if "export" in head:
+        return guarded(settings, partial(render, head["route"], head["export"], body))
     task = Task(head["route"], body, head["content_type"], head["options"])
     return attempt(task, settings, cache, head["budget_seconds"], head["fingerprinted"])

@@ -24,7 +24,7 @@ from ..settings import Settings
 from .errors import KeyReused, QueueFull, Unavailable, UnknownJob, WorkerLost, limit_named
 from .logs import event, log
 from .records import Record, now
-from .tasks import MISS, Outcome, Task
+from .tasks import MISS, Reply, Task
 
 QUEUE_NAME = "overhaul"
 QUEUED, RUNNING, OUTCOMES = "overhaul:jobs:queued", "overhaul:jobs:running", "overhaul:jobs:outcomes"
@@ -70,7 +70,7 @@ class Jobs:
         """Fail unless Redis answers."""
         self._redis.ping()
 
-    def submit(self, task: Task, owner: str, idempotency: str, checked: Outcome) -> Record:
+    def submit(self, task: Task, owner: str, idempotency: str, checked: Reply) -> Record:
         """Queue a checked task, or find the job that its Idempotency-Key already has."""
         record = Record(secrets.token_hex(16), task.route, task.content_type, task.options, owner)
         record.idempotency, record.fingerprint = idempotency, checked.fingerprint
@@ -120,12 +120,12 @@ class Jobs:
             record.progress = float(lease)
         return record
 
-    def answer(self, record: Record) -> Outcome:
+    def answer(self, record: Record) -> Reply:
         """The answer or the problem of a job that succeeded or failed."""
         body = self._redis.get(key(record.id, "answer"))
         if body is None:
             raise self._unknown()
-        return Outcome(record.answer_status, body, record.cache_status)
+        return Reply(record.answer_status, body, record.cache_status)
 
     def cancel(self, job_id: str, owner: str) -> Record:
         """Cancel the job unless it has ended. Its worker sees that when it next renews its lease."""
@@ -171,12 +171,12 @@ class Jobs:
         self._redis.set(key(held.id, "lease"), progress, ex=LEASE_SECONDS)
         return True
 
-    def finish(self, held: Record, outcome: Outcome, progress: float) -> None:
+    def finish(self, held: Record, reply: Reply, progress: float) -> None:
         """End a running job with its answer or its problem."""
         self._change(
             held.id,
             lambda record: _same_run(held, record),
-            lambda pipe, record: self._settle(pipe, record, outcome, progress),
+            lambda pipe, record: self._settle(pipe, record, reply, progress),
         )
 
     def release(self, held: Record, lost: bool) -> None:
@@ -190,7 +190,7 @@ class Jobs:
                 return
             limit = limit_named(self._settings, "max_job_attempts")
             refusal = WorkerLost(f"The job's worker died each time, up to {limit}. It may lack memory.")
-            self._settle(pipe, record, Outcome.of(refusal), 0.0)
+            self._settle(pipe, record, Reply.of(refusal), 0.0)
 
         if released := self._change(held.id, lambda record: _same_run(held, record), change):
             event("job released", job=held.id, lost=lost, status=released.status)
@@ -265,13 +265,13 @@ class Jobs:
         )
         self.queue.enqueue_job(ticket, pipeline=pipe, at_front=at_front)
 
-    def _settle(self, pipe: Pipeline, record: Record, outcome: Outcome, progress: float) -> None:
-        record.answer_status = outcome.status
+    def _settle(self, pipe: Pipeline, record: Record, reply: Reply, progress: float) -> None:
+        record.answer_status = reply.status
         # What the API computed and cached before it gave up was no hit for this request.
         if record.cache_status != MISS:
-            record.cache_status = outcome.cache_status
-        pipe.set(key(record.id, "answer"), outcome.body, ex=self._settings.result_ttl_seconds + 1)
-        if outcome.status == 200:
+            record.cache_status = reply.cache_status
+        pipe.set(key(record.id, "answer"), reply.body, ex=self._settings.result_ttl_seconds + 1)
+        if reply.status == 200:
             self._end(pipe, record, "succeeded", 1.0)
         else:
             self._end(pipe, record, "failed", progress)

@@ -11,7 +11,7 @@ from ..settings import Settings
 from . import child, processes
 from .errors import WorkerLost
 from .helper import LENGTHS, framed
-from .tasks import Outcome, Task
+from .tasks import Reply, Task
 
 # Python hands little memory back, so a helper that has read this much is replaced.
 RETIRING_BYTES = 20_000_000
@@ -26,23 +26,23 @@ class Pool:
         self._turns = asyncio.Semaphore(size)
         self._idle: list[Process] = []
 
-    async def attempt(self, task: Task, budget_seconds: float, fingerprinted: bool = False) -> Outcome:
+    async def attempt(self, task: Task, budget_seconds: float, fingerprinted: bool = False) -> Reply:
         """`tasks.attempt`, in a helper."""
         head = {"route": task.route, "content_type": task.content_type, "options": task.options}
         return await self._ask(
             head | {"budget_seconds": budget_seconds, "fingerprinted": fingerprinted}, task.body
         )
 
-    async def render(self, route: str, form: str, result: bytes) -> Outcome:
+    async def render(self, route: str, export: str, result: bytes) -> Reply:
         """`tasks.render`, in a helper."""
-        return await self._ask({"route": route, "form": form}, result)
+        return await self._ask({"route": route, "export": export}, result)
 
     async def close(self) -> None:
         """End the idle helpers."""
         while self._idle:
             await _end(self._idle.pop())
 
-    async def _ask(self, head: dict[str, Any], body: bytes) -> Outcome:
+    async def _ask(self, head: dict[str, Any], body: bytes) -> Reply:
         async with self._turns:
             # The work is pure, so a helper that died, even while idle, costs only a second try.
             for _ in range(2):
@@ -61,7 +61,7 @@ class Pool:
             limit=_CHUNK,
         )
 
-    async def _watched(self, helper: Process, head: dict[str, Any], body: bytes) -> Outcome:
+    async def _watched(self, helper: Process, head: dict[str, Any], body: bytes) -> Reply:
         exchange, started, reusable = (
             asyncio.create_task(_exchange(helper, head, body)),
             time.monotonic(),
@@ -71,9 +71,9 @@ class Pool:
             while not (await asyncio.wait([exchange], timeout=processes.WATCH_SECONDS))[0]:
                 if refusal := processes.passed_limit(self._settings, helper.pid, started):
                     raise refusal
-            outcome = exchange.result()
+            reply = exchange.result()
             reusable = len(body) < RETIRING_BYTES
-            return outcome
+            return reply
         finally:
             exchange.cancel()
             if reusable:
@@ -82,7 +82,7 @@ class Pool:
                 await _end(helper)
 
 
-async def _exchange(helper: Process, head: dict[str, Any], body: bytes) -> Outcome:
+async def _exchange(helper: Process, head: dict[str, Any], body: bytes) -> Reply:
     assert helper.stdin is not None and helper.stdout is not None
     for piece in framed(head, body):
         for start in range(0, len(piece), _CHUNK):
@@ -92,7 +92,7 @@ async def _exchange(helper: Process, head: dict[str, Any], body: bytes) -> Outco
             await helper.stdin.drain()
     head_length, body_length = LENGTHS.unpack(await helper.stdout.readexactly(LENGTHS.size))
     reply = json.loads(await helper.stdout.readexactly(head_length))
-    return Outcome(**reply | {"body": await helper.stdout.readexactly(body_length)})
+    return Reply(**reply | {"body": await helper.stdout.readexactly(body_length)})
 
 
 async def _end(helper: Process) -> None:

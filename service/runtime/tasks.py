@@ -1,4 +1,7 @@
-"""From a request's bytes to its answer's bytes. The API, its helpers and the workers all come here."""
+"""From a request's bytes to its answer's bytes, for the library, the API, its helpers and the workers.
+
+The library imports this module, so it must import no FastAPI, Redis or RQ.
+"""
 
 import hashlib
 import json
@@ -24,7 +27,7 @@ from .logs import log
 # The status of an attempt that was too heavy for its budget.
 DEFERRED = 202
 HIT, MISS = "hit", "fwd=miss"
-# The tables of the last few small systems, so that new prices need no new integrals.
+# The integrals of the last few small systems, which a request with new prices can reuse.
 _BETWEEN_REQUESTS = Memory(32)
 
 
@@ -39,8 +42,8 @@ class Task:
     options: dict[str, str] = field(default_factory=dict)
 
 
-class Outcome(NamedTuple):
-    """What came of an attempt: an answer, a problem, or `DEFERRED` and no body."""
+class Reply(NamedTuple):
+    """An HTTP status with its body: an answer, a problem, or `DEFERRED` and no body."""
 
     status: int
     body: bytes = b""
@@ -49,23 +52,23 @@ class Outcome(NamedTuple):
     fingerprint: str = ""
 
     @classmethod
-    def of(cls, refusal: Refusal) -> "Outcome":
-        """The outcome that tells the caller of a refusal."""
+    def of(cls, refusal: Refusal) -> "Reply":
+        """The reply that tells the caller of a refusal."""
         problem = Problem.of(refusal)
         return cls(problem.status, problem.model_dump_json().encode())
 
 
-def guarded(settings: Settings, action: Callable[[], Outcome]) -> Outcome:
-    """The action's outcome, or the problem for whatever it raised."""
+def guarded(settings: Settings, action: Callable[[], Reply]) -> Reply:
+    """The action's reply, or the problem for whatever it raised."""
     try:
         return action()
     except Refusal as refusal:
-        return Outcome.of(refusal)
+        return Reply.of(refusal)
     except MemoryError:
-        return Outcome.of(overrun(settings, "max_job_memory_bytes"))
+        return Reply.of(overrun(settings, "max_job_memory_bytes"))
     except Exception:
         log.exception("A computation failed")
-        return Outcome.of(Defect())
+        return Reply.of(Defect())
 
 
 def attempt(
@@ -75,12 +78,12 @@ def attempt(
     budget_seconds: float = math.inf,
     fingerprinted: bool = False,
     on_progress: Callable[[float], None] | None = None,
-) -> Outcome:
+) -> Reply:
     """Check the request, and answer it if the budget allows. The budget starts once it is checked."""
 
-    def action() -> Outcome:
+    def action() -> Reply:
         with work.running(work.Work(settings.limits)):
-            run, content = _prepare(task)
+            run, content = prepare(task)
         fingerprint = _fingerprint(task, content) if fingerprinted else ""
         del content
         cache = Cache(store, _BETWEEN_REQUESTS)
@@ -89,25 +92,26 @@ def attempt(
                 status, body = 200, run().model_dump_json(by_alias=True).encode()
             except work.OverBudget:
                 status, body = DEFERRED, b""
-        return Outcome(status, body, MISS if cache.misses else HIT if cache.hits else "", fingerprint)
+        return Reply(status, body, MISS if cache.misses else HIT if cache.hits else "", fingerprint)
 
     return guarded(settings, action)
 
 
-def render(route: str, form: str, result: bytes) -> Outcome:
+def render(route: str, export: str, result: bytes) -> Reply:
     """An answer as a table or a chart."""
-    return Outcome(200, exports.render(route, form, json.loads(result)))
+    return Reply(200, exports.render(route, export, json.loads(result)))
 
 
-def _prepare(task: Task) -> tuple[Callable[[], Response], Any]:
+def prepare(task: Task) -> tuple[Callable[[], Response], Any]:
     """The call that answers a task, and the task's content: decoded JSON, or a file's bytes."""
     operation = OPERATIONS.get(task.route)
     if operation is None:
         raise UnknownRoute(f"This worker's release has no route /v1/{task.route}. Upgrade the workers.")
     files = operation.file_input
-    content, is_file = bodies.unwrap(task.body, task.content_type, takes_files=files is not None)
+    content, is_file, encoding = bodies.unwrap(task.body, task.content_type, files)
     if files is not None and is_file:
-        return partial(files.run, content, parse(files.options, task.options)), content
+        labelled = {"encoding": encoding} if encoding and "encoding" in files.options.model_fields else {}
+        return partial(files.run, content, parse(files.options, labelled | task.options)), content
     for name in task.options:
         raise Refusal(
             f"The query parameter '{name}' is for files. With JSON, say everything in the body.",

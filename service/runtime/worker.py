@@ -26,7 +26,7 @@ from .connection import connect, warn_if_forgetful
 from .jobs import LEASE_SECONDS, Jobs
 from .logs import event, log
 from .records import Record
-from .tasks import Outcome, attempt
+from .tasks import Reply, attempt
 
 Result = TypeVar("Result")
 
@@ -57,10 +57,10 @@ def perform(job_id: str) -> None:
     jobs, started = Jobs(settings, connect(settings, TRANSFER_SECONDS)), time.monotonic()
     task = _patiently(lambda: jobs.task(record))
     cache = RedisStore(settings, timeout=2)
-    outcome = attempt(task, settings, cache, on_progress=lambda done: setattr(progress, "value", done))
-    _patiently(lambda: jobs.finish(record, outcome, progress.value))
+    reply = attempt(task, settings, cache, on_progress=lambda done: setattr(progress, "value", done))
+    _patiently(lambda: jobs.finish(record, reply, progress.value))
     seconds = round(time.monotonic() - started, 3)
-    event("job ended", job=job_id, route=record.route, status=outcome.status, seconds=seconds)
+    event("job ended", job=job_id, route=record.route, status=reply.status, seconds=seconds)
 
 
 def _patiently(action: Callable[[], Result]) -> Result:
@@ -156,12 +156,12 @@ class JobWorker(Worker):
             # This does nothing to a job that has ended.
             self._jobs.release(run.record, lost=not self.stopping)
 
-    def _watch(self, run: _Run, exited: int) -> Outcome | None:
+    def _watch(self, run: _Run, exited: int) -> Reply | None:
         """Wait until the child exits or must be stopped. Gives the problem if it passed a limit."""
         started = renewed = time.monotonic()
         while not select.select([exited], [], [], processes.WATCH_SECONDS)[0] and not self.stopping:
             if refusal := processes.passed_limit(self._settings, self.horse_pid, started):
-                return Outcome.of(refusal)
+                return Reply.of(refusal)
             if time.monotonic() - renewed >= RENEW_SECONDS:
                 renewed = time.monotonic()
                 with suppress(RedisError):

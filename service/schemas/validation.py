@@ -1,22 +1,35 @@
 """Check decoded JSON against a schema, and word what is wrong for the caller."""
 
 from collections.abc import Iterator
+from functools import cache, partial
+from itertools import islice
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
-from pydantic_core import ErrorDetails
+from pydantic_core import ErrorDetails, SchemaValidator, core_schema
 
+from ..engine import work
 from ..engine.errors import Fault, Location, Refusal, suggestion
 
 Model = TypeVar("Model", bound=BaseModel)
 
 MOST_FAULTS = 50
+# In data with more values than this, each list or mapping is checked only as far as its first fault.
+MOST_FULLY_CHECKED = 10_000
+# Lists that may be very long, with their limits. Their length is checked before their items are.
+_LIST_LIMITS = {
+    "records": "max_records",
+    "events": "max_records",
+    "assets": "max_assets",
+    "times": "max_time_points",
+    "quantiles": "max_time_points",
+}
 
 
 def parse(schema: type[Model], data: Any) -> Model:
     """The validated request, or a refusal whose pointers lead into `data` as it was sent."""
     try:
-        return schema.model_validate(data)
+        return _validate_large(schema, data) if _is_large(data) else schema.model_validate(data)
     except ValidationError as invalid:
         errors = invalid.errors(include_url=False)[:MOST_FAULTS]
     # A misspelt field also makes one go missing; the misspelling is the cause, so it leads.
@@ -26,6 +39,62 @@ def parse(schema: type[Model], data: Any) -> Model:
         fault = _fault(schema, data, error)
         by_location.setdefault(fault.location, fault)
     raise Refusal.of(list(by_location.values()))
+
+
+def _is_large(data: Any) -> bool:
+    left, pending = MOST_FULLY_CHECKED, [data]
+    for value in pending:
+        if (kind := type(value)) is dict or kind is list:
+            if (left := left - len(value)) < 0:
+                return True
+            pending += value.values() if kind is dict else value
+    return False
+
+
+def _validate_large(schema: type[Model], data: Any) -> Model:
+    """Validate in bounded memory: pydantic would otherwise collect an error for each of a million items."""
+    for name, limit in _LIST_LIMITS.items():
+        if name in schema.model_fields and isinstance(data, dict) and isinstance(data.get(name), list):
+            work.limits().check(limit, len(data[name]), name, "Send them in several requests.", (name,))
+    valid: Model = _fail_fast_validator(schema).validate_python(data)
+    return valid
+
+
+@cache
+def _fail_fast_validator(schema: type[BaseModel]) -> SchemaValidator:
+    copy = _fail_fast(schema.__pydantic_core_schema__)
+    try:
+        # Otherwise pydantic-core reuses each class's own validator, and ignores the copy.
+        return SchemaValidator(copy, _use_prebuilt=False)
+    except TypeError:
+        # The argument is private. Without it, a refusal is only slower.
+        return SchemaValidator(copy)
+
+
+def _fail_fast(node: Any) -> Any:
+    """A copy of a pydantic core schema that stops at the first bad item of each list and mapping."""
+    if type(node) in (list, tuple):
+        return type(node)(map(_fail_fast, node))
+    if type(node) is not dict:
+        return node
+    # `type` is a dictionary where the node maps the names of fields, and one field has that name.
+    kind = node.get("type")
+    as_it_is = ("default", "metadata", "config") if isinstance(kind, str) else ()
+    copy = {name: part if name in as_it_is else _fail_fast(part) for name, part in node.items()}
+    if kind in ("list", "dict"):
+        return copy | {"fail_fast": True}
+    if kind == "model-fields":
+        known = [field.get("validation_alias", name) for name, field in node["fields"].items()]
+        return core_schema.no_info_before_validator_function(partial(_few_unknown_fields, known), copy)
+    return copy
+
+
+def _few_unknown_fields(known: list[str], data: Any) -> Any:
+    """An object with its known fields, and no more unknown ones than can be reported."""
+    if type(data) is not dict or len(data) <= len(known) + MOST_FAULTS:
+        return data
+    kept = [*islice(data, len(known) + MOST_FAULTS), *known]
+    return {name: data[name] for name in kept if name in data}
 
 
 def _fault(schema: type[BaseModel], data: Any, error: ErrorDetails) -> Fault:
