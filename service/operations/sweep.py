@@ -1,31 +1,28 @@
-"""What-if studies."""
+"""`POST /v1/sweep`: one request, answered over a grid of values for any of its fields."""
 
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import chain, product
+from itertools import product, repeat
 from typing import Any
 
 from ..engine import work
 from ..engine.errors import Refusal, relocated
 from ..engine.notices import Notice
 from ..schemas.base import Response, warnings_from
-from ..schemas.importance import ImportanceRequest
+from ..schemas.labels import label_of
 from ..schemas.plan import PlanRequest
 from ..schemas.pointers import checked_steps, pointer_to, value_at, with_value
 from ..schemas.problem import detail_of
-from ..schemas.reliability import ReliabilityRequest
 from ..schemas.sweep import SweepError, SweepRequest, SweepResponse
 from ..schemas.validation import parse
 from .importance import IMPORTANCE
 from .operation import Operation
 from .plan import PLAN
 from .reliability import RELIABILITY
+from .sweep_columns import default_columns, item_names
 
 ROUTES = {operation.name: operation for operation in (PLAN, RELIABILITY, IMPORTANCE)}
-FIGURES = {"cost": "cost_rate", "availability": "availability"}
-# Default columns for the times, or the components, of one request.
-MOST_DEFAULTS = 20
 
 
 def sweep(request: SweepRequest) -> SweepResponse:
@@ -40,12 +37,14 @@ def sweep(request: SweepRequest) -> SweepResponse:
         checked_steps(pointer, operation.response, ("select", place))
     grid = list(product(*(axis.values for axis in request.vary)))
     first = _first_valid(request, operation, paths, grid)
-    selected = request.select or _default_columns(first, _variants(request, operation, paths, grid))
+    selected = request.select or default_columns(first, _variants(request, operation, paths, grid))
     reads = [checked_steps(pointer, operation.response, ("select",)) for pointer in selected]
     work.spend(cells * 400 * work.PYTHON_STEP)
     rows: list[list[Any]] = []
     refusals: dict[int, Refusal] = {}
     warned: dict[str, list[tuple[int, str]]] = {}
+    # An index is named only if it stands for the same thing in every cell.
+    items: list[dict[int, str]] | None = None
     with work.running(work.current()):
         for row, values in enumerate(grid):
             try:
@@ -56,6 +55,10 @@ def sweep(request: SweepRequest) -> SweepResponse:
                 rows.append([*values, *[None] * len(reads)])
                 refusals[row] = refusal.with_traceback(None)
             else:
+                found = [item_names(answer, steps) for steps in reads]
+                items = [
+                    dict(new.items() & old.items()) for new, old in zip(found, items or found, strict=True)
+                ]
                 for code, message in {warning.code: warning.message for warning in answer.warnings}.items():
                     warned.setdefault(code, []).append((row, message))
             work.spend()
@@ -65,6 +68,10 @@ def sweep(request: SweepRequest) -> SweepResponse:
         raise refusals[0]
     return SweepResponse(
         columns=[*(axis.pointer for axis in request.vary), *selected],
+        labels=[
+            *(label_of(axis.pointer) for axis in request.vary),
+            *map(label_of, selected, items or repeat(None)),
+        ],
         varied=len(paths),
         rows=rows,
         errors=[SweepError(row=row, detail=detail_of(refusal)) for row, refusal in refusals.items()],
@@ -145,29 +152,6 @@ def _variants(
                 yield _cell(request, operation, paths, values)
                 seen.add(choice)
         work.spend()
-
-
-def _default_columns(
-    cell: PlanRequest | ReliabilityRequest | ImportanceRequest, variants: Iterator[PlanRequest]
-) -> list[str]:
-    if isinstance(cell, ImportanceRequest):
-        places = range(min(cell.system.build_structure().size, MOST_DEFAULTS))
-        return ["/reliability", *(f"/components/{place}/birnbaum" for place in places)]
-    if isinstance(cell, ReliabilityRequest):
-        places = range(min(len(cell.times or []), MOST_DEFAULTS))
-        return ["/mttf", "/std", *(f"/reliability/{place}" for place in places)]
-    figure = FIGURES[cell.objective]
-    figures, policies = {figure: None}, len(cell.policies)
-    parameters: dict[str, None] = {}
-    for each in chain([cell], variants):
-        figures[FIGURES[each.objective]] = None
-        parameters |= {name: None for policy in each.policies for name, _ in policy}
-        policies = min(policies, len(each.policies))
-    names = [name for name in parameters if name not in ("type", "durations")]
-    columns = [*figures, "policy/type", *(f"policy/{name}" for name in names), "failure_probability"]
-    columns = [f"/recommended/{column}" for column in [*columns, *["saving"] * bool(cell.costs)]]
-    columns += [f"/policies/{place}/{figure}" for place in range(policies)]
-    return [*columns, f"/run_to_failure/{figure}", *["/next_maintenance/due_in"] * bool(cell.given)]
 
 
 def _read(answer: Response, reads: list[list[str]], selected: list[str]) -> list[Any]:

@@ -13,11 +13,16 @@ def pointer_to(*steps: str | int) -> str:
     return "".join("/" + str(step).replace("~", "~0").replace("/", "~1") for step in steps)
 
 
+def steps_of(pointer: str) -> list[str]:
+    """Split a pointer into its keys."""
+    return [step.replace("~1", "/").replace("~0", "~") for step in pointer.split("/")[1:]]
+
+
 def checked_steps(pointer: str, schema: type[BaseModel], at: Location) -> list[str]:
     """The pointer's keys, if some value of the schema has such a field; else a refusal at `at`."""
     if pointer and not pointer.startswith("/"):
         raise Refusal(f"'{pointer}' is no JSON pointer. Start it with a slash, as in /costs/failure.", at)
-    steps = [step.replace("~1", "/").replace("~0", "~") for step in pointer.split("/")[1:]]
+    steps = steps_of(pointer)
     kinds: list[Any] = [schema]
     for depth, step in enumerate(steps):
         known = _fields(kinds)

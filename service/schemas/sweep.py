@@ -49,6 +49,8 @@ class SweepResponse(Response):
 
     columns: list[str]
     """The varied pointers, then the selected ones."""
+    labels: list[str] = []
+    """Each column's name in words."""
     varied: int
     """How many of the columns are varied."""
     rows: list[list[Any]]

@@ -104,3 +104,16 @@ def test_default_columns_cover_every_policy_and_objective_in_the_grid():
     last = dict(zip(answer.columns, answer.rows[-1], strict=True))
     assert not answer.errors and last["/recommended/policy/count"] == 2
     assert last["/recommended/availability"] > 0.98
+
+
+def test_columns_are_named_in_words():
+    system = {
+        "structure": k_out_of_n(1, 2, "G") | {"names": ["pump", "fan"]},
+        "lifetime": PLAN["system"]["lifetime"],
+    }
+    shapes = ("/system/components/fan/lifetime", [system["lifetime"]])
+    ranked = sweep(shapes, route="importance", request={"system": system, "time": 1})
+    assert ranked.labels[::2] == ["Lifetime of component fan", "Birnbaum importance of pump"]
+    fixed = sweep(shapes, route="reliability", request={"system": system, "times": [0.5]})
+    varied = sweep(("/times/0", [1, 2]), route="reliability", request={"system": system, "times": [0.5]})
+    assert (fixed.labels[-1], varied.labels[-1]) == ("Reliability at time 0.5", "Reliability (entry 1)")

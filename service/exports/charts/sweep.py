@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...engine.arrays import Floats
+from ...schemas.labels import label_of
 from ..answer import Result
 from ..drawing import (
     WIDTH,
@@ -27,13 +29,23 @@ MOST_PANELS = 4
 MOST_LINES = 8
 MOST_NAMED_TICKS = 12
 _TIMES = {"age", "delay", "due_in", "mean_uptime", "mttf", "std", "time", "times", "mean_residual_life"}
-_TIMES |= {"near_optimal", "durations", "scale", "mean", "location"}
-_RATES = {"cost_rate", "spares_rate", "hazard", "density", "rate"}
+_TIMES |= {"near_optimal", "durations", "scale", "mean", "location", "interval", "offset"}
+_RATES = {
+    "cost_rate",
+    "spares_rate",
+    "hazard",
+    "density",
+    "rate",
+    "failure_rate",
+    "preventive_rate",
+    "discount_rate",
+}
 
 
 def chart(figure: Figure, result: Result) -> str:
     """A panel for each of the first results that are numbers."""
     pointers, varied = result["columns"], result["varied"]
+    titles = result.get("labels") or list(map(label_of, pointers))
     columns = list(zip(*result["rows"], strict=True))
     labels = [[_label(value) for value in column] for column in columns[:varied]]
     numeric = [at for at in range(varied, len(columns)) if np.isfinite(drawable(columns[at])).any()]
@@ -52,18 +64,18 @@ def chart(figure: Figure, result: Result) -> str:
     places, names = _places(panels[-1], columns[across], labels[across])
     for axes, at in zip(panels, shown, strict=True):
         _draw_lines(axes, places, drawable(columns[at]), lines, joined=not names)
-        axes.set_title(plain(pointers[at], 80), color="dimgrey")
-        label_axes(axes, "", _with_unit(_last_word(pointers[at]), pointers[at], result))
-    panels[-1].set_xlabel(_with_unit(plain(pointers[across], 70), pointers[across], result))
+        axes.set_title(_with_unit(plain(titles[at], 80), pointers[at], result))
+        label_axes(axes, "", "")
+    panels[-1].set_xlabel(_with_unit(plain(titles[across], 70), pointers[across], result))
     if names:
         ticks = range(0, len(names), len(names) // MOST_NAMED_TICKS + 1)
         panels[-1].set_xticks(ticks, [plain(names[at], 30) for at in ticks], rotation=20, ha="right")
     if others:
         legend = [plain(name, 30) for name in list(lines)[:MOST_LINES]]
-        title = plain(", ".join(_last_word(pointers[at]) for at in others), 30)
+        title = fill(plain(", ".join(titles[at] for at in others), 80), 20)
         figure.legend(panels[0].lines, legend, title=title, loc="outside right center")
     part = f"; the first {MOST_LINES} of {len(lines):,} lines" if len(lines) > MOST_LINES else ""
-    return f"Sweep of {len(result['rows']):,} cells{part}"
+    return f"What if this changes: {plain(titles[across], 70)}{part}"
 
 
 def _places(axes: Axes, values: Sequence[Any], labels: list[str]) -> tuple[Floats, list[str]]:
@@ -96,11 +108,6 @@ def _label(value: Any) -> str:
     if isinstance(value, float):
         return number(value, 12)
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-
-
-def _last_word(pointer: str) -> str:
-    words = [word for word in pointer.split("/") if word and not word.isdigit()]
-    return plain(words[-1].replace("_", " ") if words else pointer, 24)
 
 
 def _with_unit(label: str, pointer: str, result: Result) -> str:
