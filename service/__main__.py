@@ -1,0 +1,5 @@
+"""`python -m overhaul` is the `overhaul` command."""
+
+from .cli import main
+
+main()

@@ -1,0 +1,112 @@
+"""Every name that `overhaul` exports. These are promised to later releases; the modules beneath are not."""
+
+from ..schemas.arrangement import ArrangementRequest
+from ..schemas.failure_paths import FailurePathsRequest
+from ..schemas.fit import FitRequest
+from ..schemas.fleet import FleetRequest
+from ..schemas.importance import ImportanceRequest
+from ..schemas.plan import Costs, Durations, PlanRequest
+from ..schemas.reliability import FailedComponentsRequest, ReliabilityRequest
+from ..schemas.structure_analysis import MinimalSetsRequest, SignatureRequest, SurvivalSignatureRequest
+from ..schemas.sweep import SweepRequest
+from ..schemas.system import Component
+from ..schemas.system import GivenSchema as Given
+from ..schemas.system import SystemSchema as System
+from .answers import (
+    ArrangementAnswer,
+    FailedComponentsAnswer,
+    FailurePathsAnswer,
+    FitAnswer,
+    FleetAnswer,
+    ImportanceAnswer,
+    MinimalSetsAnswer,
+    PlanAnswer,
+    ReliabilityAnswer,
+    SignatureAnswer,
+    SurvivalSignatureAnswer,
+    SweepAnswer,
+)
+from .client import Client
+from .distributions import (
+    Competing,
+    Distribution,
+    Exponential,
+    Fixed,
+    Gamma,
+    Loglogistic,
+    Lognormal,
+    Mixture,
+    Weibull,
+)
+from .errors import InvalidRequest, OverhaulError, ServiceError
+from .local import (
+    arrangement,
+    failed_components,
+    failure_paths,
+    fit,
+    fleet,
+    importance,
+    minimal_sets,
+    plan,
+    reliability,
+    signature,
+    survival_signature,
+    sweep,
+)
+
+__all__ = [
+    "ArrangementAnswer",
+    "ArrangementRequest",
+    "Client",
+    "Competing",
+    "Component",
+    "Costs",
+    "Distribution",
+    "Durations",
+    "Exponential",
+    "FailedComponentsAnswer",
+    "FailedComponentsRequest",
+    "FailurePathsAnswer",
+    "FailurePathsRequest",
+    "FitAnswer",
+    "FitRequest",
+    "Fixed",
+    "FleetAnswer",
+    "FleetRequest",
+    "Gamma",
+    "Given",
+    "ImportanceAnswer",
+    "ImportanceRequest",
+    "InvalidRequest",
+    "Loglogistic",
+    "Lognormal",
+    "MinimalSetsAnswer",
+    "MinimalSetsRequest",
+    "Mixture",
+    "OverhaulError",
+    "PlanAnswer",
+    "PlanRequest",
+    "ReliabilityAnswer",
+    "ReliabilityRequest",
+    "ServiceError",
+    "SignatureAnswer",
+    "SignatureRequest",
+    "SurvivalSignatureAnswer",
+    "SurvivalSignatureRequest",
+    "SweepAnswer",
+    "SweepRequest",
+    "System",
+    "Weibull",
+    "arrangement",
+    "failed_components",
+    "failure_paths",
+    "fit",
+    "fleet",
+    "importance",
+    "minimal_sets",
+    "plan",
+    "reliability",
+    "signature",
+    "survival_signature",
+    "sweep",
+]
