@@ -49,7 +49,7 @@ class SweepResponse(Response):
 
     columns: list[str]
     """The varied pointers, then the selected ones."""
-    labels: list[str] = []
+    labels: list[str] = Field(default_factory=list)
     """Each column's name in words."""
     varied: int
     """How many of the columns are varied."""

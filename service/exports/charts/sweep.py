@@ -75,7 +75,7 @@ def chart(figure: Figure, result: Result) -> str:
         title = fill(plain(", ".join(titles[at] for at in others), 80), 20)
         figure.legend(panels[0].lines, legend, title=title, loc="outside right center")
     part = f"; the first {MOST_LINES} of {len(lines):,} lines" if len(lines) > MOST_LINES else ""
-    return f"What if this changes: {plain(titles[across], 70)}{part}"
+    return f"{plain(titles[across], 70)}: what difference it makes{part}"
 
 
 def _places(axes: Axes, values: Sequence[Any], labels: list[str]) -> tuple[Floats, list[str]]:
