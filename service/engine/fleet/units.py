@@ -16,7 +16,7 @@ import numpy as np
 from .. import work
 from ..arrays import Booleans, Floats, Integers, quiet
 from ..lifetimes.families import Family, Gamma, Loglogistic, Lognormal, Weibull, normal_hazard
-from ..renewal.economics import MARGIN, Amount, CycleRatio, cost_rate_of
+from ..renewal.economics import LEAST_RATIO, MARGIN, Amount, CycleRatio, cost_rate_of
 
 Columns = TypeVar("Columns", bound="Family | UnitPrices | UnitPlans")
 
@@ -91,7 +91,9 @@ def best_ages(distributions: Family, prices: UnitPrices) -> UnitPlans:
     baseline = prices.cost_rate.of(prices.totals(mean, 1.0))
     failure_is_dearer = prices.corrective_cost > prices.preventive_cost
     settled = (
-        (prices.preventive_cost > 0) & (mean < 1e100) & (failure_is_dearer | (prices.hazard_weight(0.0) <= 0))
+        (prices.preventive_cost > LEAST_RATIO * prices.corrective_cost)
+        & (mean < 1e100)
+        & (failure_is_dearer | (prices.hazard_weight(0.0) <= 0))
     )
 
     last = wear.time_at(LAST_LEVEL + np.log1p(prices.preventive_duration / (mean + prices.failure_duration)))

@@ -25,6 +25,8 @@ _TO_LAST_TERMS = np.ascontiguousarray(TO_SERIES[:, -2:])
 
 # The last terms of a panel's series bound its interpolation error; its integral is far better than that.
 TOLERANCE = 1e-9
+# However well its series fits, a value read inside a panel is off by this share of the panel's integral.
+ROUNDING = 1e-14
 MOST_ROUNDS = 40
 
 
@@ -93,8 +95,9 @@ def refine(integrand: Integrand, panels: Panels, allowance: Allowance) -> Refine
         values = _evaluate(integrand, panels)
     most_panels = 30 * panels.low.size + 2000
     for done in range(MOST_ROUNDS + 1):
-        error = abs(values @ _TO_LAST_TERMS).sum(axis=-1)
-        excess = (error / (allowance(panels, abs(values) @ WEIGHTS) + 1e-300)).max(axis=0)
+        sizes = abs(values) @ WEIGHTS
+        error = np.maximum(abs(values @ _TO_LAST_TERMS).sum(axis=-1), ROUNDING * sizes)
+        excess = (error / (allowance(panels, sizes) + 1e-300)).max(axis=0)
         coarse = (excess > 1) & (panels.high > 1e3 * DAWN) & (panels.high > panels.low * (1 + 1e-13))
         if done == MOST_ROUNDS or not coarse.any() or panels.low.size > most_panels:
             break

@@ -82,7 +82,11 @@ def tabulate(
         before = _sums_before(sizes)
         after = _sums_before(sizes[:, ::-1])[:, ::-1]
         total = after[:, :1] + sizes[:, :1]
-        allowed = TOLERANCE * (np.minimum(before + early * total, after + late * total) + 0.02 * sizes)
+        # Across a panel in log time the integral grows by a bounded factor, so the panel's own size may set
+        # its error. From an origin it grows from nothing, so that panel shrinks until it is negligible.
+        own = 0.02 * sizes
+        from_start = before + early * total + own * (current.low > 0)
+        allowed = TOLERANCE * np.minimum(from_start, after + late * total + own)
         return allowed + noise(current) if noise else allowed
 
     panels, values, excess = refine(lambda offsets, origins, _: rows(offsets, origins), panels, allowance)

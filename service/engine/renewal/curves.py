@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property
-from math import acos, inf, log
+from math import acos, inf, log, nextafter
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from numpy.polynomial import chebyshev
 from scipy.optimize import brentq
 
 from ..arrays import Floats
-from ..numerics.panels import ORDER, TO_INTEGRAL, TO_SERIES
+from ..numerics.panels import ORDER, TO_INTEGRAL, TO_SERIES, TOLERANCE
 from ..numerics.table import DEGREES, IntegralTable
 from .economics import NO_CYCLE, Totals
 
@@ -40,6 +40,8 @@ class Curve(ABC):
     # samples.
     slopes: Floats | None
     end: Totals
+    # An uptime below which the totals are mostly rounding. No optimum lies that early.
+    resolution = 0.0
 
     @abstractmethod
     def at(self, times: Floats) -> Floats:
@@ -75,10 +77,13 @@ class SampledCurve(Curve):
 
 
 class TableCurve(Curve):
-    """A curve whose totals are `start` plus the integrals in a table."""
+    """A curve whose totals are `start` plus the integrals in a table, made for risks from `least_risk` up."""
 
-    def __init__(self, table: IntegralTable, end: Totals, start: Totals = NO_CYCLE) -> None:
+    def __init__(
+        self, table: IntegralTable, least_risk: float, end: Totals, start: Totals = NO_CYCLE
+    ) -> None:
         self._table, self.end = table, end
+        self.resolution = 100 * TOLERANCE * least_risk * float(table.totals[0])
         self._start: Floats = np.array(start)[:, None]
         self._before = table.before + self._start
 
@@ -126,4 +131,6 @@ class TableCurve(Curve):
             # Rounding has moved the change of sign onto one of the two ends.
             fraction = min(left, right, key=lambda at: abs(equation(*values(at))))
         offset = high * (low / high) ** (1 - fraction) if low else high * fraction
-        return Point(origin + offset, values(fraction)[0])
+        # Just past a failure-free period, rounding the time up would add much to a tiny risk.
+        time = origin + offset
+        return Point(nextafter(time, 0.0) if time - origin > offset else time, values(fraction)[0])

@@ -16,9 +16,12 @@ from typing import Literal, NamedTuple, overload
 import numpy as np
 
 from ..arrays import Floats
+from ..errors import Refusal
 
 # A policy must beat running to failure by this share to count as better.
 MARGIN = 1e-9
+# The least price ratio or risk bound. Much further down, the risks that matter underflow.
+LEAST_RATIO = 1e-250
 
 # One number, or one for each unit of a fleet.
 Amount = float | Floats
@@ -38,7 +41,7 @@ NO_CYCLE = Totals(0.0, 0.0, 0.0)
 
 def highest_within(bound: float) -> float:
     """The highest risk that counts as within a bound, given the accuracy with which risks are known."""
-    return bound * (1 + 1e-9) + 1e-16
+    return bound * (1 + 1e-9) if bound else 1e-16
 
 
 class LinearForm(NamedTuple):
@@ -104,13 +107,12 @@ class CycleRatio(NamedTuple):
     @overload
     def slope(self, totals: Totals | Floats, slopes: Floats) -> Floats: ...
     def slope(self, totals: Totals | Floats, slopes: Totals | Floats) -> Amount:
-        """A positive multiple of the figure's derivative, where the totals change at `slopes`."""
-        top, bottom = self
-        return top.change(slopes) * bottom.of(totals) - top.of(totals) * bottom.change(slopes)
+        """The figure's derivative times its denominator, where the totals change at `slopes`."""
+        return self.numerator.change(slopes) - self.of(totals) * self.denominator.change(slopes)
 
     def gradient(self, totals: Totals) -> Floats:
         """The derivative with respect to U, P and C."""
-        return self.slope(totals, np.eye(3)) / self.denominator.of(totals) ** 2
+        return self.slope(totals, np.eye(3)) / self.denominator.of(totals)
 
 
 def cost_rate_of(
@@ -173,9 +175,28 @@ class Economics:
         return failure_probability <= highest_within(self.max_failure_probability)
 
     @cached_property
+    def stop_ratio(self) -> float:
+        """What a preventive stop loses, over the most that a failure can; 1 if either loses nothing."""
+        lost = self.loss.numerator
+        cheapest, dearest = lost.of(NO_CYCLE), lost.of(Totals(0.0, 1.0, float(self.component_costs.max())))
+        return max(cheapest / dearest, math.ulp(0.0)) if cheapest and dearest else 1.0
+
+    @cached_property
     def least_risk(self) -> float:
         """A risk below which no optimum lies. It comes in steps, so that tables are shared."""
-        cost = self.loss.numerator
-        cheapest, dearest = cost.of(NO_CYCLE), cost.of(Totals(0.0, 1.0, float(self.component_costs.max())))
-        needed = min(cheapest / dearest if cheapest and dearest else 1.0, self.max_failure_probability or 1.0)
-        return 1e-7 if needed > 1e-5 else 10.0 ** (4 * math.floor(math.log10(max(needed, 1e-98)) / 4 - 0.5))
+        needed = max(min(self.stop_ratio, self.max_failure_probability or 1.0), LEAST_RATIO)
+        return 1e-7 if needed > 1e-5 else 10.0 ** (4 * math.floor(math.log10(needed) / 4 - 0.5))
+
+    def check_range(self) -> None:
+        """Refuse a price ratio or a bound whose optimum lies at a risk too small to compute."""
+        if self.stop_ratio < LEAST_RATIO:
+            raise Refusal(
+                f"A planned stop is under {LEAST_RATIO:g} of a failure here, which is too little to compute "
+                "with. Raise it, or make it 0.",
+                ("costs" if self.objective == "cost" else "durations", "preventive"),
+            )
+        if 0 < self.max_failure_probability < LEAST_RATIO:
+            raise Refusal(
+                f"A bound under {LEAST_RATIO:g} is too small to compute with. Raise it, or make it 0.",
+                ("max_failure_probability",),
+            )

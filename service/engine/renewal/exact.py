@@ -34,6 +34,9 @@ from .economics import Economics, Totals
 LATE_SHARE = 1e-8
 # A probability this far outside 0 to 1 comes from an improper copula, and not from the integration.
 ROUNDING = 1e-9
+# A model with an absolute error, such as one that inverts a Laplace transform, loses digits below the first
+# of these values of `Economics.least_risk`, and has none left below the second.
+ROUGH_NOISY_RISK, LEAST_NOISY_RISK = 1e-13, 1e-17
 # The cycles of identical components may outlive their request, up to this size and with this many tables.
 LARGEST_KEPT, TABLES_KEPT = 400, 6
 
@@ -83,7 +86,10 @@ class ExactCycles(Cycles):
         weights[2, 2:] = prices = self._prices(economics, end.size - 2)
         start, share = self._critical[1:] if rule.from_critical else (np.zeros(end.size), 1.0)
         return TableCurve(
-            table.combined(share * weights), _totals(start + share * end, prices), _totals(start, prices)
+            table.combined(share * weights),
+            economics.least_risk,
+            _totals(start + share * end, prices),
+            _totals(start, prices),
         )
 
     def by_age(self, economics: Economics, count: int | None = None) -> Curve:
@@ -154,17 +160,28 @@ def _tabulate(model: Model, count: int | None, panels: Panels, early: float, lat
     return model.integrate(rows, panels, 1, early, late)
 
 
+def _check_accuracy(model: Model, least_risk: float) -> None:
+    if model.noise and least_risk < LEAST_NOISY_RISK:
+        raise NoFormula(
+            "The exact method for this system cannot resolve the tiny risks that these prices or this bound "
+            "call for. Bring the prices closer, or raise `max_failure_probability`.",
+            ("method",),
+        )
+
+
 @quiet
 def _tabulate_cycle(model: Model, count: int | None, least_risk: float) -> _Flows:
     def running(offsets: Floats, origins: Floats) -> Floats:
         return np.asarray(model.cycle_rows(offsets, origins, count)[0])
 
+    _check_accuracy(model, least_risk)
     with work.stage(0.0, 0.1):
         span = span_of(
             running if count else model.survival, model.breakpoints(), 1, least_risk, model.noise, flows=True
         )
     with work.stage(0.1, 1.0):
         table = _tabulate(model, count, span.panels, least_risk, LATE_SHARE)
+    table.converged &= not model.noise or least_risk > ROUGH_NOISY_RISK
     end = table.totals.copy()
     end[0] = (model.known_uptime(count) if model.noise else None) or end[0] + span.remainder(1)
     if not count:
@@ -175,6 +192,7 @@ def _tabulate_cycle(model: Model, count: int | None, least_risk: float) -> _Flow
 
 
 def _count_curves(model: Model, costs: Floats, least_risk: float) -> list[Curve]:
+    _check_accuracy(model, least_risk)
     span = span_of(model.survival, model.breakpoints(), 1, least_risk, model.noise, flows=True)
     counts = model.most_failures(model.last_time)
 
@@ -198,7 +216,7 @@ def _count_curves(model: Model, costs: Floats, least_risk: float) -> list[Curve]
             end[0] = model.known_uptime(count + 1) or end[0]
         elif heavy:
             end[0] = float(_tabulate_cycle(model, count + 1, 1e-3).end[0])
-        curves.append(TableCurve(own, Totals(*end)))
+        curves.append(TableCurve(own, least_risk, Totals(*end)))
     return curves
 
 

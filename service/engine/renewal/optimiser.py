@@ -46,6 +46,7 @@ def optimise(curve: Curve, loss: CycleRatio, bound: float = 1.0) -> Optimum:
         candidates.append(within or curve.sample(allowed - 1))
     latest = candidates[0].time if candidates else math.inf
     first, at_once = _start(curve, loss, losses)
+    first = max(first, int((curve.totals[0] >= curve.resolution).argmax()))
     candidates += [
         point for point in _local_minima(curve, loss, losses, first, allowed) if point.time <= latest
     ]

@@ -101,6 +101,7 @@ def does_not_age(location: Location) -> Unsupported:
 
 
 def _check_plannable(situation: Situation, economics: Economics) -> None:
+    economics.check_range()
     distributions = situation.lifetimes[:1] if situation.identical else situation.lifetimes
     if not all(distribution.has_density for distribution in distributions):
         raise does_not_age(("system", "lifetime"))

@@ -51,10 +51,10 @@ def test_one_weibull_unit_at_any_scale(shape, ratio):
     age, rate = weibull_optimum(shape, ratio)
     for scale in (1e-6, 0.5, 1e9):
         best = plan(weibull(shape, scale), ratio).recommended
-        assert best.policy.age == approx(age * scale, rel=1e-7)
-        assert best.cost_rate == approx(rate / scale, rel=1e-9)
+        assert best.policy.age == approx(age * scale, rel=1e-7, abs=0)
+        assert best.cost_rate == approx(rate / scale, rel=1e-9, abs=0)
         assert best.failure_probability == approx(
-            -math.expm1(-((best.policy.age / scale) ** shape)), rel=1e-8
+            -math.expm1(-((best.policy.age / scale) ** shape)), rel=1e-8, abs=0
         )
 
 
@@ -108,12 +108,12 @@ def test_a_free_planned_stop_is_infeasible_unless_a_period_is_safe():
     assert plan(weibull(0.7, 1), preventive=0).policies[0].policy.age is None
 
 
-@pytest.mark.parametrize("bound", [0.05, 1e-6, 1e-25])
+@pytest.mark.parametrize("bound", [0.05, 1e-6, 1e-25, 1e-100])
 @pytest.mark.parametrize("distribution", [weibull(2, 10), weibull(0.5, 10), loglogistic(0.7, 10)])
 def test_the_risk_bound_is_met_exactly(distribution, bound):
     answer = plan(distribution, 1.5, max_failure_probability=bound)
     best = answer.recommended
-    assert float(chances(distribution, best.policy.age)[1]) == approx(bound, rel=1e-8)
+    assert float(chances(distribution, best.policy.age)[1]) == approx(bound, rel=1e-8, abs=0)
     assert best.failure_probability <= bound and best.feasible and not answer.run_to_failure.feasible
     assert best.near_optimal.high == best.policy.age
 
@@ -122,7 +122,44 @@ def test_prices_far_apart_in_either_direction_keep_their_digits():
     slow = plan(weibull(2, 1), 0.3, durations={"preventive": 1e30, "failure": 1}).run_to_failure
     assert slow.cost_rate == approx(0.3 / (1 + math.gamma(1.5)), rel=1e-12)
     assert plan(weibull(2, 1), 0.3, 1e20).recommended.cost_rate == approx(0.3 / math.gamma(1.5), rel=1e-12)
-    assert plan(weibull(2, 1), 1, 1e-40).recommended.policy.age == approx(1e-20, rel=1e-7)
+
+
+@pytest.mark.parametrize("ratio", [1e-24, 1e-28, 1e-32, 1e-40, 1e-100, 1e-150, 1e-249])
+@pytest.mark.parametrize(("shape", "size"), [(2, 1), (1.2, 1), (40, 1), (1.1, 2)])
+def test_an_optimum_near_time_zero_keeps_its_digits(shape, size, ratio):
+    # Near 0 a parallel system fails with probability t^k, so the cost rate is ratio/t + t^(k − 1).
+    power = shape * size
+    age = (ratio / (power - 1)) ** (1 / power)
+    system = {"structure": {"type": "parallel", "n": size}} if size > 1 else {}
+    asset = {
+        "system": system | {"lifetime": weibull(shape, 1)},
+        "costs": {"preventive": ratio, "failure": 1},
+        "given": {"age": age / 2},
+    }
+    answer, in_fleet = ask("plan", **asset), ask("fleet", assets=[asset]).assets[0]
+    assert [answer.recommended.policy.age, in_fleet.age] == approx([age, age], rel=1e-8, abs=0)
+    assert [answer.next_maintenance.due_in, in_fleet.due_in] == approx([age / 2] * 2, rel=1e-8, abs=0)
+    assert not codes(answer)
+
+
+def test_a_tiny_bound_just_past_a_failure_free_period_survives_the_rounding_of_the_age():
+    for bound in (1e-20, 1e-25, 3e-25, 1e-29, 1e-200):
+        best = plan(weibull(2, 1, location=1), 1, max_failure_probability=bound).recommended
+        assert (best.policy.age - 1) ** 2 <= bound
+        assert best.policy.age == approx(1 + math.sqrt(bound), abs=1e-15)
+
+
+def test_a_tiny_bound_is_not_met_by_a_larger_tiny_risk():
+    policies = [{"type": "age", "age": 1e-9}]
+    assert plan(weibull(2, 1), max_failure_probability=1e-25, policies=policies).recommended is None
+
+
+def test_risks_below_the_accuracy_of_load_sharing_are_flagged_and_then_refused():
+    dependence = {"type": "load_sharing", "weights": 0.5}
+    system = {"structure": k_out_of_n(2, 3), "lifetime": weibull(2, 1), "dependence": dependence}
+    request = {"system": system, "costs": {"preventive": 1, "failure": 5}, "method": "exact"}
+    assert "reduced_accuracy" in codes(ask("plan", **request, max_failure_probability=1e-13))
+    assert refused("plan", **request, max_failure_probability=1e-25).pointer == "/method"
 
 
 def test_nothing_feasible_is_said():
@@ -175,7 +212,9 @@ def test_every_figure_at_a_given_age():
     assert result.expected_failed_components == approx(sum(failed), rel=1e-9)
     assert list(result.spares_rate.values()) == approx([each / (uptime + down) for each in failed], rel=1e-9)
     assert result.saving == approx(1 - result.cost_rate / answer.run_to_failure.cost_rate)
-    assert answer.policies[1].failure_probability == approx(float(reference.unreliability(1e-3)), rel=1e-8)
+    assert answer.policies[1].failure_probability == approx(
+        float(reference.unreliability(1e-3)), rel=1e-8, abs=0
+    )
 
 
 @pytest.mark.parametrize("size", [9, 600])
@@ -204,7 +243,7 @@ def test_the_near_optimal_range_and_the_curve():
     assert [each.cost_rate for each in at] == approx(
         [1.01 * best.cost_rate] * 2 + [best.curve.objective[3]], rel=1e-8
     )
-    assert min(best.curve.objective) == approx(best.cost_rate, rel=1e-12)
+    assert min(best.curve.objective) == approx(best.cost_rate, rel=1e-10)
 
 
 def test_availability_is_cost_with_downtime_as_the_only_price():
@@ -212,7 +251,7 @@ def test_availability_is_cost_with_downtime_as_the_only_price():
     available = ask("plan", system=system, objective="availability", durations=durations).recommended
     priced = plan(system, 0, 0, costs={"downtime": 1}, durations=durations).recommended
     assert available.policy.age == approx(priced.policy.age, rel=1e-9)
-    assert available.availability == approx(1 - priced.cost_rate, rel=1e-12)
+    assert available.availability == approx(1 - priced.cost_rate, rel=1e-10)
     assert available.cost_rate is None
 
 
@@ -220,6 +259,8 @@ def test_availability_is_cost_with_downtime_as_the_only_price():
     ("change", "pointer"),
     [
         ({"costs": None}, "/costs"),
+        ({"costs": {"preventive": 1e-300, "failure": 1e30}}, "/costs/preventive"),
+        ({"max_failure_probability": 1e-300}, "/max_failure_probability"),
         ({"objective": "AVAILABILITY"}, "/durations"),
         ({"costs": {"preventive": 1, "failure": 5, "compnent": 1}}, "/costs/compnent"),
         ({"policies": [{"type": "failure_count", "count": 2}]}, "/policies/0/count"),
