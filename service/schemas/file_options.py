@@ -1,23 +1,15 @@
 """The query parameters of each route that takes a table."""
 
-from typing import Annotated, Any, Literal
-
-from pydantic import BeforeValidator
+from typing import Annotated, Literal
 
 from .base import ANY_CASE
 from .files import FileOptions, Text
-from .fit import Families
+from .fit import FitQuery
 
 
-def _split(text: Any) -> Any:
-    return [item.strip() for item in text.split(",")] if isinstance(text, str) else text
-
-
-class FitFileOptions(FileOptions):
+class FitFileOptions(FileOptions, FitQuery):
     """Query parameters for a file of failure records."""
 
-    families: Annotated[Families, BeforeValidator(_split, json_schema_input_type=str)] | None = None
-    """The families to fit, separated by commas. By default, all five."""
     time: Text | None = None
     """The header of the ages, if it is not `time`, `age`, `hours` or `lifetime`."""
     failed: Text | None = None
