@@ -16,6 +16,8 @@ _KEPT_AS_TEXT = re.compile(r'="[^"]*"')
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID)")
 _WORD = re.compile(r"[^\W_]+")
 LONGEST_HEADER = 200
+# How far to the right a header is looked for.
+MOST_COLUMNS = 1024
 
 
 class Uncalculated(str):
@@ -35,11 +37,15 @@ class Covered(str):
         return cell
 
 
+class HiddenRow(list[Cell]):
+    """A row of a workbook that is hidden, by hand or by a filter."""
+
+
 @dataclass(frozen=True)
 class Grid:
     """One way to see rows in a file: a sheet of a workbook, or a text cut at one separator."""
 
-    # Every row from the first, with at least as many cells as asked for if the row has them.
+    # Every row from the first, given how many columns are wanted. A row may be shorter or longer.
     rows: Callable[[int], Iterator[Row]]
     sheet: str | None = None
     separator: str | None = None

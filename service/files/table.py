@@ -6,8 +6,6 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import TypeVar
 
-from openpyxl.utils.datetime import WINDOWS_EPOCH
-
 from ..engine import work
 from ..engine.errors import Fault, Refusal
 from ..engine.notices import Notice
@@ -19,7 +17,7 @@ from .delimited import text_grids
 from .header import Header, Layout, find_header
 from .rows import DataRows
 from .units import time_unit_in
-from .workbook import is_workbook, sheet_grids
+from .workbook import WINDOWS_EPOCH, is_workbook, sheet_grids
 
 Value = TypeVar("Value")
 

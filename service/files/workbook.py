@@ -1,39 +1,35 @@
-"""Rows from the sheets of an xlsx workbook."""
+"""The sheets of an xlsx workbook (ECMA-376, SpreadsheetML), and what their cells share."""
 
-import io
+import posixpath
 import re
-import warnings
-import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
-from datetime import date, datetime, time, timedelta
+from datetime import datetime
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import openpyxl
-from openpyxl.utils import column_index_from_string
-
-from ..engine import work
 from ..engine.errors import Refusal, suggestion
-from ..schemas.problem import Unreadable
-from .cells import Cell, Covered, Grid, Row, Uncalculated, quoted
-from .decoding import SAVE_AGAIN
+from .archive import Archive, Attributes, damage_refused, refuse_past
+from .cells import Grid, quoted
+from .sheet import LONGEST_TEXT, Shared, TimeFormat, merged_ranges, sheet_rows
 
-# The size of a sheet in Excel, and how far to the right a header is looked for.
-MOST_ROWS = 1_048_576
-MOST_COLUMNS = 1024
-OPERATIONS_PER_BYTE = 150
+WINDOWS_EPOCH, MAC_EPOCH = datetime(1899, 12, 30), datetime(1904, 1, 1)
+MOST_SHEETS = 1000
+MOST_STYLES = 200_000
+MOST_SHARED_TEXTS = 5_000_000
 
-# A program that cannot calculate its formulas saves no value, or saves 0 and asks to be recalculated.
-_DOUBTFUL_FORMULA = re.compile(rb"f(?:>| [^<>]*/>|/>)\s*<(?:/(?:\w+:)?c>|(?:\w+:)?v(?: ?/>|>0?<))")
-_MERGED = re.compile(rb"mergeCell ref=.([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})")
-_ASKS_TO_RECALCULATE = re.compile(rb"fullCalcOnLoad=.(?:1|true)")
+_BUILT_IN: dict[int, TimeFormat] = dict.fromkeys(
+    (*range(14, 23), *range(27, 37), 45, 47, *range(50, 59)), "date"
+)
+_BUILT_IN[46] = "duration"
+_DURATION = re.compile(r"\[(hh?|mm?|ss?)\]", re.IGNORECASE)
+# Quoted text, escaped characters, padding, colours and locales.
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
+_TRUE = ("1", "true")
 
-# For each row in which merged cells begin: their positions, and the row in which each ends.
-_Merges = dict[int, dict[int, int]]
 
-# It warns of the styles and extensions that it passes over, none of which holds a value.
-warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
+class _Sheet(NamedTuple):
+    title: str
+    part: str
+    visible: bool
 
 
 def is_workbook(body: bytes) -> bool:
@@ -41,140 +37,100 @@ def is_workbook(body: bytes) -> bool:
     return body.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
 
-def sheet_grids(body: bytes, sheet: str | None) -> tuple[list[Grid], datetime]:
+def sheet_grids(body: bytes, title: str | None) -> tuple[list[Grid], datetime]:
     """The named sheet, or else every visible one; and the day from which the workbook counts its dates."""
-    with _damage_refused():
-        _check_archive(body)
-        book = _open(body, data_only=True)
-        sheets, formulas = book.worksheets, _doubtful_formulas(body)
-    if sheet is None:
-        chosen = [each for each in sheets if each.sheet_state == "visible"]
-    else:
-        chosen = [each for each in sheets if each.title.strip().casefold() == sheet.strip().casefold()]
-        if not chosen:
-            nearest = suggestion(sheet, [each.title for each in sheets])
-            raise Refusal(f"The option `sheet` is {quoted(sheet)}, but there is no such sheet. {nearest}")
-    with _damage_refused():
-        grids = [
-            Grid(partial(_shown_rows, each, formulas, _merges(body, each)), each.title) for each in chosen
-        ]
-    return grids, book.epoch
+    with damage_refused():
+        archive = Archive(body)
+        sheets, shared = _open(archive)
+        return [
+            Grid(partial(sheet_rows, archive, part, shared, merged_ranges(archive, part)), name)
+            for name, part, _ in _chosen(sheets, title)
+        ], shared.epoch
 
 
-def _open(body: bytes, data_only: bool) -> Any:
-    return openpyxl.load_workbook(io.BytesIO(body), read_only=True, data_only=data_only, keep_links=False)
+def _chosen(sheets: list[_Sheet], title: str | None) -> list[_Sheet]:
+    if title is None:
+        return [sheet for sheet in sheets if sheet.visible]
+    if chosen := [sheet for sheet in sheets if sheet.title.strip().casefold() == title.strip().casefold()]:
+        return chosen
+    nearest = suggestion(title, [sheet.title for sheet in sheets])
+    raise Refusal(f"The option `sheet` is {quoted(title)}, but there is no such sheet. {nearest}", ("sheet",))
 
 
-class _Formulas(NamedTuple):
-    """The workbook with formulas in place of their values."""
-
-    book: Any
-    zero_is_unsaved: bool
-
-    def lacks_value(self, saved: Any) -> bool:
-        """Whether a formula's saved cell was never calculated. One that gave "" is saved as a string."""
-        if saved.value is None:
-            return bool(saved.data_type != "str")
-        # A zero in a cell that is formatted as a date is read as midnight.
-        return self.zero_is_unsaved and saved.data_type != "b" and saved.value in (0, time())
-
-
-def _doubtful_formulas(body: bytes) -> _Formulas | None:
-    """Reading the formulas doubles the work, so it is done only if some may have no value."""
-    with zipfile.ZipFile(io.BytesIO(body)) as archive:
-        parts = [name for name in archive.namelist() if name.endswith(".xml")]
-        if not any(_DOUBTFUL_FORMULA.search(archive.read(name)) for name in parts if "sheet" in name):
-            return None
-        asks = any(_ASKS_TO_RECALCULATE.search(archive.read(name)) for name in parts if "workbook" in name)
-    return _Formulas(_open(body, data_only=False), asks)
-
-
-def _check_archive(body: bytes) -> None:
-    with zipfile.ZipFile(io.BytesIO(body)) as archive:
-        members = archive.infolist()
-    names = {member.filename for member in members}
-    if "xl/workbook.bin" in names:
-        raise Unreadable(f"This file is a binary Excel workbook (.xlsb). {SAVE_AGAIN}")
-    if "content.xml" in names:
-        raise Unreadable(f"This file is an OpenDocument file (.ods). {SAVE_AGAIN}")
-    if not any(name.startswith("xl/") for name in names):
-        raise Unreadable(f"This file is a zip archive that holds no workbook. {SAVE_AGAIN}")
-    # The stated sizes can be trusted: zipfile never gives more of a member than its entry states.
-    size = sum(member.file_size for member in members)
-    cure = "Delete the sheets that are not needed, or save the table as CSV."
-    work.limits().check("max_unpacked_bytes", size, "bytes once unpacked", cure, ())
-    if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
-        raise Unreadable(f"This workbook is packed in a way that spreadsheets do not use. {SAVE_AGAIN}")
-    work.spend(size * OPERATIONS_PER_BYTE)
+def _open(archive: Archive) -> tuple[list[_Sheet], Shared]:
+    main = dict(_links(archive, "").values())["officeDocument"]
+    links = _links(archive, main)
+    sheets: dict[str, _Sheet] = {}
+    epoch, stale = WINDOWS_EPOCH, False
+    for tag, attributes in archive.elements(main):
+        if tag == "sheet":
+            link = next((value for name, value in attributes.items() if name.endswith(":id")), "")
+            kind, part = links.get(link, ("", ""))
+            if kind == "worksheet" and part in archive.names:
+                visible = attributes.get("state", "visible") == "visible"
+                sheets.setdefault(part, _Sheet(attributes["name"][:200], part, visible))
+                refuse_past(len(sheets), MOST_SHEETS, "sheets")
+        elif tag == "workbookPr" and attributes.get("date1904") in _TRUE:
+            epoch = MAC_EPOCH
+        elif tag == "calcPr":
+            stale = attributes.get("fullCalcOnLoad") in _TRUE
+    parts = {kind: part for kind, part in links.values() if part in archive.names}
+    texts = _shared_texts(archive, parts["sharedStrings"]) if "sharedStrings" in parts else []
+    formats = _time_formats(archive, parts["styles"]) if "styles" in parts else {}
+    return list(sheets.values()), Shared(texts, formats, epoch, stale)
 
 
-def _merges(body: bytes, sheet: Any) -> _Merges:
-    """openpyxl gives merged ranges only if it loads the whole sheet, which takes far more memory."""
-    merges: _Merges = {}
-    with zipfile.ZipFile(io.BytesIO(body)) as archive:
-        for column, first, last in _MERGED.findall(archive.read(sheet._worksheet_path)):
-            if int(last) > int(first):
-                merges.setdefault(int(first), {})[column_index_from_string(column.decode()) - 1] = int(last)
-    return merges
+def _links(archive: Archive, source: str) -> dict[str, tuple[str, str]]:
+    """The kind and the name of each part that `source` refers to, by the reference's id."""
+    folder, name = posixpath.split(source)
+    links = {}
+    for tag, attributes in archive.elements(posixpath.join(folder, "_rels", f"{name}.rels")):
+        if tag == "Relationship":
+            part = posixpath.normpath(posixpath.join(folder, attributes["Target"])).lstrip("/")
+            links[attributes["Id"]] = attributes["Type"].rpartition("/")[2], part
+            refuse_past(len(links), 10 * MOST_SHEETS, "links between its parts")
+    return links
 
 
-def _shown_rows(sheet: Any, formulas: _Formulas | None, merges: _Merges, width: int) -> Iterator[Row]:
-    """A `width` of 0 is a look for the header, where a merged cell simply repeats its value."""
-    covering: dict[int, tuple[int, Cell]] = {}
-    for number, row in enumerate(_rows(sheet, formulas, width), start=1):
-        if covering or number in merges:
-            covering = {at: merge for at, merge in covering.items() if merge[0] >= number}
-            for at, (_, value) in covering.items():
-                row[at] = Covered.showing(value) if width else value
-            covering |= {at: (last, row[at]) for at, last in merges.get(number, {}).items() if at < len(row)}
-        yield row
+def _shared_texts(archive: Archive, part: str) -> list[str]:
+    texts: list[str] = []
+    runs, phonetic = "", False
+
+    def start(tag: str, _: Attributes) -> None:
+        nonlocal phonetic
+        phonetic |= tag == "rPh"
+
+    def end(tag: str, text: str) -> None:
+        nonlocal runs, phonetic
+        if tag == "t" and not phonetic:
+            runs = (runs + text)[:LONGEST_TEXT]
+        elif tag == "si":
+            texts.append(runs)
+            runs, phonetic = "", False
+
+    for _ in archive.parse(part, start, end):
+        refuse_past(len(texts), MOST_SHARED_TEXTS, "different texts")
+    return texts
 
 
-def _rows(sheet: Any, formulas: _Formulas | None, width: int) -> Iterator[list[Cell]]:
-    with _damage_refused():
-        if formulas is None:
-            for values in _read(sheet, width, values_only=True):
-                yield [_cell(value) for value in values]
-            return
-        written = _read(formulas.book[sheet.title], width, values_only=False)
-        for rows in zip(_read(sheet, width, values_only=False), written, strict=True):
-            yield [
-                Uncalculated("=…")
-                if cell.data_type == "f" and formulas.lacks_value(saved)
-                else _cell(saved.value)
-                for saved, cell in zip(*rows, strict=True)
-            ]
+def _time_formats(archive: Archive, part: str) -> dict[str, TimeFormat]:
+    """The styles that show a number as a date or a duration, by the index that cells give."""
+    by_number: dict[int, TimeFormat | None] = dict(_BUILT_IN)
+    numbers: list[int] = []
+    section = ""
+    for tag, attributes in archive.elements(part):
+        if tag in ("numFmts", "cellStyleXfs", "cellXfs", "dxfs"):
+            section = tag
+        elif (section, tag) == ("numFmts", "numFmt"):
+            by_number[int(attributes["numFmtId"])] = _time_format(attributes.get("formatCode", "")[:255])
+        elif (section, tag) == ("cellXfs", "xf"):
+            numbers.append(int(attributes.get("numFmtId", 0)))
+        refuse_past(len(numbers) + len(by_number), MOST_STYLES, "styles")
+    return {str(style): shown for style, number in enumerate(numbers) if (shown := by_number.get(number))}
 
 
-def _read(sheet: Any, width: int, values_only: bool) -> Iterator[Any]:
-    # Some programs state too small a size, which would hide rows.
-    sheet.reset_dimensions()
-    for number, row in enumerate(sheet.iter_rows(max_col=width or MOST_COLUMNS, values_only=values_only), 1):
-        if number > MOST_ROWS:
-            raise Unreadable(f"The sheet has more than the {MOST_ROWS:,} rows of xlsx. Save it as CSV.")
-        yield row
-
-
-def _cell(value: object) -> Cell:
-    if value is None:
-        return ""
-    if isinstance(value, str | float | datetime):
-        return value
-    if isinstance(value, date):
-        return datetime(value.year, value.month, value.day)
-    if isinstance(value, timedelta) and value >= timedelta():
-        minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
-    # Whole numbers, truth values and times of day are the same as their text.
-    return str(value)
-
-
-@contextmanager
-def _damage_refused() -> Iterator[None]:
-    """A damaged workbook raises errors of almost any class from within openpyxl."""
-    try:
-        yield
-    except (Refusal, MemoryError):
-        raise
-    except Exception as error:
-        raise Unreadable(f"The workbook is damaged, or was cut short. {SAVE_AGAIN}") from error
+def _time_format(code: str) -> TimeFormat | None:
+    positive = code.partition(";")[0]
+    if _DURATION.search(positive):
+        return "duration"
+    return "date" if re.search("[dmhys]", _LITERAL.sub("", positive).lower()) else None

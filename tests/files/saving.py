@@ -1,6 +1,7 @@
 """Tables saved as people save them."""
 
 import io
+import zipfile
 
 import openpyxl
 
@@ -21,3 +22,12 @@ def workbook(merged=(), **sheets):
     saved = io.BytesIO()
     book.save(saved)
     return saved.getvalue()
+
+
+def repacked(body, change, part="sheet1", method=zipfile.ZIP_DEFLATED):
+    """The workbook with the XML of one part changed."""
+    packed = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(body)) as old, zipfile.ZipFile(packed, "w", method) as new:
+        for name in old.namelist():
+            new.writestr(name, change(old.read(name)) if part in name else old.read(name))
+    return packed.getvalue()

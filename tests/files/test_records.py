@@ -1,7 +1,5 @@
 import contextlib
-import io
 import re
-import zipfile
 from datetime import date, datetime
 
 import pytest
@@ -12,12 +10,13 @@ from overhaul.engine import work
 from overhaul.engine.errors import LimitExceeded, Refusal
 from overhaul.engine.limits import Limits
 from overhaul.files.records import read_records
-from overhaul.operations.fit import fit, fit_file
+from overhaul.operations.fit import fit
+from overhaul.operations.fit_file import fit_file
 from overhaul.schemas.file_options import FitFileOptions
 from overhaul.schemas.fit import FitRequest
 from overhaul.schemas.problem import Unreadable
 from overhaul.schemas.validation import parse
-from tests.files.saving import text, workbook
+from tests.files.saving import repacked, text, workbook
 
 ROWS = [
     ["unit", "time", "failed", "entry", "count"],
@@ -35,19 +34,12 @@ def opened(body, **options):
 
 
 def read(body, **options):
-    return tuple(column.tolist() for column in vars(opened(body, **options).records).values())
+    records = opened(body, **options)[0]
+    return tuple(column.tolist() for column in (records.time, records.failed, records.entry, records.count))
 
 
 def notices(body, **options):
     return dict(opened(body, **options).table.notices)
-
-
-def repacked(body, change):
-    packed = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(body)) as old, zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as new:
-        for name in old.namelist():
-            new.writestr(name, change(old.read(name)) if "sheet1" in name else old.read(name))
-    return packed.getvalue()
 
 
 SAVED = {
