@@ -34,7 +34,11 @@ def render(route: str, export: str, result: Result) -> bytes:
     """A route's table or chart, from its JSON result alone."""
     if export == "csv":
         return write_csv(table_of(route, result))
+    module = import_module(f"{charts.__name__}.{route.replace('-', '_')}")
+    if hasattr(module, "svg"):
+        document: bytes = module.svg(result)
+        return document
     # Loading matplotlib takes half a second, so only a process that draws does it.
     from .drawing import draw_svg
 
-    return draw_svg(import_module(f"{charts.__name__}.{route.replace('-', '_')}").chart, result)
+    return draw_svg(module.chart, result)

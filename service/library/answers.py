@@ -14,6 +14,7 @@ from ..engine.errors import Refusal
 from ..exports.text import readable
 from ..schemas.arrangement import ArrangementResponse
 from ..schemas.base import Response
+from ..schemas.drawing import DrawingResponse
 from ..schemas.failure_paths import FailurePathsResponse
 from ..schemas.fit import FitResponse
 from ..schemas.fleet import FleetResponse
@@ -156,3 +157,9 @@ class FleetAnswer(Answer, FleetResponse):
     """When each asset is due."""
 
     route = "fleet"
+
+
+class DrawingAnswer(Answer, DrawingResponse):
+    """A picture of the structure, with its components shaded by importance."""
+
+    route = "drawing"

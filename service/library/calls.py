@@ -228,3 +228,16 @@ class Calls(ABC):
         `options` say how to read it, as the API's query does.
         """
         return self._ask(answers.FleetAnswer, locals())
+
+    def drawing(
+        self,
+        source: Fields | None = None,
+        /,
+        *,
+        system: Fields | None = None,
+        time: float | None = None,
+        failed: Iterable[str] | None = None,
+        **unknown: Never,
+    ) -> answers.DrawingAnswer:
+        """A picture of the structure, with its components shaded by importance."""
+        return self._ask(answers.DrawingAnswer, locals())

@@ -48,3 +48,4 @@ sweep = _here.sweep
 arrangement = _here.arrangement
 fit = _here.fit
 fleet = _here.fleet
+drawing = _here.drawing

@@ -1,6 +1,7 @@
 """Every name that `overhaul` exports. These are promised to later releases; the modules beneath are not."""
 
 from ..schemas.arrangement import ArrangementRequest
+from ..schemas.drawing import DrawingRequest
 from ..schemas.failure_paths import FailurePathsRequest
 from ..schemas.fit import FitRequest
 from ..schemas.fleet import FleetRequest
@@ -14,6 +15,7 @@ from ..schemas.system import GivenSchema as Given
 from ..schemas.system import SystemSchema as System
 from .answers import (
     ArrangementAnswer,
+    DrawingAnswer,
     FailedComponentsAnswer,
     FailurePathsAnswer,
     FitAnswer,
@@ -41,6 +43,7 @@ from .distributions import (
 from .errors import InvalidRequest, OverhaulError, ServiceError
 from .local import (
     arrangement,
+    drawing,
     failed_components,
     failure_paths,
     fit,
@@ -62,6 +65,8 @@ __all__ = [
     "Component",
     "Costs",
     "Distribution",
+    "DrawingAnswer",
+    "DrawingRequest",
     "Durations",
     "Exponential",
     "FailedComponentsAnswer",
@@ -98,6 +103,7 @@ __all__ = [
     "System",
     "Weibull",
     "arrangement",
+    "drawing",
     "failed_components",
     "failure_paths",
     "fit",

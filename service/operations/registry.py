@@ -1,6 +1,7 @@
 """Every computing route, in the order that Swagger UI shows them."""
 
 from .arrangement import ARRANGEMENT
+from .drawing import DRAWING
 from .failure_paths import FAILURE_PATHS
 from .fit import FIT
 from .fleet import FLEET
@@ -16,6 +17,7 @@ _ALL: list[Operation] = [
     RELIABILITY,
     FAILED_COMPONENTS,
     IMPORTANCE,
+    DRAWING,
     SIGNATURE,
     SURVIVAL_SIGNATURE,
     MINIMAL_SETS,

@@ -1,1 +1,4 @@
-"""One module for each route that has a chart, named after it, with a function `chart`."""
+"""One module for each route that has a chart, named after it.
+
+Its function `chart` draws on a matplotlib figure, or its function `svg` writes the document itself.
+"""

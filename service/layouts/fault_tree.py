@@ -1,0 +1,112 @@
+"""A fault tree, with its top event on the left. The gates nearest the top are opened while there is room."""
+
+from collections import deque
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..engine import work
+from .canvas import BOX_HEIGHT, GAP, MARGIN, Canvas, box_width
+
+MOST_ROWS, MOST_LEVELS, MOST_INPUTS = 24, 5, 10
+ROW = BOX_HEIGHT + 8
+
+
+@dataclass
+class _Node:
+    """A component or a gate in its place; or, with no name, the inputs that there was no room for."""
+
+    name: str | None
+    level: int
+    holds: list[str]
+    inputs: "list[_Node]" = field(default_factory=list)
+
+
+def draw(structure: dict[str, Any], canvas: Canvas) -> None:
+    gates = structure["gates"]
+    inputs = {name: gate.get("and") or gate.get("or") or gate["of"] for name, gate in gates.items()}
+    top, opened = _opened(structure["top"], inputs, canvas)
+    width, rows = box_width(*opened, *_shown_names(top), "9,999 components"), 0
+
+    def place(node: _Node) -> tuple[float, float]:
+        nonlocal rows
+        x = MARGIN + node.level * (width + 1.5 * GAP) + width / 2
+        ends = [place(each) for each in node.inputs]
+        y = (ends[0][1] + ends[-1][1]) / 2 if ends else MARGIN + (rows + 0.5) * ROW
+        rows += not ends
+        for end in ends:
+            canvas.line((x, y), ((x + end[0]) / 2, y), ((x + end[0]) / 2, end[1]), end)
+        size, count = (width, BOX_HEIGHT), f"{len(node.holds):,} component{'s' if node.holds[1:] else ''}"
+        if node.name is None:
+            canvas.shape("folded", "other inputs", (x, y), size, count, node.holds)
+        elif node.name not in gates:
+            canvas.component(node.name, (x, y), size)
+        elif ends:
+            canvas.shape("gate", node.name, (x, y), size, _rule(gates[node.name]))
+        else:
+            note = "drawn elsewhere" if node.name in opened else count
+            canvas.shape("folded", node.name, (x, y), size, note, node.holds)
+        return x, y
+
+    place(top)
+
+
+def _rule(gate: dict[str, Any]) -> str:
+    if "of" in gate:
+        return f"{gate['at_least']} of {len(gate['of'])} fail"
+    return "AND: all fail" if "and" in gate else "OR: any fails"
+
+
+def _shown_names(node: _Node) -> list[str]:
+    return [node.name or "", *(name for each in node.inputs for name in _shown_names(each))]
+
+
+def _opened(top: str, inputs: dict[str, list[str]], canvas: Canvas) -> tuple[_Node, set[str]]:
+    """The part of the tree that is drawn, and its open gates. A shared gate is opened once."""
+    weights = _weights(top, inputs, canvas)
+    root, rows = _Node(top, 0, _components([top], inputs)), 1
+    opened: set[str] = set()
+    waiting = deque([root])
+    while waiting:
+        node = waiting.popleft()
+        if node.name not in inputs or node.name in opened or node.level == MOST_LEVELS:
+            continue
+        own = inputs[node.name]
+        shown = (
+            own
+            if len(own) <= MOST_INPUTS
+            else sorted(own, key=lambda name: -weights[name])[: MOST_INPUTS - 1]
+        )
+        if rows + min(len(own), MOST_INPUTS) - 1 > MOST_ROWS:
+            continue
+        node.inputs = [_Node(name, node.level + 1, _components([name], inputs)) for name in shown]
+        if hidden := [name for name in own if name not in shown]:
+            node.inputs.append(_Node(None, node.level + 1, _components(hidden, inputs)))
+        opened.add(node.name)
+        rows += len(node.inputs) - 1
+        waiting.extend(sorted(node.inputs, key=lambda each: -weights.get(each.name or "", 0.0)))
+    return root, opened
+
+
+def _components(starts: list[str], inputs: dict[str, list[str]]) -> list[str]:
+    """The components beneath these names. There is no recursion, since a tree may be of any depth."""
+    seen, waiting = set(starts), list(starts)
+    while waiting:
+        fresh = [name for name in inputs.get(waiting.pop(), ()) if name not in seen]
+        seen.update(fresh)
+        waiting += fresh
+    work.spend(work.PYTHON_STEP * len(seen))
+    return [name for name in seen if name not in inputs]
+
+
+def _weights(top: str, inputs: dict[str, list[str]], canvas: Canvas) -> dict[str, float]:
+    """For each name, the highest weight among the components beneath it."""
+    weights: dict[str, float] = {}
+    waiting = [top]
+    while waiting:
+        name = waiting[-1]
+        if unknown := [each for each in inputs.get(name, ()) if each not in weights]:
+            waiting += unknown
+        else:
+            own = [weights[each] for each in inputs[name]] if name in inputs else [canvas.weight([name])]
+            weights[waiting.pop()] = max(own)
+    return weights
