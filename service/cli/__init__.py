@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import sys
 from collections.abc import Sequence
 
 from .. import __version__
@@ -14,7 +15,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     # One job takes one core. NumPy reads these as it loads, which is why the commands are imported late.
     for name in _THREAD_COUNTS:
         os.environ.setdefault(name, "1")
-    from . import computing, serving
+    from . import serving
 
     parser = argparse.ArgumentParser(
         prog="overhaul",
@@ -24,6 +25,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser.add_argument("--version", action="version", version=f"overhaul {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     serving.add_commands(commands)
-    computing.add_commands(commands)
+    arguments = sys.argv[1:] if arguments is None else arguments
+    # A worker's health check runs every few seconds, and must not pay for loading the engine.
+    if not (arguments and arguments[0] in serving.COMMANDS):
+        from . import computing
+
+        computing.add_commands(commands)
     flags = vars(parser.parse_args(arguments))
     flags.pop("_run")(flags)

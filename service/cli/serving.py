@@ -11,17 +11,17 @@ from pydantic import ValidationError
 
 from ..engine.errors import suggestion
 from ..runtime import logs
-from ..settings import PREFIX, Settings, variable
+from ..settings import Settings, our_variables, variable
 from .flags import CLIENT_VARIABLES, flag
 
-_COMMANDS = {
+COMMANDS = {
     "serve": ("Run the API and its job workers", ["host", "port", "data_dir", "workers"]),
     "worker": ("Run one job worker, for OVERHAUL_REDIS_URL or for a data folder's server", ["data_dir"]),
 }
 
 
 def add_commands(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
-    for command, (purpose, names) in _COMMANDS.items():
+    for command, (purpose, names) in COMMANDS.items():
         parser = commands.add_parser(command, help=purpose, description=f"{purpose}.")
         parser.set_defaults(_run=_start)
         for name in names:
@@ -29,10 +29,14 @@ def add_commands(commands: "argparse._SubParsersAction[argparse.ArgumentParser]"
             parser.add_argument(
                 flag(name), help=f"{field.description} Default: {variable(name)}, or {field.default}."
             )
+        if command == "worker":
+            purpose = "For a health check: exit with status 0 if a worker on this host is alive, else 1."
+            parser.add_argument("--check", action="store_true", help=purpose)
 
 
 def _start(flags: dict[str, Any]) -> None:
     command = flags.pop("command")
+    command = "check" if flags.pop("check", False) else command
     if not hasattr(os, "fork"):
         sys.exit("overhaul: This needs Linux or macOS. On Windows, use WSL or `docker compose up`.")
     settings = _settings({name: value for name, value in flags.items() if value is not None})
@@ -51,6 +55,10 @@ def _run(command: str, settings: Settings) -> None:
             from ..api.server import serve
 
             serve(settings)
+        elif command == "check":
+            from ..runtime.health import check_worker
+
+            check_worker(settings)
         else:
             from ..runtime import worker
 
@@ -71,6 +79,6 @@ def _settings(flags: dict[str, str]) -> Settings:
 
 def _warn_of_unknown_variables() -> None:
     known = [variable(name) for name in [*Settings.model_fields, *CLIENT_VARIABLES]]
-    for name in os.environ:
-        if name.startswith(PREFIX) and name not in known:
+    for name in our_variables(os.environ):
+        if name not in known:
             logs.log.warning("%s is no setting, and is passed over. %s", name, suggestion(name, known))

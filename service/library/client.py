@@ -124,7 +124,8 @@ class Client(Calls):
             else:
                 if reply.status in (200, 202) and reply.body.lstrip().startswith(b"{"):
                     return reply
-                passing = reply.status in _RETRIED
+                # A job that lost its worker too often has failed for good.
+                passing = reply.status in _RETRIED and b'"worker_lost"' not in reply.body
             if not passing or tries >= self._retries:
                 raise self._error(reply)
             time.sleep(max(min(_pause(reply, tries), deadline - time.monotonic()), 0.0))
