@@ -1,1 +1,1 @@
-"""The law of one component's life."""
+"""The distribution of one component's life."""

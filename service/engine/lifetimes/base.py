@@ -1,4 +1,4 @@
-"""What every lifetime law offers. The life of a whole system is one too."""
+"""The interface of a lifetime distribution. Components and whole systems both offer it."""
 
 from abc import ABC, abstractmethod
 from typing import NamedTuple
@@ -9,12 +9,12 @@ from ..arrays import Floats, Integers, product, quiet
 from ..numerics.edges import DAWN, HORIZON, Breakpoints, edges_from
 from ..numerics.roots import solve_rising
 
-# Cumulative hazards whose times show where a law changes, from far in one tail to far in the other.
+# A distribution's breakpoints are the times at which H reaches these levels, which span both tails.
 BREAKPOINT_LEVELS = np.array([1e-13, 1e-10, 1e-7, 1e-5, 1e-3, 0.02, 0.2, 1.0, 3.0, 9.0, 22.0, 36.0, 60.0])
 
 
 class LifePoints(NamedTuple):
-    """A law at some times."""
+    """A distribution's functions at some times."""
 
     reliability: Floats
     unreliability: Floats
@@ -23,10 +23,11 @@ class LifePoints(NamedTuple):
 
 
 class Lifetime(ABC):
-    """A law told by its cumulative hazard H, so that S = exp(−H) and F = −expm1(−H) both keep their digits.
+    """A distribution defined by its cumulative hazard H.
 
-    Methods take a time as `origin + times`, apart, so that a step just past a location is not rounded
-    away. The laws of components are immutable and compare by value.
+    S = exp(−H) and F = −expm1(−H) then both keep their relative accuracy. Methods take a time in two parts,
+    `origin + times`, so that a small step past a location is not rounded away. The distributions of
+    components are immutable and compare by value.
     """
 
     @abstractmethod
@@ -35,7 +36,7 @@ class Lifetime(ABC):
 
     @abstractmethod
     def breakpoints(self) -> Breakpoints:
-        """Where the law changes."""
+        """The times at which to cut an integral over the distribution."""
 
     def cumulative_hazard(self, times: Floats, origin: Floats | float = 0.0) -> Floats:
         """H alone, which may be cheaper."""
@@ -79,7 +80,7 @@ class Lifetime(ABC):
 
     @property
     def noise(self) -> float:
-        """The absolute error of S, for a law that is not computed to a relative accuracy."""
+        """The absolute error of S, for a distribution that is not computed to a relative accuracy."""
         return 0.0
 
     def known_moments(self) -> tuple[float, float] | None:
@@ -88,7 +89,7 @@ class Lifetime(ABC):
 
     @property
     def constant_rate(self) -> float | None:
-        """The failure rate if the law is exponential, in whatever way it was written."""
+        """The failure rate if the distribution is exponential, in whatever way it was written."""
         return None
 
     @property

@@ -1,4 +1,4 @@
-"""Laws made of other laws, and the law of a part that does not age."""
+"""Distributions built from other distributions, and that of a part that does not age."""
 
 from dataclasses import dataclass
 
@@ -34,7 +34,7 @@ class Fixed(Lifetime):
 
 @dataclass(frozen=True)
 class Composite(Lifetime):
-    """A law that changes wherever one of its parts does."""
+    """A distribution whose breakpoints are those of all its parts."""
 
     parts: tuple[Lifetime, ...]
 

@@ -1,4 +1,4 @@
-"""The standard lifetime laws. Their parameters may be arrays, which broadcast against the times."""
+"""The standard lifetime families. Their parameters may be arrays, which broadcast against the times."""
 
 import math
 from abc import abstractmethod
@@ -19,7 +19,7 @@ Parameter = Any
 
 @dataclass(frozen=True)
 class Family(Lifetime):
-    """A smooth law, after a failure-free period `location`. The private methods count from its end."""
+    """A smooth distribution after a failure-free period `location`. Private methods count from its end."""
 
     location: Parameter = field(default=0.0, kw_only=True)
 
@@ -27,10 +27,21 @@ class Family(Lifetime):
     def _at(self, elapsed: Floats) -> tuple[Floats, Floats]: ...
 
     @abstractmethod
+    def _log_density(self, elapsed: Floats) -> Floats: ...
+
+    @abstractmethod
     def _time_at(self, level: Floats) -> Floats: ...
 
     @abstractmethod
     def _partial_mean(self, elapsed: Floats) -> Floats: ...
+
+    @abstractmethod
+    def hazard_slope(self, elapsed: Floats, hazard: Floats) -> Parameter:
+        """d ln h / d ln t, where the hazard is `hazard` at the time `elapsed` after the location."""
+
+    @abstractmethod
+    def hazard_peak(self) -> Parameter:
+        """The time after the location up to which the hazard rises, and after which it does not."""
 
     @quiet
     def at(self, times: Floats, origin: Floats | float = 0.0) -> tuple[Floats, Floats]:
@@ -41,6 +52,11 @@ class Family(Lifetime):
         elapsed = np.where(abs(lead) < 1e-15 * self.location, 0.0, lead) + times
         cumulative, hazard = self._at(np.maximum(elapsed, 0.0))
         return cumulative, np.where(elapsed < 0, 0.0, hazard)
+
+    @quiet
+    def log_density(self, times: Floats) -> Floats:
+        """ln f past the location, which keeps its digits where f itself underflows."""
+        return self._log_density(times - self.location if np.any(self.location) else times)
 
     @quiet
     def time_at(self, cumulative_hazard: Floats) -> Floats:
@@ -72,6 +88,10 @@ class Exponential(Family):
         cumulative = self.rate * elapsed
         return cumulative, self.rate + np.zeros(cumulative.shape)
 
+    def _log_density(self, elapsed: Floats) -> Floats:
+        logs: Floats = np.log(self.rate) - self.rate * elapsed
+        return logs
+
     def _time_at(self, level: Floats) -> Floats:
         times: Floats = level / self.rate
         return times
@@ -79,6 +99,12 @@ class Exponential(Family):
     def _partial_mean(self, elapsed: Floats) -> Floats:
         area: Floats = -np.expm1(-self.rate * elapsed) / self.rate
         return area
+
+    def hazard_slope(self, elapsed: Floats, hazard: Floats) -> Parameter:
+        return 0.0
+
+    def hazard_peak(self) -> Parameter:
+        return 0.0
 
     @property
     def constant_rate(self) -> float | None:
@@ -111,6 +137,12 @@ class Weibull(ShapeScaleFamily):
         scaled = elapsed / self.scale
         return scaled**self.shape, self.shape / self.scale * scaled ** (self.shape - 1)
 
+    def _log_density(self, elapsed: Floats) -> Floats:
+        log_time = np.log(elapsed)
+        log_cumulative = self.shape * (log_time - np.log(self.scale))
+        logs: Floats = np.log(self.shape) - log_time + log_cumulative - np.exp(log_cumulative)
+        return logs
+
     def _time_at(self, level: Floats) -> Floats:
         times: Floats = self.scale * level ** (1 / self.shape)
         return times
@@ -120,6 +152,12 @@ class Weibull(ShapeScaleFamily):
         area = self.scale * special.gamma(1 + inverse) * special.gammainc(inverse, cumulative)
         # With a large shape H underflows long before the time does.
         return np.where(cumulative < 1e-17, elapsed, area)
+
+    def hazard_slope(self, elapsed: Floats, hazard: Floats) -> Parameter:
+        return self.shape - 1
+
+    def hazard_peak(self) -> Parameter:
+        return np.where(self.shape > 1, np.inf, 0.0)
 
     @property
     def constant_rate(self) -> float | None:
@@ -143,6 +181,17 @@ class Gamma(ShapeScaleFamily):
             hazard[far] = _far_gamma_hazard(shape[far], scaled[far])
             cumulative[far] = np.log(hazard[far]) - log_density[far]
         return cumulative, hazard / self.scale
+
+    def _log_density(self, elapsed: Floats) -> Floats:
+        # Written about the mean, with Stirling's series, so that a large shape cancels no digits.
+        shape, log_time = self.shape, np.log(elapsed)
+        log_ratio = log_time - np.log(shape * self.scale)
+        series = np.log(shape / (2 * math.pi)) / 2 - (1 - (1 - 2 / (7 * shape**2)) / (30 * shape**2)) / (
+            12 * shape
+        )
+        constant = np.where(shape < 100, shape * np.log(shape) - shape - special.gammaln(shape), series)
+        logs: Floats = shape * (log_ratio - np.expm1(log_ratio)) + constant - log_time
+        return logs
 
     def _time_at(self, level: Floats) -> Floats:
         shape, level = np.broadcast_arrays(self.shape, level)
@@ -171,6 +220,12 @@ class Gamma(ShapeScaleFamily):
             lives[short] = super().draw(generator, int(short.sum()), ages[short])
         return lives
 
+    def hazard_slope(self, elapsed: Floats, hazard: Floats) -> Parameter:
+        return self.shape - 1 + elapsed * (hazard - 1 / self.scale)
+
+    def hazard_peak(self) -> Parameter:
+        return np.where(self.shape > 1, np.inf, 0.0)
+
     @property
     def constant_rate(self) -> float | None:
         return 1 / self.scale if self.shape == 1 and not self.location else None
@@ -185,7 +240,7 @@ def _far_gamma_hazard(shape: Floats, scaled: Floats) -> Floats:
 
 
 def normal_hazard(score: Floats) -> Floats:
-    """The standard normal law's hazard, in a form that holds far into the upper tail."""
+    """The standard normal distribution's hazard, in a form that holds far into the upper tail."""
     return math.sqrt(2 / math.pi) / special.erfcx(score / math.sqrt(2))
 
 
@@ -202,6 +257,12 @@ class Lognormal(Family):
         hazard = np.where(per_score == 0, 0.0, per_score / (self.sigma * elapsed))
         return 0.0 - special.log_ndtr(-score), hazard
 
+    def _log_density(self, elapsed: Floats) -> Floats:
+        log_time = np.log(elapsed)
+        score = (log_time - self.mu) / self.sigma
+        logs: Floats = -(score**2) / 2 - log_time - np.log(self.sigma * math.sqrt(2 * math.pi))
+        return logs
+
     def _time_at(self, level: Floats) -> Floats:
         times: Floats = np.exp(self.mu - self.sigma * special.ndtri_exp(-level))
         return times
@@ -210,6 +271,18 @@ class Lognormal(Family):
         score = (np.log(elapsed) - self.mu) / self.sigma
         below: Floats = np.exp(self.mu + self.sigma**2 / 2 + special.log_ndtr(score - self.sigma))
         return below + _tail_area(elapsed, special.ndtr(-score))
+
+    def hazard_slope(self, elapsed: Floats, hazard: Floats) -> Parameter:
+        return elapsed * hazard - 1 - (np.log(elapsed) - self.mu) / self.sigma**2
+
+    def hazard_peak(self) -> Parameter:
+        # The peak is at the score z where the normal hazard is z + sigma, capped at 20. The excess over z is
+        # convex and falling, so Newton's steps from the left never overshoot.
+        score = -self.sigma
+        for _ in range(12):
+            hazard = normal_hazard(score)
+            score = np.minimum(score + (hazard - score - self.sigma) / (1 - hazard * (hazard - score)), 20.0)
+        return np.exp(self.mu + self.sigma * score)
 
 
 @dataclass(frozen=True)
@@ -226,6 +299,11 @@ class Loglogistic(ShapeScaleFamily):
         hazard = np.where(elapsed > 0, self.shape / elapsed * special.expit(log_odds), at_start)
         return np.logaddexp(0.0, log_odds), hazard
 
+    def _log_density(self, elapsed: Floats) -> Floats:
+        distance = abs(self._log_odds(elapsed))
+        logs: Floats = np.log(self.shape) - np.log(elapsed) - distance - 2 * np.log1p(np.exp(-distance))
+        return logs
+
     def _time_at(self, level: Floats) -> Floats:
         times: Floats = self.scale * np.exp((level + np.log(-np.expm1(-level))) / self.shape)
         return times
@@ -240,6 +318,12 @@ class Loglogistic(ShapeScaleFamily):
         unbounded = elapsed * special.hyp2f1(1, inverse, 1 + inverse, -np.exp(log_odds))
         area = np.where(inverse < 1, self.scale / np.sinc(inverse) * share, unbounded)
         return np.where((log_odds < -40) | ((elapsed == np.inf) & (inverse >= 1)), elapsed, area)
+
+    def hazard_slope(self, elapsed: Floats, hazard: Floats) -> Parameter:
+        return self.shape - 1 - elapsed * hazard
+
+    def hazard_peak(self) -> Parameter:
+        return self.scale * np.maximum(self.shape - 1, 0) ** (1 / self.shape)
 
     @property
     def has_light_tail(self) -> bool:

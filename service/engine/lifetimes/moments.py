@@ -1,4 +1,4 @@
-"""Mean, spread and mean residual life of any law, by integrating its survival function."""
+"""Mean, spread and mean residual life of any distribution, by integrating its survival function."""
 
 import math
 
@@ -56,7 +56,7 @@ class Moments:
     @property
     @quiet
     def std(self) -> float:
-        """Integrated about a time near the mean, so that a narrow law keeps its digits."""
+        """Integrated about a time near the mean, so that a narrow distribution keeps its digits."""
         if self._known:
             return self._known[1]
         if not self._spread:

@@ -14,7 +14,7 @@ from .residual import Residual
 
 @dataclass(frozen=True)
 class Onset:
-    """A time of this law, known to lie between `start` and `end`; or, with probability `already`, time 0."""
+    """A random time, conditioned to lie between `start` and `end`; or, with probability `already`, 0."""
 
     distribution: Lifetime
     start: float = 0.0

@@ -79,7 +79,7 @@ class Residual(Lifetime):
         return [(origin, offsets[offsets > 0]) for origin, offsets in pieces] + own
 
     def known_moments(self) -> tuple[float, float] | None:
-        """The whole law's moments, less the part already lived."""
+        """The whole distribution's moments, less the part already lived."""
         if not (whole := self.distribution.known_moments()) or not self.age:
             return whole
 
@@ -101,6 +101,6 @@ class Residual(Lifetime):
 
 
 def remaining(distribution: Lifetime, age: float) -> Lifetime:
-    """The law of what is left at `age`."""
+    """The distribution of the life that remains at `age`."""
     memoryless = distribution.constant_rate is not None or (age == 0 and distribution.has_density)
     return distribution if memoryless else Residual(distribution, age)

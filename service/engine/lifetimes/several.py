@@ -1,4 +1,4 @@
-"""Evaluate the laws of many components together."""
+"""Evaluate the distributions of many components together."""
 
 from collections.abc import Sequence
 from dataclasses import fields
@@ -11,12 +11,12 @@ from ..numerics.edges import Breakpoints
 from .base import Lifetime
 from .families import Family
 
-# Operations for one law at one time.
+# Operations for one distribution at one time.
 DISTRIBUTION_COST = 20
 
 
 class Distributions:
-    """Equal laws are evaluated once, and the members of one family as one array."""
+    """Equal distributions are evaluated once, and the members of one family as one array."""
 
     def __init__(self, distributions: Sequence[Lifetime]) -> None:
         places: dict[Lifetime, int] = {}
