@@ -41,6 +41,9 @@ class Limits:
         2_000_000, "Nodes made while gates or sets are compiled, or their minimal sets are found."
     )
     max_fit_groups: int = _limit(1_000, "Groups and failure modes that one fit answers separately.")
+    max_simulated_events: int = _limit(
+        2_000_000_000, "Failures, repairs and planned tasks in one simulation of repairs."
+    )
 
     def check(self, name: str, amount: float, what: str, cure: str, location: Location) -> None:
         """Refuse if `amount` is past the named limit. `what` is a plural noun, `cure` a sentence."""
