@@ -8,7 +8,7 @@ from ..engine import work
 from ..engine.errors import Refusal, Unsupported
 from ..engine.repairable.plant import Plant, SystemPrices
 from ..engine.repairable.policies import Calendar
-from ..engine.system.description import Copula
+from ..engine.system.description import CommonCause, LoadSharing, StandbyGroup
 from .base import Count, NonNegative, Positive, Schema
 from .maintenance import Assignment, MaintenanceSchema
 from .method import SystemRequest
@@ -45,18 +45,7 @@ class AvailabilityRequest(SystemRequest):
         """The plant, in which an age or interval that was left out is infinite, and its policies' sources."""
         work.limits().check("max_time_points", len(self.times or ()), "times", "Ask for fewer.", ("times",))
         system = self.system.build()
-        if isinstance(system.dependence, Copula):
-            raise Unsupported(
-                "A copula ties together lives that start together, which repairs undo. Remove it, or "
-                "describe the dependence by `common_cause` or `load_sharing`.",
-                ("system", "dependence"),
-            )
-        if system.environment:
-            raise Unsupported(
-                "An environment that turns severe once has no meaning for parts repaired in service. Remove "
-                "it, and give the components the lifetimes of the conditions that they run in.",
-                ("system", "environment"),
-            )
+        system.allow_only(LoadSharing, StandbyGroup, CommonCause, subject="Repair in service")
         for name in (name for name, part in self.system.components.items() if part.cost is not None):
             raise Unsupported(
                 "Here a component's prices stand under `maintenance`. Move this one to "

@@ -40,8 +40,25 @@ class Plant:
 
     @cached_property
     def parts(self) -> tuple[Part, ...]:
-        """The components, then one part for each common cause. Every array over parts is in this order."""
-        return tuple(map(Part, self.system.lifetimes, self.maintenance))
+        """The components, then one part for each common cause. Every array over parts is in this order.
+
+        A part with a fixed lifetime never changes state, so nothing is done to it.
+        """
+        lifetimes = list(self.system.lifetimes)
+        for cause in self.system.common_cause:
+            own, shared = cause.split(self.system.lifetimes[cause.components[0]])
+            for place in cause.components:
+                lifetimes[place] = own
+            lifetimes.append(shared)
+        return tuple(
+            Part(lifetime, self.maintenance[owner] if lifetime.has_density else Maintenance())
+            for lifetime, owner in zip(lifetimes, self.owners, strict=True)
+        )
+
+    @property
+    def owners(self) -> list[int]:
+        """The component whose maintenance each part takes. A common cause takes its first member's."""
+        return [*range(self.system.size), *(cause.components[0] for cause in self.system.common_cause)]
 
     @cached_property
     def part_prices(self) -> Floats:
