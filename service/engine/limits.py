@@ -44,6 +44,12 @@ class Limits:
     max_simulated_events: int = _limit(
         2_000_000_000, "Failures, repairs and planned tasks in one simulation of repairs."
     )
+    max_curve_points: int = _limit(
+        20_000_000, "Values stored for the availability of one component over time."
+    )
+    max_calendar_tasks: int = _limit(
+        200_000, "Calendar tasks in one horizon or common period that are averaged exactly."
+    )
 
     def check(self, name: str, amount: float, what: str, cure: str, location: Location) -> None:
         """Refuse if `amount` is past the named limit. `what` is a plural noun, `cure` a sentence."""
