@@ -2,8 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 SERVING := .venv/installed
 TESTING := .venv/installed-for-tests
-# Python compiles a module when it is first imported, which spares the many that never are.
-PIP_INSTALL := -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt
+PIP_INSTALL := -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
 .PHONY: run test bench install develop lint openapi constraints clean
 
