@@ -7,20 +7,49 @@ import numpy as np
 
 def number(value: float) -> str:
     """About four significant figures, with thousands separated."""
-    if not value or not 1e-4 <= abs(value) < 1e12:
-        return f"{value:.4g}"
-    decimals = 3 - math.floor(math.log10(abs(value)))
-    text = f"{value:,.{max(decimals, 0)}f}"
-    return text.rstrip("0").rstrip(".") if decimals > 0 else text
+    return in_full(rounded(value))
 
 
-def percent(share: float) -> str:
-    """Two figures of a small share, with no exponent. A share short of the whole never reads 100%."""
-    if 0 < abs(share) < 0.01:
-        return f"{np.format_float_positional(100 * share, 2, fractional=False, trim='-')}%"
+def in_full(value: float) -> str:
+    """Every digit that the value has, with thousands separated."""
+    if value and not 1e-4 <= abs(value) < 1e12:
+        return np.format_float_scientific(value, trim="-")
+    return f"{float(value):,}".removesuffix(".0")
+
+
+def rounded(value: float, digits: int = 4) -> float:
+    """To this many significant figures, or to a whole number if that keeps more."""
+    return round(float(value), _decimals(value, digits)) if value and math.isfinite(value) else value
+
+
+def rounded_down(value: float, digits: int = 4) -> float:
+    """The same for a positive value, but never above it by more than its own rounding error."""
+    nearest, decimals = rounded(value, digits), _decimals(value, digits)
+    return nearest if nearest <= value * (1 + 1e-13) else round(nearest - 10.0**-decimals, decimals)
+
+
+def _decimals(value: float, digits: int) -> int:
+    decimals = digits - 1 - math.floor(math.log10(abs(value)))
+    return max(decimals, 0) if abs(value) < 1e12 else decimals
+
+
+def percent(share: float, at_most: float = 1.0) -> str:
+    """Two figures of a small share, and more if it would otherwise read as above `at_most`.
+
+    A share short of the whole never reads 100%.
+    """
     if 0.9995 <= share < 1:
         return "over 99.9%"
-    return f"{100 * share:.1f}%" if share else "0%"
+    if not share or not math.isfinite(share):
+        return f"{100 * share:g}%"
+    value, small = 100 * float(share), abs(share) < 0.01
+    decimals = _decimals(value, 2) if small else 1
+    while share <= at_most < round(value, decimals) / 100 * (1 - 1e-12):
+        decimals += 1
+    if abs(share) < 1e-12:
+        return f"{in_full(round(value, decimals))}%"
+    text = f"{value:.{decimals}f}"
+    return f"{text.rstrip('0').rstrip('.') if small else text}%"
 
 
 def ordinal(count: int) -> str:

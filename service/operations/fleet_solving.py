@@ -15,7 +15,8 @@ from ..engine.fleet.units import UnitPrices, best_ages, best_waits, take
 from ..engine.lifetimes.families import Family
 from ..engine.notices import Notice
 from ..engine.renewal.age import Age
-from ..engine.renewal.next_maintenance import next_maintenance
+from ..engine.renewal.cautions import DOWNTIME_UNPRICED
+from ..engine.renewal.next_maintenance import next_maintenance, present_situation
 from ..engine.renewal.planner import make_plan
 from ..engine.system.situation import situation_of
 from ..schemas.fleet import FleetAsset, FleetDefaults
@@ -123,14 +124,12 @@ def solve_units(assets: Mapping[int, Asset]) -> Iterator[tuple[int, Solution]]:
         plans = take(best_ages(distributions, prices), models)
         ages = np.array([assets[index].plain_age for index in rows])
         waits = best_waits(take(distributions, models), take(prices, models), plans, ages)
-        figures = zip(
-            *(each.tolist() for each in (plans.age, plans.cost_rate, plans.saving, waits)), strict=True
-        )
-        for index, settled, (age, rate, saving, wait) in zip(
-            rows, plans.settled.tolist(), figures, strict=True
+        answers = (plans.settled, plans.age, plans.cost_rate, plans.saving, waits, plans.unpriced)
+        for index, settled, age, rate, saving, wait, unpriced in zip(
+            rows, *(each.tolist() for each in answers), strict=True
         ):
             if settled and not (math.isnan(wait) and assets[index].given):
-                yield index, Solution(age, rate, saving, wait)
+                yield index, Solution(age, rate, saving, wait, (DOWNTIME_UNPRICED,) if unpriced else ())
 
 
 @cache
@@ -161,7 +160,7 @@ class _Model:
         self._economics = request.build_economics(self._system.structure.names)
         with work.stage(0.0, 0.5):
             self._plan = make_plan(situation_of(self._system), self._economics, [Age()])
-        best = self._plan.recommended or self._plan.baseline
+        best = self._plan.followed
         saving, notices = best.saving(self._plan.baseline), tuple(self._plan.notices)
         self._solution = Solution(best.policy.rule.time, best.cost_rate, saving, math.nan, notices)
 
@@ -188,16 +187,14 @@ class _Model:
         ):
             return [math.nan] * len(ages)
         curve = self._plan.solver.answer(lambda cycles: cycles.by_age(self._economics))
-        best = self._solution
-        waits: list[float] = plain_waits(
-            curve, self._economics, best.age, best.cost_rate, np.array(ages)
-        ).tolist()
+        economics, rate = self._plan.wait_prices
+        waits: list[float] = plain_waits(curve, economics, self._solution.age, rate, np.array(ages)).tolist()
         return waits
 
     def _search(self, sent: GivenSchema) -> Solution | Refusal:
         try:
             given = sent.build(self._system)
-            wait = next_maintenance(self._plan, situation_of(self._system, given), given, "auto")
+            wait = next_maintenance(self._plan, self._system, given, present_situation(self._system, given))
         except Refusal as refusal:
             return refusal.with_traceback(None)
         return self._solution._replace(due_in=wait.due_in, notices=(*self._plan.notices, *wait.notices))

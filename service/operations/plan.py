@@ -3,7 +3,7 @@
 import math
 
 from ..engine import work
-from ..engine.renewal.next_maintenance import Wait, next_maintenance
+from ..engine.renewal.next_maintenance import Wait, next_maintenance, present_situation
 from ..engine.renewal.planner import Plan, does_not_age, make_plan
 from ..engine.renewal.summary import summary
 from ..engine.system.situation import situation_of
@@ -31,11 +31,11 @@ def _solve(request: PlanRequest) -> tuple[tuple[str, ...], Plan, Wait | None]:
     if not request.given:
         return names, make_plan(new, economics, policies, request.method, request.sampling), None
     given = request.given.build(system)
-    now = situation_of(system, given)
+    now = present_situation(system, given)
     with work.stage(0.0, 0.7):
         made = make_plan(new, economics, policies, request.method, request.sampling)
     with work.stage(0.7, 1.0):
-        wait = next_maintenance(made, now, given, request.method)
+        wait = next_maintenance(made, system, given, now)
     made.notices.extend(wait.notices)
     return names, made, wait
 
@@ -52,7 +52,7 @@ def plan(request: PlanRequest) -> PlanResponse:
     pairs = zip([made.baseline, *made.outcomes], [baseline, *results], strict=True)
     samples = made.samples or (wait.means.samples if wait else None)
     return PlanResponse(
-        summary=summary(made, request.system.time_unit, wait and wait.due_in),
+        summary=summary(made, request.system.time_unit, wait),
         recommended=next((result for outcome, result in pairs if outcome is made.recommended), None),
         next_maintenance=wait and _next_maintenance(wait),
         objective=request.objective,

@@ -147,6 +147,9 @@ class PolicyResult(PolicyFigures):
     """The policy, with its parameters filled in."""
     feasible: bool
     """False if it breaks `max_failure_probability`, or would renew the system at time 0."""
+    chosen_per_uptime: bool = False
+    """True if standing still had the least cost rate, so that the parameter and `near_optimal` were chosen
+    by the cost per unit of uptime."""
     curve: ObjectiveCurve | None
     """The objective over the policy's parameter; null for running to failure."""
     near_optimal: NearOptimal | None
@@ -161,7 +164,7 @@ class NextMaintenance(Answer):
     """What to do with the system as it stands."""
 
     due_in: float | None
-    """How long to wait from now: 0 to act now, null to run to failure."""
+    """How long to wait from now if nobody checks the components: 0 to act now, null to run to failure."""
     failure_probability: float
     """The probability that the system fails during that wait."""
     standard_error: float | None

@@ -9,14 +9,15 @@ conditions is left unsettled, for the general planner.
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from .. import work
 from ..arrays import Booleans, Floats, Integers, quiet
-from ..lifetimes.families import Family, Gamma, Loglogistic, Lognormal, Weibull, normal_hazard
-from ..renewal.economics import LEAST_RATIO, MARGIN, Amount, CycleRatio, cost_rate_of
+from ..lifetimes.families import Family
+from ..renewal.cautions import MOST_AVAILABILITY_LOST
+from ..renewal.economics import AT_ONCE, LEAST_RATIO, MARGIN, Amount, CycleRatio, cost_rate_of
 
 Columns = TypeVar("Columns", bound="Family | UnitPrices | UnitPlans")
 
@@ -77,6 +78,8 @@ class UnitPlans:
     saving: Floats
     # The best finite age, whether or not it beats running to failure.
     local_minimum: Floats
+    # Whether the advice gives up availability because downtime has no price.
+    unpriced: Booleans
 
 
 @quiet
@@ -88,7 +91,8 @@ def best_ages(distributions: Family, prices: UnitPrices) -> UnitPlans:
     # The failure-free period only adds to the uptime, so the search counts from its end.
     wear, location = replace(distributions, location=0.0), distributions.location + np.zeros(size)
     mean = location + wear.partial_mean(np.full(size, np.inf))
-    baseline = prices.cost_rate.of(prices.totals(mean, 1.0))
+    to_failure = prices.totals(mean, 1.0)
+    baseline = prices.cost_rate.of(to_failure)
     failure_is_dearer = prices.corrective_cost > prices.preventive_cost
     settled = (
         (prices.preventive_cost > LEAST_RATIO * prices.corrective_cost)
@@ -97,19 +101,24 @@ def best_ages(distributions: Family, prices: UnitPrices) -> UnitPlans:
     )
 
     last = wear.time_at(LAST_LEVEL + np.log1p(prices.preventive_duration / (mean + prices.failure_duration)))
-    top = np.minimum(_hazard_peak(wear), last)
+    top = np.minimum(wear.hazard_peak(), last)
     elapsed = np.zeros(size)
     rising = np.flatnonzero(settled & failure_is_dearer & (top > 0))
     elapsed[rising] = _local_minimum(take(wear, rising), take(prices, rising), location[rising], top[rising])
 
     failed = -np.expm1(-wear.at(elapsed)[0])
     age = location + elapsed
-    rate = prices.cost_rate.of(prices.totals(location + wear.partial_mean(elapsed), failed))
+    totals = prices.totals(location + wear.partial_mean(elapsed), failed)
+    rate = prices.cost_rate.of(totals)
     wins = rate < baseline * (1 - MARGIN)
     # A unit that is cheapest when it hardly runs at all needs the planner's judgement and its warning.
-    settled &= ~np.isnan(rate) & ~(wins & (age < 1e-6 * prices.preventive_duration))
+    settled &= ~np.isnan(rate) & ~(wins & (age < 2 * AT_ONCE * prices.preventive_duration))
     rate = np.where(wins, rate, baseline)
-    return UnitPlans(settled, np.where(wins, age, np.inf), rate, 1 - rate / baseline, age)
+    available, available_to_failure = (
+        each[0] / prices.cost_rate.denominator.of(each) for each in (totals, to_failure)
+    )
+    unpriced = wins & (prices.downtime == 0) & (available_to_failure - available > MOST_AVAILABILITY_LOST)
+    return UnitPlans(settled, np.where(wins, age, np.inf), rate, 1 - rate / baseline, age, unpriced)
 
 
 @quiet
@@ -131,7 +140,7 @@ def best_waits(distributions: Family, prices: UnitPrices, plans: UnitPlans, ages
     forgone = distributions.partial_mean(np.full(len(ages), np.inf)) - distributions.partial_mean(renewal)
     gain = (at_stake * np.exp(-distributions.at(renewal)[0]) - rate * forgone) * np.exp(cumulative)
     # For a very old unit, 1/h bounds the mean remaining life: above if h goes on rising, else below.
-    peak, bound = distributions.location + _hazard_peak(distributions), at_stake - rate / hazard
+    peak, bound = distributions.location + distributions.hazard_peak(), at_stake - rate / hazard
     cases = (
         (~(cumulative < 1e200), np.nan),
         ((ages <= plans.age) & (plans.age < np.inf), plans.age - ages),
@@ -177,45 +186,7 @@ def _gap(wear: Family, prices: UnitPrices, location: Floats, elapsed: Floats) ->
     weight = prices.hazard_weight(uptime)
     cost = prices.cost_rate.numerator.of(prices.totals(uptime, -np.expm1(-cumulative)))
     others = extra * elapsed * np.exp(-cumulative) * (1 / weight - hazard / cost)
-    return np.log(hazard * np.maximum(weight, 0) / cost), _hazard_slope(wear, elapsed, hazard) + others
-
-
-def _hazard_slope(wear: Family, elapsed: Floats, hazard: Floats) -> Any:
-    """d log h / d log t."""
-    match wear:
-        case Weibull():
-            return wear.shape - 1
-        case Gamma():
-            return wear.shape - 1 + elapsed * (hazard - 1 / wear.scale)
-        case Loglogistic():
-            return wear.shape - 1 - elapsed * hazard
-        case Lognormal():
-            return elapsed * hazard - 1 - (np.log(elapsed) - wear.mu) / wear.sigma**2
-    return 0.0
-
-
-def _hazard_peak(wear: Family) -> Any:
-    """The time up to which the hazard rises, and after which it does not."""
-    match wear:
-        case Weibull() | Gamma():
-            return np.where(wear.shape > 1, np.inf, 0.0)
-        case Loglogistic():
-            return wear.scale * np.maximum(wear.shape - 1, 0) ** (1 / wear.shape)
-        case Lognormal():
-            return np.exp(wear.mu + wear.sigma * _lognormal_peak_score(wear.sigma))
-    return 0.0
-
-
-def _lognormal_peak_score(sigma: Floats) -> Floats:
-    """Where the normal hazard exceeds z by sigma, or 20 if that is later.
-
-    The excess is convex and falling, so Newton's steps from the left never overshoot.
-    """
-    score = -sigma
-    for _ in range(12):
-        hazard = normal_hazard(score)
-        score = np.minimum(score + (hazard - score - sigma) / (1 - hazard * (hazard - score)), 20.0)
-    return score
+    return np.log(hazard * np.maximum(weight, 0) / cost), wear.hazard_slope(elapsed, hazard) + others
 
 
 def take(columns: Columns, rows: Integers) -> Columns:

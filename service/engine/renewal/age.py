@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from ..wording import number
 from .base import Policy, Profile, optimise_time, or_never
 from .cycles import Cycles, ReplacementRule
 from .economics import Economics
@@ -11,6 +10,7 @@ from .economics import Economics
 @dataclass(frozen=True)
 class Age(Policy):
     name = "age"
+    parameters = ("age",)
 
     age: float | None = None
 
@@ -22,5 +22,5 @@ class Age(Policy):
     def rule(self) -> ReplacementRule:
         return ReplacementRule(or_never(self.age))
 
-    def instruction(self, unit: str) -> str:
-        return f"Renew the system at age {number(self.rule.time)}{unit}"
+    def instruction(self, time: str) -> str:
+        return f"Renew the system at age {time}"

@@ -19,6 +19,7 @@ from .optimiser import optimise
 @dataclass(frozen=True)
 class AgeOrCount(Policy):
     name = "age_or_count"
+    parameters = ("age", "count")
 
     age: float | None = None
     count: int | None = None
@@ -42,7 +43,8 @@ class AgeOrCount(Policy):
         work.spend(200 * work.PYTHON_STEP)
         if self.age is None:
             optimum = optimise(curve, economics.loss, economics.max_failure_probability)
-            return optimum.loss, optimum.time > 0 and optimum.loss < math.inf
+            # Time 0 may win only where the planner will then choose again, per unit of uptime.
+            return optimum.loss, (optimum.time > 0 or economics.may_stand_still) and optimum.loss < math.inf
         totals = Totals(*curve.at(np.array([self.age]))[:, 0].tolist())
         return economics.loss.of(totals), economics.allows(totals.risk)
 
@@ -50,10 +52,10 @@ class AgeOrCount(Policy):
     def rule(self) -> ReplacementRule:
         return ReplacementRule(or_never(self.age), self.count)
 
-    def instruction(self, unit: str) -> str:
+    def instruction(self, time: str) -> str:
         if self.age is None:
-            return FailureCount(self.count).instruction(unit)
-        by_age = Age(self.age).instruction(unit)
+            return FailureCount(self.count).instruction(time)
+        by_age = Age(self.age).instruction(time)
         return (
             f"{by_age}, or at its {ordinal(self.count)} component failure if that is sooner"
             if self.count

@@ -22,6 +22,8 @@ class Profile(NamedTuple):
     values: Floats
     losses: Floats
     near_optimal: tuple[float, float] | None
+    # The curve that it was read from, if the parameter is a time.
+    curve: Curve | None = None
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,12 @@ class Policy(ABC):
     """Its fields are its parameters. Before `optimised`, None means "choose it"; after, it means "never"."""
 
     name: ClassVar[str]
+    # The fields that are optimised if they are None.
+    parameters: ClassVar[tuple[str, ...]] = ()
+
+    @property
+    def has_free_parameter(self) -> bool:
+        return any(getattr(self, parameter) is None for parameter in self.parameters)
 
     @abstractmethod
     def optimised(self, cycles: Cycles, economics: Economics) -> tuple["Policy", Profile | None]:
@@ -40,8 +48,8 @@ class Policy(ABC):
         """The rule that an optimised policy follows."""
 
     @abstractmethod
-    def instruction(self, unit: str) -> str:
-        """What an optimised policy says to do, as the start of a sentence. `unit` follows each time."""
+    def instruction(self, time: str) -> str:
+        """What an optimised policy says to do, as the start of a sentence. `time` is its rule's, in words."""
 
     def priced(self, economics: Economics) -> Economics:
         """The economics of this policy's own stops."""
@@ -65,7 +73,7 @@ class RunToFailure(Policy):
     def rule(self) -> ReplacementRule:
         return ReplacementRule()
 
-    def instruction(self, unit: str) -> str:
+    def instruction(self, time: str) -> str:
         return "Run the system to failure"
 
 
@@ -81,8 +89,9 @@ def optimise_time(
     optimum = optimise(curve, economics.loss, economics.max_failure_probability)
     chosen = optimum.time if time is None else time
     times = chart_times(curve, optimum.time, chosen)
-    losses = economics.loss.of(curve.at(times))
-    profile = Profile(parameter, times, losses, near_optimal(curve, economics.loss, optimum))
+    # The profile shows the objective itself, even where the time was chosen per unit of uptime.
+    losses = (economics.cost_rate if economics.per_uptime else economics.loss).of(curve.at(times))
+    profile = Profile(parameter, times, losses, near_optimal(curve, economics.loss, optimum), curve)
     return (None if chosen == math.inf else chosen), profile
 
 

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from ..wording import number
 from .base import Policy, Profile, optimise_time, or_never
 from .cycles import Cycles, ReplacementRule
 from .economics import Economics
@@ -11,6 +10,7 @@ from .economics import Economics
 @dataclass(frozen=True)
 class CriticalState(Policy):
     name = "critical_state"
+    parameters = ("delay",)
 
     delay: float | None = None
 
@@ -22,6 +22,6 @@ class CriticalState(Policy):
     def rule(self) -> ReplacementRule:
         return ReplacementRule(or_never(self.delay), from_critical=True)
 
-    def instruction(self, unit: str) -> str:
-        when = f"{number(self.delay)}{unit} after" if self.delay else "as soon as"
+    def instruction(self, time: str) -> str:
+        when = f"{time} after" if self.delay else "as soon as"
         return f"Renew the system {when} one more failure could stop it"

@@ -52,10 +52,19 @@ class CycleMeans:
     unseen_risk: float = 0.0
     # If simulated: the covariance of each estimate in `failed` with that of the cycle's length.
     failed_with_length: Floats | None = None
+    # If simulated: the covariance of U, P and C with the U, P and C of the same histories run to failure.
+    with_baseline: Floats | None = None
 
 
 class Cycles(ABC):
     """The cycles of one system. A curve's third total is in the prices of `economics`."""
+
+    is_exact = True
+
+    @property
+    def for_search(self) -> "Cycles":
+        """The cycles on which to choose a parameter that these will then price."""
+        return self
 
     @abstractmethod
     def by_age(self, economics: Economics, count: int | None = None) -> Curve:

@@ -22,6 +22,8 @@ from ..errors import Refusal
 MARGIN = 1e-9
 # The least price ratio or risk bound. Much further down, the risks that matter underflow.
 LEAST_RATIO = 1e-250
+# A system that runs for under this share of a planned stop's length is in effect renewed at time 0.
+AT_ONCE = 1e-6
 
 # One number, or one for each unit of a fleet.
 Amount = float | Floats
@@ -141,6 +143,8 @@ class Economics:
     failure_duration: float = 0.0
     objective: Literal["cost", "availability"] = "cost"
     max_failure_probability: float = 1.0
+    # Whether to minimise the cost per unit of uptime, in place of the cost rate.
+    per_uptime: bool = False
 
     @cached_property
     def cost_rate(self) -> CycleRatio:
@@ -158,13 +162,29 @@ class Economics:
         return CycleRatio(self.length._replace(uptime=0.0), self.length)
 
     @property
+    def cost_per_uptime(self) -> CycleRatio:
+        return self.cost_rate._replace(denominator=LinearForm(0.0, 0.0, uptime=1.0))
+
+    @property
+    def failure_rate(self) -> CycleRatio:
+        """System failures per unit of time."""
+        return CycleRatio(LinearForm(0.0, 1.0), self.length)
+
+    @property
+    def may_stand_still(self) -> bool:
+        """Whether standing still could win: the cost rate is minimised, and planned stops take time."""
+        return self.objective == "cost" and self.preventive_duration > 0 and not self.per_uptime
+
+    @property
     def has_non_identical_costs(self) -> bool:
         return bool(self.component_costs.min() != self.component_costs.max())
 
     @property
     def loss(self) -> CycleRatio:
         """What a policy minimises."""
-        return self.cost_rate if self.objective == "cost" else self.unavailability
+        if self.objective == "availability":
+            return self.unavailability
+        return self.cost_per_uptime if self.per_uptime else self.cost_rate
 
     def shown(self, losses: Floats) -> Floats:
         """The objective as a caller knows it: the cost rate, or the availability."""

@@ -12,6 +12,7 @@ from .economics import Economics
 @dataclass(frozen=True)
 class FailureCount(Policy):
     name = "failure_count"
+    parameters = ("count",)
 
     count: int | None = None
     # The planned stop's length after 1, 2... failures. Past the list's end it is the usual one.
@@ -45,5 +46,5 @@ class FailureCount(Policy):
     def rule(self) -> ReplacementRule:
         return ReplacementRule(count=self.count)
 
-    def instruction(self, unit: str) -> str:
+    def instruction(self, time: str) -> str:
         return f"Renew the system at its {ordinal(self.count or 0)} component failure"

@@ -34,17 +34,11 @@ class Optimum(NamedTuple):
 def optimise(curve: Curve, loss: CycleRatio, bound: float = 1.0) -> Optimum:
     """The time that minimises the loss, among those at which the probability of failure is within `bound`."""
     losses = loss.of(curve.totals)
-    allowed, candidates = losses.size, []
-    if curve.end.risk > highest_within(bound) and bound < 1:
-        beyond = curve.totals[1] > bound
-        allowed = int(beyond.argmax()) if beyond.any() else losses.size
-        if not allowed:
-            return Optimum(0.0, math.inf, 0.0)
-        within = (
-            curve.solve(allowed - 1, lambda totals, _: totals.risk - bound * (1 - 1e-10)) if bound else None
-        )
-        candidates.append(within or curve.sample(allowed - 1))
-    latest = candidates[0].time if candidates else math.inf
+    if (last := last_within(curve, bound)) is None:
+        return Optimum(0.0, math.inf, 0.0)
+    latest = last.time
+    candidates = [last] if latest < math.inf else []
+    allowed = int(curve.times.searchsorted(latest, side="right"))
     first, at_once = _start(curve, loss, losses)
     first = max(first, int((curve.totals[0] >= curve.resolution).argmax()))
     candidates += [
@@ -59,6 +53,22 @@ def optimise(curve: Curve, loss: CycleRatio, bound: float = 1.0) -> Optimum:
     if latest == math.inf and not _beats(best, to_failure := loss.of(curve.end)):
         return Optimum(math.inf, to_failure, latest)
     return Optimum(abs(time), best, latest)
+
+
+def last_within(curve: Curve, bound: float) -> Point | None:
+    """The latest point whose risk is within the bound: at infinity if all are, and None if none is."""
+    if bound >= 1 or curve.end.risk <= highest_within(bound):
+        return Point(math.inf, curve.end)
+    beyond = curve.totals[1] > bound
+    index = (int(beyond.argmax()) if beyond.any() else beyond.size) - 1
+    if index < 0:
+        return None
+    # The aim is a little under the bound, so that the error of the root cannot pass it.
+    return (
+        curve.solve(index, lambda totals, _: totals.risk - bound * (1 - 1e-10))
+        if bound
+        else curve.sample(index)
+    )
 
 
 def _beats(loss: float, other: float) -> bool:

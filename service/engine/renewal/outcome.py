@@ -1,7 +1,7 @@
 """The long-run figures of one policy, with their standard errors."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from ..arrays import Floats, quiet
 from ..simulation.estimates import share_error
 from .base import Policy, Profile
 from .cycles import CycleMeans
-from .economics import ONE, CycleRatio, Economics
+from .economics import ONE, CycleRatio, Economics, Totals
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,9 @@ class PolicyOutcome:
     means: CycleMeans
     economics: Economics
     profile: Profile | None = None
+    # Whether the caller gave the age or delay; and, if not, whether it was chosen per unit of uptime.
+    time_is_fixed: bool = False
+    per_uptime: bool = False
 
     @property
     def uptime(self) -> float:
@@ -59,16 +62,34 @@ class PolicyOutcome:
     def cost_rate(self) -> float:
         return self.value(self.economics.cost_rate)
 
+    @property
+    def unavailability(self) -> float:
+        return self.value(self.economics.unavailability)
+
     def saving(self, baseline: "PolicyOutcome") -> float:
         """The share of the baseline's cost rate that is saved."""
         return 0.0 if self.means is baseline.means else 1 - self.cost_rate / (baseline.cost_rate or math.nan)
 
     def saving_error(self, baseline: "PolicyOutcome") -> float:
-        """The two rates rise and fall together, so taking them as independent errs on the safe side."""
+        """By the delta method, with the covariance that the two rates have from sharing their histories."""
         if self.means is baseline.means:
             return 0.0
         own, other = (each.error(each.economics.cost_rate) for each in (self, baseline))
-        return math.hypot(own, other * (1 - self.saving(baseline))) / (baseline.cost_rate or math.nan)
+        shared, kept = 0.0, 1 - self.saving(baseline)
+        if self.means.with_baseline is not None and other > 0 and own > 0:
+            left, right = (each.economics.cost_rate.gradient(each.means.totals) for each in (self, baseline))
+            shared = float(left @ self.means.with_baseline @ right)
+        variance = own**2 + (kept * other) ** 2 - 2 * kept * shared
+        return math.sqrt(max(variance, 0.0)) / (baseline.cost_rate or math.nan)
+
+    @quiet
+    def moved_to(self, time: float) -> "PolicyOutcome":
+        """The outcome with the totals of a time very near its rule's, read from its profile's curve."""
+        if not (self.profile and self.profile.curve):
+            return self
+        here, there = self.profile.curve.at(np.array([self.policy.rule.time, time])).T
+        totals = Totals(*(self.means.totals + (there - here)).tolist())
+        return replace(self, means=replace(self.means, totals=totals))
 
     @property
     def length(self) -> float:

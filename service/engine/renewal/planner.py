@@ -1,50 +1,23 @@
 """Optimise each renewal policy, compare it with running to failure, and recommend the best."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import TypeVar
+from functools import partial
 
 from .. import work
-from ..analyses.cautions import INFINITE_MEAN, cautions
-from ..analyses.method import Method, by_method
+from ..analyses.cautions import cautions
+from ..analyses.method import Method
 from ..errors import Location, Unsupported
 from ..notices import Notice
-from ..simulation.histories import Sampling, Simulator
+from ..simulation.histories import Sampling
 from ..system.situation import Situation
 from .base import Policy, RunToFailure
+from .cautions import plan_cautions
 from .cycles import Cycles, ReplacementRule
-from .economics import MARGIN, Economics
-from .exact import exact_cycles
+from .economics import AT_ONCE, MARGIN, NO_CYCLE, Economics
 from .outcome import PolicyOutcome
-from .simulated import SimulatedCycles
-
-Result = TypeVar("Result")
-
-
-@dataclass
-class Solver:
-    """Answers questions about one situation's cycles by the method asked for, and gathers the notices."""
-
-    situation: Situation
-    method: Method
-    sampling: Sampling
-    notices: list[Notice]
-    by_component: bool = True
-
-    @cached_property
-    def _exact(self) -> Cycles:
-        return exact_cycles(self.situation, self.by_component)
-
-    @cached_property
-    def _simulated(self) -> Cycles:
-        return SimulatedCycles(Simulator(self.situation, self.sampling))
-
-    def answer(self, question: Callable[[Cycles], Result]) -> Result:
-        return by_method(
-            self.method, lambda: question(self._exact), lambda: question(self._simulated), self.notices
-        )
+from .solver import Solver
 
 
 @dataclass(frozen=True)
@@ -55,14 +28,31 @@ class Plan:
     baseline: PolicyOutcome
     recommended: PolicyOutcome | None
     notices: list[Notice]
-    # The policies as they were asked for, and the solver that optimised them.
-    asked: Sequence[Policy]
+    # The method that was asked for, and the solver of a new system's cycles.
+    method: Method
     solver: Solver
 
     @property
     def samples(self) -> int | None:
         """The size of the simulation, if any outcome came from one."""
         return max(outcome.means.samples or 0 for outcome in (self.baseline, *self.outcomes)) or None
+
+    @property
+    def followed(self) -> PolicyOutcome:
+        """What later cycles are taken to follow."""
+        return self.recommended or self.baseline
+
+    @property
+    def wait_prices(self) -> tuple[Economics, float]:
+        """The economics by which to time one system's renewal, and their loss in later cycles.
+
+        Where standing still is cheaper than running, time in a stop must not count as a gain.
+        """
+        best, economics = self.followed, self.baseline.economics
+        idle_is_cheaper = economics.may_stand_still and economics.cost_rate.of(NO_CYCLE) < best.cost_rate
+        if not (best.per_uptime or idle_is_cheaper):
+            return economics, best.loss
+        return replace(economics, per_uptime=True), best.value(best.economics.cost_per_uptime)
 
 
 def make_plan(
@@ -72,23 +62,21 @@ def make_plan(
     method: Method = "auto",
     sampling: Sampling | None = None,
 ) -> Plan:
+    """The outcome of each policy for a new system, and the best feasible one."""
     _check_plannable(situation, economics)
     solver = Solver(situation, method, sampling or Sampling(), [])
     with work.stage(0.0, 0.6):
-        baseline = PolicyOutcome(
-            RunToFailure(),
-            solver.answer(lambda cycles: cycles.means(economics, ReplacementRule())),
-            economics,
-        )
-    if baseline.means.samples:
+        means = solver.answer(lambda cycles: cycles.means(economics, ReplacementRule()))
+    baseline = PolicyOutcome(RunToFailure(), means, economics)
+    if means.samples:
         solver.method = "simulation"
     outcomes = []
     for done, policy in enumerate(policies):
         with work.stage(0.6 + 0.4 * done / len(policies), 0.6 + 0.4 * (done + 1) / len(policies)):
-            outcomes.append(solver.answer(_optimiser(policy, baseline, solver.notices)))
+            outcomes.append(solver.answer(partial(_outcome, policy, baseline, solver.notices)))
     recommended = _best(baseline, outcomes)
-    notices = [*cautions(situation), *solver.notices, *_notices(baseline, outcomes, recommended)]
-    return Plan(outcomes, baseline, recommended, notices, policies, solver)
+    notices = [*cautions(situation), *solver.notices, *plan_cautions(baseline, outcomes, recommended)]
+    return Plan(outcomes, baseline, recommended, notices, method, solver)
 
 
 def does_not_age(location: Location) -> Unsupported:
@@ -113,28 +101,41 @@ def _check_plannable(situation: Situation, economics: Economics) -> None:
         )
 
 
-def _optimiser(
-    policy: Policy, baseline: PolicyOutcome, notices: list[Notice]
-) -> Callable[[Cycles], PolicyOutcome]:
-    def optimise(cycles: Cycles) -> PolicyOutcome:
-        with work.stage(0.0, 0.6):
-            optimised, profile = policy.optimised(cycles, baseline.economics)
-        if optimised.rule.never:
-            return replace(baseline, policy=optimised, profile=profile)
-        economics = optimised.priced(baseline.economics)
-        with work.stage(0.6, 1.0):
-            outcome = PolicyOutcome(optimised, cycles.means(economics, optimised.rule), economics, profile)
-        noise = 2 * outcome.error(economics.loss)
-        if noise and policy.rule.never and baseline.feasible and outcome.loss > baseline.loss - noise:
-            message = (
-                f"The best {policy.name} policy saves no more than the simulation's noise, so it is "
-                "left null."
-            )
-            notices.append(Notice("saving_within_noise", message))
-            return replace(baseline, policy=policy, profile=profile)
-        return outcome
+def _outcome(policy: Policy, baseline: PolicyOutcome, notices: list[Notice], cycles: Cycles) -> PolicyOutcome:
+    """The policy at its best. If that is to stand still for ever, its best per unit of uptime."""
+    economics = baseline.economics
+    outcome = _optimised(policy, economics, baseline, cycles)
+    stands_still = economics.may_stand_still and outcome.uptime <= AT_ONCE * economics.preventive_duration
+    if stands_still and not outcome.time_is_fixed:
+        running = _optimised(policy, replace(economics, per_uptime=True), baseline, cycles)
+        if running.uptime > 2 * outcome.uptime:
+            outcome = replace(running, per_uptime=True)
+    if policy.rule.never and baseline.feasible and outcome.means is not baseline.means:
+        loss = economics.cost_per_uptime if outcome.per_uptime else outcome.economics.loss
+        to_beat = baseline.value(loss) if outcome.per_uptime else baseline.loss
+        if (noise := 2 * outcome.error(loss)) and outcome.value(loss) > to_beat - noise:
+            message = f"The best {policy.name} policy saves no more than the simulation's noise"
+            notices.append(Notice("saving_within_noise", f"{message}, so it is left null."))
+            return replace(outcome, policy=policy, means=baseline.means, economics=economics)
+    return outcome
 
-    return optimise
+
+def _optimised(policy: Policy, search: Economics, baseline: PolicyOutcome, cycles: Cycles) -> PolicyOutcome:
+    """Choose the free parameters by the economics `search`, and price them by the baseline's."""
+
+    def chosen_on(source: Cycles) -> PolicyOutcome:
+        with work.stage(0.0, 0.6):
+            optimised, profile = policy.optimised(source, search)
+        economics, rule = optimised.priced(baseline.economics), optimised.rule
+        with work.stage(0.6, 1.0):
+            means = baseline.means if rule.never else cycles.means(economics, rule)
+        return PolicyOutcome(optimised, means, economics, profile, time_is_fixed=policy.rule.time < math.inf)
+
+    if cycles.is_exact or not policy.has_free_parameter:
+        return chosen_on(cycles)
+    outcome = chosen_on(cycles.for_search)
+    # Now and then the fresh histories put the risk just over the bound. Their own choice keeps within it.
+    return outcome if search.allows(outcome.failure_probability) else chosen_on(cycles)
 
 
 def _best(baseline: PolicyOutcome, outcomes: list[PolicyOutcome]) -> PolicyOutcome | None:
@@ -144,40 +145,3 @@ def _best(baseline: PolicyOutcome, outcomes: list[PolicyOutcome]) -> PolicyOutco
         if outcome.feasible and (best is None or outcome.loss < best.loss * (1 - MARGIN)):
             best = outcome
     return best
-
-
-def _notices(
-    baseline: PolicyOutcome, outcomes: list[PolicyOutcome], best: PolicyOutcome | None
-) -> list[Notice]:
-    notices = [notice for outcome in (baseline, *outcomes) for notice in outcome.means.notices]
-    if baseline.uptime == math.inf:
-        notices.append(INFINITE_MEAN)
-    if baseline.means.failed is None:
-        message = "The system is too large to tell how often each position fails, so `spares_rate` is null."
-        notices.append(Notice("spares_not_split", f"{message} `method: simulation` gives it."))
-    for outcome in outcomes:
-        if outcome.failure_probability < 1:
-            notices += outcome.policy.cautions(baseline.economics)
-        if outcome.renews_at_once:
-            message = (
-                f"The {outcome.policy.name} policy would renew the system at time 0, so it is "
-                "infeasible. If its "
-                "parameter was left free, a planned stop is too cheap or the risk bound too tight: check "
-                "`costs.downtime`, `durations` and `max_failure_probability`."
-            )
-            notices.append(Notice("renews_at_once", message))
-        elif best and outcome.feasible and outcome.means is not best.means:
-            noise = math.hypot(*(each.error(each.economics.loss) for each in (outcome, best)))
-            if outcome.loss - best.loss < 2 * noise and noise:
-                message = (
-                    f"The {outcome.policy.name} policy is within the simulation's noise of the "
-                    "recommended one."
-                )
-                notices.append(Notice("too_close_to_call", message))
-    if best is None:
-        message = (
-            "No policy keeps within `max_failure_probability`. Raise it, or add a policy with a free "
-            "parameter."
-        )
-        notices.append(Notice("nothing_feasible", message))
-    return notices

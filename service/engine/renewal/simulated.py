@@ -1,4 +1,8 @@
-"""Cycles from simulated histories. Every rule is tried on the same ones."""
+"""Renewal cycles from simulated histories.
+
+Rules are compared on common random numbers. An optimum is chosen on one sample and priced on another,
+since the least of many noisy estimates is too low.
+"""
 
 import math
 from collections.abc import Iterator
@@ -11,8 +15,9 @@ from .. import work
 from ..arrays import Floats, Integers, quiet
 from ..notices import Notice
 from ..simulation.estimates import FEW, SimulatedLives
-from ..simulation.histories import Histories, Simulator
+from ..simulation.histories import Histories, Sampling, Simulator
 from ..structural.smallest_cut import smallest_cut
+from ..system.situation import Situation
 from .curves import Curve, SampledCurve
 from .cycles import (
     CycleMeans,
@@ -45,9 +50,17 @@ class _Clocked(NamedTuple):
 
 
 class SimulatedCycles(Cycles):
-    def __init__(self, simulator: Simulator) -> None:
-        self._simulator = simulator
+    is_exact = False
+
+    def __init__(self, situation: Situation, sampling: Sampling) -> None:
+        self._simulator, self._seed = Simulator(situation, sampling), sampling.seed
         self._critical_steps: list[Integers] = []
+
+    @cached_property
+    def for_search(self) -> Cycles:
+        """As many histories again, independent of these."""
+        seed = int(np.random.SeedSequence([self._seed, 2]).generate_state(1, np.uint64)[0])
+        return SimulatedCycles(self._simulator.situation, Sampling(self._simulator.samples, seed))
 
     @cached_property
     def _lives(self) -> SimulatedLives:
@@ -134,15 +147,25 @@ class SimulatedCycles(Cycles):
     @quiet
     def means(self, economics: Economics, rule: ReplacementRule) -> CycleMeans:
         size, samples = self._simulator.size, self._simulator.samples
-        failed, shift, first, second = np.zeros(size), np.empty(0), np.zeros(4), np.zeros((4, 4))
+        failed, shift, first, second = np.zeros(size), np.empty(0), np.zeros(6), np.zeros((6, 6))
         lengths_if_failed = np.zeros(size)
         for histories, start in self._clocked(rule.from_critical):
             last = np.minimum(histories.fatal, self._last_count(rule.count))
             counted = (np.arange(size) < last[:, None]) & (histories.times < rule.time)
             failures = counted.sum(axis=1)
             uptimes = start + np.clip(histories.time_of(last), 0.0, rule.time)
-            costs = (economics.component_costs[histories.order] * counted).sum(axis=1)
-            outcomes = np.array([uptimes, failures == histories.fatal, costs, failures])
+            prices = economics.component_costs[histories.order]
+            # The last two rows are U and C of the same histories run to failure.
+            outcomes = np.array(
+                [
+                    uptimes,
+                    failures == histories.fatal,
+                    (prices * counted).sum(axis=1),
+                    failures,
+                    start + np.maximum(histories.life, 0.0),
+                    (prices * (np.arange(size) < histories.fatal[:, None])).sum(axis=1),
+                ]
+            )
             lengths = economics.length.of(outcomes).repeat(failures)
             lengths_if_failed += np.bincount(histories.order[counted], lengths, size)
             # Sums about an early mean keep the variances' digits.
@@ -152,7 +175,7 @@ class SimulatedCycles(Cycles):
             failed += np.bincount(histories.order[counted], minlength=size)
         mean = first / samples
         covariance = (second / samples - np.outer(mean, mean)) / samples
-        uptime, risk, cost, expected = (mean + shift).tolist()
+        uptime, risk, cost, expected = (mean + shift)[:4].tolist()
         with_length = (lengths_if_failed - failed * economics.length.of(mean + shift)) / samples**2
         notices, unseen = [], self._unseen_risk(rule) if risk * samples < FEW else 0.0
         if rule.never:
@@ -164,8 +187,17 @@ class SimulatedCycles(Cycles):
         # Rounding about the early mean must not leave a trace of risk where no cycle failed.
         risk = round(risk * samples) / samples
         totals = Totals(uptime, risk, cost)
+        with_baseline = np.column_stack([covariance[:3, 4], np.zeros(3), covariance[:3, 5]])
         return CycleMeans(
-            totals, expected, failed / samples, notices, covariance, samples, unseen, with_length
+            totals,
+            expected,
+            failed / samples,
+            notices,
+            covariance[:4, :4],
+            samples,
+            unseen,
+            with_length,
+            with_baseline,
         )
 
 

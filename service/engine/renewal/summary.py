@@ -1,81 +1,165 @@
-"""A plan in one sentence."""
+"""A plan in one sentence, which stays true of its figures as they are rounded."""
 
 import math
 
 from ..analyses.cautions import NEGATIVE, RISING
-from ..wording import number, percent, singular
+from ..wording import in_full, number, percent, rounded, rounded_down, singular
+from .cautions import BOUND_ADDS_FAILURES, DOWNTIME_UNPRICED
+from .next_maintenance import Wait
 from .outcome import PolicyOutcome
 from .planner import Plan
 
+# A saving under this share is not worth having.
+LEAST_SAVING = 0.001
+MOST_DIGITS = 12
 
-def summary(plan: Plan, time_unit: str | None, due_in: float | None = None) -> str:
+
+def summary(plan: Plan, time_unit: str | None, wait: Wait | None = None) -> str:
     """What to do, what it saves, whether components must be watched, and when this system is next due."""
     best, unit = plan.recommended, f" {time_unit}" if time_unit else ""
     if best is None:
-        bound = percent(plan.baseline.economics.max_failure_probability)
+        bound = in_full(rounded(100 * plan.baseline.economics.max_failure_probability, MOST_DIGITS))
         keeps = "is shown by the simulation to keep" if plan.samples else "keeps"
-        return f"None of these policies {keeps} the share of cycles that end in failure within {bound}."
-    if best is plan.baseline:
-        gain = f"{_level(best, time_unit)}, {_rivals(plan)}"
+        clauses = [f"None of these policies {keeps} the share of cycles that end in failure within {bound}%"]
     else:
-        gain = f"{_level(best, time_unit)}, {_comparison(best, plan.baseline)}, and {_risk(best)}"
-    monitored = best.policy.rule.monitored
-    watching = "the components must be monitored" if monitored else "no component needs monitoring"
-    return (
-        f"{best.policy.instruction(unit)}: {gain}; {watching}{_due(due_in, unit, monitored)}{_doubt(plan)}."
-    )
+        instruction = best.policy.instruction(in_full(_stated_time(plan, best)) + unit)
+        monitored = best.policy.rule.monitored
+        clauses = [
+            f"{instruction}: {_figures(plan, best, time_unit)}",
+            "the components must be monitored" if monitored else "no component needs monitoring",
+        ]
+    return "; ".join([*clauses, *([_due(plan, wait, unit)] if wait else []), *_doubts(plan)]) + "."
 
 
-def _doubt(plan: Plan) -> str:
-    if any(notice.code in (NEGATIVE.code, RISING.code) for notice in plan.notices):
-        return "; but this theta gives impossible probabilities, so do not act on it"
-    return ""
+def _warns(plan: Plan, *codes: str) -> bool:
+    return any(notice.code in codes for notice in plan.notices)
+
+
+def _stated_time(plan: Plan, best: PolicyOutcome) -> float:
+    """The rule's time, with the fewest digits at which the sentence's other figures still hold."""
+    time = best.policy.rule.time
+    if best.time_is_fixed or not 0 < time < math.inf:
+        return time
+    figures = _figures(plan, best, None)
+    for digits in range(4, MOST_DIGITS + 1):
+        for stated in dict.fromkeys([rounded(time, digits), rounded_down(time, digits)]):
+            moved = best.moved_to(stated)
+            if moved.feasible and _figures(plan, moved, None) == figures:
+                return stated
+    return time
+
+
+def _figures(plan: Plan, best: PolicyOutcome, time_unit: str | None) -> str:
+    baseline, about = plan.baseline, "about " if best.means.samples else ""
+    own, other = _availabilities(best, baseline)
+    if best.economics.objective == "availability":
+        level = f"it is available {about}{own} of the time"
+    else:
+        level = (
+            f"it costs {about}{number(best.loss)} per {singular(time_unit) if time_unit else 'unit of time'}"
+        )
+    unpriced = _warns(plan, DOWNTIME_UNPRICED.code)
+    if best is baseline:
+        return f"{level}{f', it is available {own} of the time' * unpriced}, {_rivals(plan)}"
+    sentence = f"{level}, {_comparison(best, baseline, other)}, and {_risk(best)}"
+    if unpriced:
+        sentence += (
+            f"; downtime needs a realistic price, since the system is then available {own} of the time, "
+            f"against {other} when run to failure"
+        )
+    return sentence
+
+
+def _comparison(best: PolicyOutcome, baseline: PolicyOutcome, baseline_availability: str) -> str:
+    saving = 1 - best.loss / baseline.loss if baseline.loss else -math.inf if best.loss else 0.0
+    if best.economics.objective == "availability":
+        compared = f"against {baseline_availability} when run to failure"
+    elif abs(saving) < LEAST_SAVING:
+        compared = f"within {LEAST_SAVING:.1%} of running to failure"
+    elif saving > 0:
+        compared = f"{percent(saving)} less than running to failure"
+    else:
+        compared = f"{percent(-saving) + ' ' if baseline.loss else ''}more than running to failure"
+    if saving >= LEAST_SAVING:
+        return compared
+    return f"{compared}, {'so the saving is not worth having' if baseline.feasible else 'which is too risky'}"
 
 
 def _rivals(plan: Plan) -> str:
-    pairs = zip(plan.asked, plan.outcomes, strict=True)
-    if any(outcome.renews_at_once and asked.rule.time > 0 for asked, outcome in pairs):
+    if any(outcome.renews_at_once and not outcome.time_is_fixed for outcome in plan.outcomes):
         return "but a planned stop is priced so low that the sooner it comes the better, so check its price"
-    if any(notice.code == "saving_within_noise" for notice in plan.notices):
+    if _warns(plan, "saving_within_noise"):
         return "and none of these policies does better beyond the simulation's noise"
+    if any(outcome.per_uptime for outcome in plan.outcomes):
+        return (
+            "and none of these policies does better, except by standing still at too low a price for downtime"
+        )
     return "and none of these policies does better"
 
 
 def _risk(outcome: PolicyOutcome) -> str:
     if outcome.means.unseen_risk:
         return "too few simulated cycles end in failure to measure its risk"
-    risk = outcome.failure_probability
-    return f"{percent(risk)} of cycles end in failure" if risk else "no cycle ends in failure"
+    if not (risk := outcome.failure_probability):
+        return "no cycle ends in failure"
+    return f"{percent(risk, at_most=outcome.economics.max_failure_probability)} of cycles end in failure"
 
 
-def _level(outcome: PolicyOutcome, time_unit: str | None) -> str:
-    if outcome.economics.objective == "cost":
-        return f"it costs {number(outcome.loss)} per {singular(time_unit) if time_unit else 'unit of time'}"
-    return f"it is available {_availability(outcome.loss)} of the time"
+def _availabilities(best: PolicyOutcome, baseline: PolicyOutcome) -> tuple[str, str]:
+    """Both, with enough decimals to tell them apart where the difference is worth having."""
+    own, other = best.unavailability, baseline.unavailability
+    differ = abs(own - other) > LEAST_SAVING * other
+    pairs = ((_availability(own, extra), _availability(other, extra)) for extra in range(4))
+    return next(
+        (pair for pair in pairs if not differ or pair[0] != pair[1]),
+        (_availability(own), _availability(other)),
+    )
 
 
-def _availability(unavailability: float) -> str:
+def _availability(unavailability: float, extra: int = 0) -> str:
     """With enough decimals to show two figures of the time lost."""
-    decimals = min(max(1 - math.floor(math.log10(100 * unavailability)), 2), 12) if unavailability > 0 else 0
+    if not unavailability > 0:
+        return "100%"
+    if unavailability < 1e-12:
+        return "over 99.9999999999%"
+    if unavailability > 0.99:
+        return percent(1 - unavailability)
+    decimals = max(1 - math.floor(math.log10(100 * unavailability)), 2) + extra
     return f"{100 * (1 - unavailability):.{decimals}f}%"
 
 
-def _comparison(best: PolicyOutcome, baseline: PolicyOutcome) -> str:
-    if best.economics.objective == "availability":
-        return f"against {_availability(baseline.loss)} when run to failure"
-    if best.loss <= baseline.loss:
-        return (
-            f"{percent(1 - best.loss / baseline.loss if baseline.loss else 0.0)} less than running to failure"
-        )
-    more = f"{percent(best.loss / baseline.loss - 1)} more" if baseline.loss else "more"
-    return f"{more} than running to failure, which is too risky"
+def _due(plan: Plan, wait: Wait, unit: str) -> str:
+    """When this system is due. A wait is rounded down, so that it keeps every limit."""
+    rule = plan.followed.policy.rule
+    when = f"in {in_full(rounded_down(wait.due_in))}{unit}" if 0 < wait.due_in < math.inf else "now"
+    advice = "can run to failure" if wait.due_in == math.inf else f"is due {when}"
+    if rule.monitored:
+        if not wait.due_by_rule:
+            return "as it stands, that rule calls for renewal now"
+        # `due_in` assumes that nobody checks the components before that date.
+        unwatched = advice if wait.due_in == math.inf else f"should be renewed {when}"
+        return f"as it stands, that rule {_call(wait, unit)}, but if left unwatched this system {unwatched}"
+    if plan.recommended is None or math.isclose(wait.due_in, wait.due_by_rule, rel_tol=1e-6):
+        return f"as it stands, this system {advice}"
+    if rule.never:
+        return f"but renewal would pay for this one system, which {advice}"
+    reason = "having outlived that age" if wait.given.only_age else "given its present state"
+    return f"but {reason}, this system {advice}"
 
 
-def _due(due_in: float | None, unit: str, monitored: bool) -> str:
-    """`due_in` assumes that nobody checks the components before that date."""
-    if due_in is None:
-        return ""
-    if not due_in:
-        return "; as it stands, this system is due now"
-    advice = "can run to failure" if due_in == math.inf else f"is due in {number(due_in)}{unit}"
-    return f"; as it stands{', and if left unwatched' if monitored else ''}, this system {advice}"
+def _call(wait: Wait, unit: str) -> str:
+    """What a monitored rule that is not yet due calls for."""
+    if wait.due_by_rule < math.inf:
+        return f"calls for renewal in {in_full(rounded_down(wait.due_by_rule))}{unit} at the latest"
+    if wait.given.failed is None and wait.given.age:
+        return "calls for a check of which components have failed"
+    return "calls for no renewal yet"
+
+
+def _doubts(plan: Plan) -> list[str]:
+    doubts = []
+    if _warns(plan, BOUND_ADDS_FAILURES.code):
+        doubts.append("but keeping the bound makes failures no less frequent than running to failure")
+    if _warns(plan, NEGATIVE.code, RISING.code):
+        doubts.append("but this theta gives impossible probabilities, so do not act on it")
+    return doubts

@@ -74,13 +74,13 @@ def _panel(axes: Axes, policy: Result, result: Result) -> None:
             label=f"Run to failure: {number(baseline, digits)}",
         )
     if np.isfinite(chosen + level):
-        allowed = objective[values <= ((policy["near_optimal"] or {}).get("high") or np.inf)]
-        better = allowed < level * (1 - 1e-6) if by_cost else 1 - allowed < (1 - level) * (1 - 1e-6)
-        word = "As planned" if better.any() or not policy["feasible"] else "Optimum"
-        # Only a bound on the risk keeps an optimum from a better value further on.
-        beaten = objective < level * (1 - 1e-3) if by_cost else 1 - objective < (1 - level) * (1 - 1e-3)
-        if word == "Optimum" and beaten.any():
-            word = "Best within the risk bound"
+        word = _role(
+            policy,
+            values,
+            objective if by_cost else 1 - objective,
+            level if by_cost else 1 - level,
+            figure_name,
+        )
         label = f"{word}: {number(level, digits)} at {parameter} {number(chosen)}"
         axes.plot(chosen, level, "o", color=RED, markersize=7, zorder=3, label=label)
     first = _frame(axes, objective, drawable([level, baseline]), by_cost)
@@ -97,6 +97,19 @@ def _panel(axes: Axes, policy: Result, result: Result) -> None:
         axes.legend(loc="best", framealpha=0.9)
 
 
+def _role(policy: Result, values: Floats, losses: Floats, loss: float, figure_name: str) -> str:
+    """What the marked point is, judged by where the curve lies below it."""
+    if policy.get("chosen_per_uptime"):
+        return "Least cost per unit of uptime"
+    # A simulated curve and its marked point come from different samples.
+    loss -= 5 * ((policy["standard_error"] or {}).get(figure_name) or 0.0)
+    allowed = losses[values <= ((policy["near_optimal"] or {}).get("high") or np.inf)]
+    if (allowed < loss * (1 - 1e-6)).any() or not policy["feasible"]:
+        return "As planned"
+    # Only a bound on the risk keeps an optimum from a better value further on.
+    return "Best within the risk bound" if (losses < loss * (1 - 1e-3)).any() else "Optimum"
+
+
 def _shade_near_optimal(axes: Axes, near: Result | None, padding: float) -> None:
     if not near or near["low"] is None:
         return
@@ -111,14 +124,14 @@ def _shade_near_optimal(axes: Axes, near: Result | None, padding: float) -> None
 
 
 def _frame(axes: Axes, objective: Floats, marks: Floats, by_cost: bool) -> int:
-    """The loss soars towards age 0; cut that off, or it would flatten the dip. Gives the first point kept."""
+    """Cut off the steep rise towards age 0, which would flatten the minimum. Gives the first point kept."""
     losses, marked = (objective, marks) if by_cost else (1 - objective, 1 - marks)
     levels = [*marked, np.nanmin(losses)]
     lowest, highest = np.nanmin(levels), np.nanmax(levels)
     span = max(highest - lowest, 0.3 * highest)
     bottom, top = max(lowest - 0.5 * span, 0), highest + 0.7 * span
     if by_cost and 0 < lowest < highest / 30:
-        # On a linear axis the dip would be a flat line along the bottom.
+        # On a linear axis the minimum would be a flat line along the bottom.
         axes.set_yscale("log")
         axes.set_ylim(lowest / 2, top)
     elif span > (0 if by_cost else 1e-12):

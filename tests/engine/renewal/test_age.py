@@ -218,7 +218,7 @@ def test_every_figure_at_a_given_age():
 
 
 @pytest.mark.parametrize("size", [9, 600])
-def test_alike_components_need_spares_by_their_position(size):
+def test_identical_components_need_spares_by_their_position(size):
     identical = {"structure": line(2, size), "lifetime": weibull(2, 100)}
     spares = plan(identical).recommended.spares_rate
     non_identical = identical | {"components": own_distributions(weibull(2 + 1e-13, 100))}

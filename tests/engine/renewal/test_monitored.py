@@ -4,7 +4,7 @@ import math
 
 import pytest
 from pytest import approx
-from scipy import integrate, optimize
+from scipy import integrate, optimize, stats
 
 from tests.support.calls import ask, codes, refused
 from tests.support.reference import (
@@ -136,7 +136,7 @@ def test_a_system_that_starts_critical_cannot_be_renewed_at_once():
     assert answer.recommended.policy.type == "run_to_failure"
 
 
-def test_eighteen_unlike_components_in_parallel():
+def test_eighteen_non_identical_components_in_parallel():
     rates = [1 + place / 10 for place in range(18)]
     system = {
         "structure": {"type": "parallel", "n": 18},
@@ -180,8 +180,11 @@ def test_the_wait_with_a_component_down_by_direct_minimisation():
     best = optimize.minimize_scalar(net, bounds=(0, 600), method="bounded", options={"xatol": 1e-7}).x
     assert answer.next_maintenance.due_in == approx(best, rel=1e-6)
     assert answer.next_maintenance.failure_probability == approx(1 - works(best), rel=1e-5)
-    careful = ask("plan", **request, max_failure_probability=1e-3).next_maintenance
-    assert careful.failure_probability == approx(1e-3) == approx(1 - works(careful.due_in))
+    careful = ask("plan", **request, max_failure_probability=2e-3).next_maintenance
+    run = stats.binom.sf(2, 5, -math.expm1(-(0.3**2.5)))
+    assert (
+        careful.failure_probability == approx((2e-3 - run) / (1 - run)) == approx(1 - works(careful.due_in))
+    )
     simulated = ask("plan", **request, **SIMULATE).next_maintenance
     assert net(simulated.due_in) == approx(net(best), rel=0.1)
 

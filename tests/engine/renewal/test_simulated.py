@@ -1,7 +1,9 @@
 """A simulated plan claims no more than its sample shows."""
 
+import numpy as np
 import pytest
 from pytest import approx
+from scipy import special
 
 from overhaul.engine.structural.smallest_cut import smallest_cut
 from tests.support.calls import ask, codes
@@ -83,3 +85,42 @@ def test_the_error_of_a_spares_rate_allows_for_failed_cycles_being_short():
         ask("plan", system={"lifetime": weibull(0.5, 100)}, **request, **SIMULATE).policies[0].standard_error
     )
     assert errors.spares_rate["1"] == approx(errors.cost_rate, rel=1e-4)
+
+
+def simulated_plans(request, seeds, samples):
+    return [
+        ask("plan", **request, method="simulation", simulation={"seed": seed, "samples": samples}).policies[0]
+        for seed in range(seeds)
+    ]
+
+
+def test_a_simulated_optimum_is_priced_without_bias():
+    # About ten cycles of the sample fail, so the least of its estimates would be far too low.
+    request = {"system": {"lifetime": weibull(2, 100)}, "costs": {"preventive": 1, "failure": 500}}
+    results = simulated_plans(request, seeds=150, samples=2000)
+    ages = np.array([result.policy.age for result in results]) / 100
+    true = (1 - 499 * np.expm1(-(ages**2))) / (50 * np.sqrt(np.pi) * special.erf(ages))
+    errors = np.array([result.cost_rate for result in results]) / true - 1
+    assert abs(errors.mean()) < 3.5 * errors.std() / np.sqrt(errors.size)
+
+
+@pytest.mark.parametrize(
+    "policy", [{"type": "age"}, {"type": "age", "age": 110}, {"type": "critical_state", "delay": 30}]
+)
+def test_the_standard_error_of_the_saving_is_the_size_of_its_error(policy):
+    system = {
+        "structure": k_out_of_n(3, 3),
+        "lifetime": exponential(0.02) if "delay" in policy else weibull(3, 80),
+    }
+    request = {"system": system, "costs": {"preventive": 1, "failure": 5, "component": 0.5}}
+    results = simulated_plans(request | {"policies": [policy]}, seeds=80, samples=1000)
+    scores = []
+    for result in results:
+        true = ask("plan", **request, policies=[result.policy.model_dump()]).policies[0].saving
+        scores.append((result.saving - true) / result.standard_error.saving)
+    assert abs(np.mean(scores)) < 0.4 and 0.75 < np.std(scores) < 1.3
+
+
+def test_a_bound_is_kept_on_the_fresh_histories_too():
+    request = {"system": {"lifetime": weibull(2, 100)}, "costs": COSTS, "max_failure_probability": 0.05}
+    assert all(result.feasible for result in simulated_plans(request, seeds=60, samples=2000))
