@@ -33,10 +33,11 @@ services:
     deploy:
       replicas: 2
     healthcheck:
-      test: ["CMD", "python", "-c", "import os, redis; redis.from_url(os.environ['OVERHAUL_REDIS_URL']).ping()"]
+      test: ["CMD", "overhaul", "worker", "--check"]
       interval: 30s
       timeout: 10s
       retries: 3
+      start_period: 20s
 
   redis:
     image: redis:7-alpine

@@ -1,4 +1,4 @@
-"""What the routes stand on: the cache, the helpers and the jobs, none of which may block the event loop."""
+"""What the routes share: the cache, the helpers and the jobs, none of which may block the event loop."""
 
 import asyncio
 import math
@@ -12,10 +12,10 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from ..runtime import tasks
-from ..runtime.cache import RedisStore
-from ..runtime.connection import connect
+from ..runtime.cache import HotEntries, RedisStore
+from ..runtime.connection import connect, reachable
 from ..runtime.errors import JobCancelled, Unavailable
-from ..runtime.jobs import Jobs, reachable
+from ..runtime.jobs import Jobs
 from ..runtime.pool import Pool
 from ..runtime.records import Record
 from ..runtime.tasks import Reply, Task
@@ -40,9 +40,9 @@ class Backend:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.intake = Intake(settings)
-        self._cache = RedisStore(settings)
+        self._cache = HotEntries(RedisStore(settings))
         self._quick = Jobs(settings, connect(settings, QUICK_SECONDS))
-        self._patient = Jobs(settings, connect(settings, TRANSFER_SECONDS))
+        self._bulky = Jobs(settings, connect(settings, TRANSFER_SECONDS))
         # Two pools, so that a small file or chart never waits behind a bulky one.
         self._light, self._heavy = Pool(settings, HELPERS), Pool(settings, HELPERS)
         self._last_moment = math.inf
@@ -62,7 +62,8 @@ class Backend:
     async def attempt(self, task: Task, maybe_file: bool, for_job: bool, fingerprinted: bool) -> Reply:
         """Try a task within a small budget: here if it is small JSON, else in a helper.
 
-        One that is `for_job` gets no budget, and so is only checked. A file does, since reading it is work.
+        A task that is to be a job in any case gets no budget, and so is only checked. A file is the
+        exception: it cannot be checked without being read.
         """
         settings = self.settings
         # However small a file is, it may unpack to a great deal.
@@ -72,13 +73,11 @@ class Backend:
         budget = 0 if for_job else settings.inline_seconds
         return tasks.attempt(task, settings, self._cache, budget, fingerprinted)
 
-    async def without_redis(self, task: Task) -> Reply:
+    async def without_redis(self, task: Task, fault: Unavailable) -> Reply:
         """Answer what would have been a job, if that takes no more than the fallback budget."""
         reply = await self._heavy.attempt(task, self.settings.fallback_seconds)
         if reply.status == tasks.DEFERRED:
-            raise Unavailable(
-                "This needs a job, and Redis, which holds them, is not answering. Try again shortly."
-            )
+            raise Unavailable(f"This needs a job. {fault}")
         return reply
 
     async def jobs(self, action: Callable[[Jobs], Result], bulky: bool = False) -> Result:
@@ -86,7 +85,7 @@ class Backend:
 
         def act() -> Result:
             with reachable():
-                return action(self._patient if bulky else self._quick)
+                return action(self._bulky if bulky else self._quick)
 
         return await run_in_threadpool(act)
 
@@ -124,6 +123,8 @@ class Backend:
         reply = await self.reply(record)
         if reply is None:
             return responses.job(request, record, None, 202)
+        if reply.status != 200:
+            return responses.job_problem(reply)
         return await self.present(reply, record.route, export)
 
     async def present(self, reply: Reply, route: str, export: str) -> Response:

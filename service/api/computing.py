@@ -42,10 +42,10 @@ class ComputingRoute:
             return await backend.present(first, self._name, export)
         try:
             record = await backend.submit(task, request.state.owner, idempotency, first)
-        except Unavailable:
-            if preference.respond_async:
+        except Unavailable as fault:
+            if wants_job:
                 raise
-            return await backend.present(await backend.without_redis(task), self._name, export)
+            return await backend.present(await backend.without_redis(task, fault), self._name, export)
         return await self._follow(request, record, preference, export)
 
     async def _follow(

@@ -13,6 +13,7 @@ from .headers import MEDIA_TYPES
 PROBLEM = "application/problem+json"
 _PROBLEM_HEADERS = {
     401: {"WWW-Authenticate": "Bearer"},
+    408: {"Connection": "close"},
     429: {"Retry-After": "5"},
     503: {"Retry-After": "2"},
 }
@@ -39,6 +40,11 @@ def answered(reply: Reply, route: str = "", export: str = "json") -> Response:
     return Response(reply.body, 200, headers, MEDIA_TYPES[export])
 
 
+def job_problem(reply: Reply) -> Response:
+    """The problem of a failed job. It will never change, so it has no Retry-After."""
+    return Response(reply.body, reply.status, media_type=PROBLEM)
+
+
 def shown(answer: BaseModel) -> Response:
     """A small answer of the service's own."""
     return Response(answer.model_dump_json(), media_type="application/json")
@@ -50,7 +56,7 @@ def location(request: Request, record: Record) -> str:
 
 
 def job(request: Request, record: Record, reply: Reply | None, status: int = 200) -> Response:
-    """A job. Its stored answer is set into the JSON as it is: never parsed, so never rounded or slow."""
+    """A job. Its stored answer is spliced into the JSON unparsed, which is quick and rounds nothing."""
     head = Job.model_validate(vars(record) | {"route": f"/v1/{record.route}", "error": None, "result": None})
     error = reply.body if reply and reply.status != 200 else b"null"
     result = reply.body if reply and reply.status == 200 else b"null"

@@ -1,4 +1,4 @@
-"""The routes that tell of the service itself."""
+"""The routes about the service itself."""
 
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 from starlette.requests import Request
@@ -28,7 +28,8 @@ class StatusRoutes:
         return responses.shown(Health(status="ok", version=__version__))
 
     async def ready(self, request: Request) -> Response:
-        """Redis answers and a worker is there."""
+        """Redis takes writes, and a worker is there."""
+        await self._backend.jobs(Jobs.check_writable)
         workers, queued, running, _ = await self._backend.jobs(Jobs.census)
         if not workers:
             raise NoWorkers("Redis answers, but no worker is running yet. Wait, or start `overhaul worker`.")

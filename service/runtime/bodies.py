@@ -19,15 +19,12 @@ from .errors import UnknownMediaType
 BYTES = "application/octet-stream"
 UPLOAD = "multipart/form-data"
 CSV = "text/csv"
-XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 # What curl and most libraries send when they are told nothing.
 _UNLABELLED = {"", "application/x-www-form-urlencoded"}
 # What tools call a file whose kind they do not know.
 _ANY_FILE = {*_UNLABELLED, BYTES, "text/plain"}
-# Windows labels a CSV file as an Excel one.
+# Other labels of CSV and xlsx files. Windows labels a CSV file as an Excel one.
 _TABLES = {
-    CSV,
-    XLSX,
     "application/csv",
     "application/vnd.ms-excel",
     "application/vnd.ms-excel.sheet.macroenabled.12",
@@ -65,14 +62,14 @@ def unwrap(body: bytes, content_type: str, files: FileInput | None) -> Content:
     if is_json(content_type):
         return Content(body)
     media_type = _media_type(content_type)
-    own_types = getattr(files, "media_types", ())
+    own_types = files.media_types if files else ()
     if files and media_type == UPLOAD:
         return _json_or_file(*_uploaded(body, content_type))
-    if files and (media_type in _ANY_FILE or media_type in (own_types or _TABLES)):
+    if files and media_type in (*_ANY_FILE, *own_types, *(_TABLES if CSV in own_types else ())):
         return _json_or_file(body, content_type)
     if media_type in _UNLABELLED and _first_character(body) in ("{", "[", ""):
         return Content(body)
-    as_file = f", or a file as {', as '.join(own_types or (CSV, XLSX))} or in a multipart upload"
+    as_file = f", or a file as {', as '.join(own_types)} or in a multipart upload"
     raise UnknownMediaType(
         f"This route does not read a body of the type '{media_type[:100] or 'unknown'}'. "
         f"Send JSON with Content-Type: application/json{as_file if files else ''}."

@@ -1,57 +1,40 @@
 """The signature cache. It keeps itself within its own bound, so Redis never has to evict anything."""
 
+import math
 import threading
 import time
 import zlib
 from contextlib import suppress
-from typing import cast
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, cast
 
 from redis.exceptions import RedisError, ResponseError
 
+from ..engine.cache import Memory, Store
 from ..settings import Settings
-from .connection import connect
+from .connection import cause, connect
+from .keys import ENTRY_PREFIX, LEDGER, ORDER, SIZES, TOTAL
 from .logs import log
 
-ENTRY_PREFIX = "overhaul:cache:"
-# The entries by age, their sizes, and the sum of the sizes.
-LEDGER = ["overhaul:ledger:order", "overhaul:ledger:sizes", "overhaul:ledger:total"]
 # What Redis spends on an entry besides its value.
 ENTRY_OVERHEAD = 400
 # The API waits for the cache on its event loop, so both the wait and the entries are kept small.
 TIMEOUT_SECONDS = 0.25
 LARGEST_ENTRY = 16_000_000
-
-_STORE = """
-local order, sizes, total, entry = unpack(KEYS)
-local value, size, lifetime, bound = ARGV[1], tonumber(ARGV[2]), tonumber(ARGV[3]), tonumber(ARGV[4])
-local clock = redis.call('TIME')
-local now = clock[1] + clock[2] / 1e6
-local used = redis.call('INCRBY', total, size - (redis.call('HGET', sizes, entry) or 0))
-redis.call('SET', entry, value, 'EX', lifetime)
-redis.call('HSET', sizes, entry, size)
-redis.call('ZADD', order, now + lifetime, entry)
-while true do
-    local oldest, expiry = unpack(redis.call('ZRANGE', order, 0, 0, 'WITHSCORES'))
-    if not oldest or (used <= bound and tonumber(expiry) > now) then break end
-    used = redis.call('DECRBY', total, redis.call('HGET', sizes, oldest) or 0)
-    redis.call('DEL', oldest)
-    redis.call('HDEL', sizes, oldest)
-    redis.call('ZREM', order, oldest)
-end
-for _, key in ipairs({order, sizes, total}) do
-    redis.call('EXPIRE', key, math.max(lifetime, redis.call('TTL', key)))
-end
-"""
+# Entries that are looked at in one trip to Redis, to make room.
+_BATCH = 64
+# An entry that is read this often within this time is served from memory for the rest of that time.
+HOT_READS, HOT_SECONDS, HOT_BYTES = 8, 1.0, 32_000_000
 
 
 class RedisStore:
-    """A `Store` in Redis. After one failure it misses at once, until a probe finds the server again."""
+    """A `Store` in Redis. Once the server is out of reach it misses at once, until a probe finds it again."""
 
     def __init__(self, settings: Settings, timeout: float = TIMEOUT_SECONDS) -> None:
         self._settings = settings
         self._redis = connect(settings, timeout)
-        self._store = self._redis.register_script(_STORE)
-        self._down = False
+        self._down, self._last_warning = False, -math.inf
 
     def get(self, key: str) -> bytes | None:
         """The entry, unless it is missing, damaged or out of reach."""
@@ -66,21 +49,50 @@ class RedisStore:
 
     def set(self, key: str, value: bytes) -> None:
         """Keep the entry if there is room, dropping the oldest ones."""
-        size, bound = len(value) + ENTRY_OVERHEAD, self._settings.max_cache_bytes
-        if self._down or size > min(bound, LARGEST_ENTRY):
+        size = len(value) + ENTRY_OVERHEAD
+        if self._down or size > min(self._settings.max_cache_bytes, LARGEST_ENTRY):
             return
+        write = partial(self._write, (ENTRY_PREFIX + key).encode(), _checksum(key, value) + value, size)
         try:
-            self._store(
-                keys=[*LEDGER, ENTRY_PREFIX + key],
-                args=[_checksum(key, value) + value, size, self._settings.cache_ttl_seconds, bound],
-            )
+            # A transaction and not a script, because some servers allow no Lua.
+            self._redis.transaction(write, TOTAL)
         except RedisError as error:
             self._failed(error)
 
+    def _write(self, name: bytes, entry: bytes, size: int, pipe: Any) -> None:
+        lifetime, now = self._settings.cache_ttl_seconds, time.time()
+        total = int(pipe.get(TOTAL) or 0) + size - int(pipe.hget(SIZES, name) or 0)
+        dropped, total = self._to_drop(pipe, name, total, now)
+        pipe.multi()
+        if dropped:
+            pipe.delete(*dropped).hdel(SIZES, *dropped).zrem(ORDER, *dropped)
+        pipe.set(name, entry, ex=lifetime).hset(SIZES, name, size).zadd(ORDER, {name: now + lifetime})
+        pipe.set(TOTAL, max(total, size))
+        for key in LEDGER:
+            pipe.expire(key, lifetime)
+
+    def _to_drop(self, pipe: Any, kept: bytes, total: int, now: float) -> tuple[list[bytes], int]:
+        """The entries that have expired or must make room, oldest first, and the total size without them."""
+        dropped: list[bytes] = []
+        start = 0
+        while oldest := pipe.zrange(ORDER, start, start + _BATCH - 1, withscores=True):
+            sizes = pipe.hmget(SIZES, [name for name, _ in oldest])
+            for (name, expiry), size in zip(oldest, sizes, strict=True):
+                if total <= self._settings.max_cache_bytes and expiry > now:
+                    return dropped, total
+                if name != kept:
+                    dropped.append(name)
+                    total -= int(size or 0)
+            start += _BATCH
+        # Every other entry goes, so any sum that is left is an error in the ledger.
+        return dropped, 0
+
     def _failed(self, error: RedisError) -> None:
+        if time.monotonic() - self._last_warning > 60:
+            self._last_warning = time.monotonic()
+            log.warning("Answers are computed without the cache, because Redis %s (%s)", cause(error), error)
         # A server that refuses one command is still there.
         if not isinstance(error, ResponseError):
-            log.warning("The cache is out of reach, so answers are computed without it: %s", error)
             self._down = True
             threading.Thread(target=self._probe, daemon=True).start()
 
@@ -89,6 +101,32 @@ class RedisStore:
             with suppress(RedisError):
                 self._down = not self._redis.ping()
             time.sleep(0.1)
+
+
+@dataclass
+class _Copy:
+    value: bytes
+    expiry: float
+    reads: int = 1
+
+
+class HotEntries:
+    """A `Store` that spares another the reads of a burst, such as a dashboard's slider makes."""
+
+    def __init__(self, store: Store) -> None:
+        self._store, self._copies = store, Memory(HOT_BYTES)
+
+    def get(self, key: str) -> bytes | None:
+        copy: _Copy | None = self._copies.get(key)
+        if copy is not None and time.monotonic() < copy.expiry:
+            copy.reads += 1
+            return copy.value if copy.reads > HOT_READS else self._store.get(key)
+        if (value := self._store.get(key)) is not None:
+            self._copies.put(key, _Copy(value, time.monotonic() + HOT_SECONDS), len(value) + ENTRY_OVERHEAD)
+        return value
+
+    def set(self, key: str, value: bytes) -> None:
+        self._store.set(key, value)
 
 
 def _checksum(key: str, value: bytes) -> bytes:

@@ -40,6 +40,13 @@ class JobCancelled(StatusRefusal):
     status = 409
 
 
+class UploadTimeout(StatusRefusal):
+    """A body that stalled on its way in."""
+
+    code = "upload_timeout"
+    status = 408
+
+
 class BodyTooLarge(StatusRefusal):
     """A body past max_body_bytes."""
 
@@ -78,7 +85,7 @@ class Defect(StatusRefusal):
 
 
 class Unavailable(StatusRefusal):
-    """Redis is down or hangs."""
+    """Redis is down, hangs, or refuses what a job needs."""
 
     code = "redis_unavailable"
     status = 503

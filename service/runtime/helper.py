@@ -27,7 +27,7 @@ def framed(head: dict[str, Any], body: bytes) -> list[bytes]:
 
 def main(settings: Settings) -> None:
     """Answer messages from standard input until it closes."""
-    processes.give_way()
+    processes.lower_priority()
     # A signal to the server's whole group must not cut short a request that the server means to finish.
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, signal.SIG_IGN)

@@ -1,4 +1,4 @@
-"""What workers and helpers share: their surroundings, their priority, and the limits on a piece of work."""
+"""What workers and helpers share: their environment, their priority, and their limits of time and memory."""
 
 import os
 import time
@@ -19,13 +19,13 @@ def environment(settings: Settings) -> dict[str, str]:
     return inherited | settings.for_child()
 
 
-def give_way() -> None:
+def lower_priority() -> None:
     """Let the API go first, though not so far that other programs on the machine starve the jobs."""
     os.nice(5)
 
 
 def passed_limit(settings: Settings, pid: int, started: float) -> LimitExceeded | None:
-    """The refusal due to a process that took up its work at the monotonic time `started`, if any."""
+    """The refusal for a process that is past a limit. `started` is when its work began, in monotonic time."""
     if time.monotonic() - started > settings.max_job_seconds:
         return overrun(settings, "max_job_seconds")
     try:

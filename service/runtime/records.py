@@ -44,7 +44,7 @@ class Record:
 
     @property
     def ended(self) -> bool:
-        """Whether it will never change again."""
+        """Whether it has succeeded, failed or been cancelled."""
         return self.status not in ("queued", "running")
 
     def dump(self) -> str:
@@ -61,3 +61,11 @@ class Record:
         except (ValueError, TypeError, KeyError):
             pass
         raise UnknownJob("This job's record is damaged, or from a later release. Send the request again.")
+
+    @classmethod
+    def load_if_readable(cls, text: bytes | None) -> Self | None:
+        """The record, or None if it is missing, damaged or from a later release."""
+        try:
+            return None if text is None else cls.load(text)
+        except UnknownJob:
+            return None

@@ -17,7 +17,7 @@ STOP_SECONDS = 2.5
 
 
 @dataclass
-class _Ward:
+class _Supervised:
     name: str
     command: list[str]
     environment: dict[str, str]
@@ -46,13 +46,13 @@ class _Ward:
 def supervising(settings: Settings) -> Iterator[None]:
     """Run the block with the workers up, and the embedded server if there is no other."""
     environment = processes.environment(settings)
-    servers: list[_Ward] = []
-    workers = [_Ward("worker", child.command("worker"), environment) for _ in range(settings.workers)]
+    servers: list[_Supervised] = []
+    workers = [_Supervised("worker", child.command("worker"), environment) for _ in range(settings.workers)]
     with ExitStack() as stack:
         if settings.redis_url is None:
             stack.enter_context(embedded.claimed(settings.data_dir))
             command = child.command("program", *embedded.command(settings.data_dir))
-            servers.append(_Ward(f"embedded server (see {embedded.LOG_NAME})", command, environment))
+            servers.append(_Supervised(f"embedded server (see {embedded.LOG_NAME})", command, environment))
             servers[0].start()
             stack.callback(_stop, servers)
             _await_server(servers[0], settings)
@@ -66,15 +66,15 @@ def supervising(settings: Settings) -> Iterator[None]:
         yield
 
 
-def _watch(wards: list[_Ward], reviving: threading.Lock) -> None:
+def _watch(supervised: list[_Supervised], reviving: threading.Lock) -> None:
     while True:
         time.sleep(0.2)
         with reviving:
-            for ward in wards:
-                ward.revive()
+            for each in supervised:
+                each.revive()
 
 
-def _await_server(server: _Ward, settings: Settings) -> None:
+def _await_server(server: _Supervised, settings: Settings) -> None:
     while not embedded.listening(settings.data_dir):
         if server.process.poll() is not None:
             raise embedded.StartupError(
@@ -83,12 +83,12 @@ def _await_server(server: _Ward, settings: Settings) -> None:
         time.sleep(0.01)
 
 
-def _stop(wards: list[_Ward]) -> None:
-    for ward in wards:
-        ward.process.terminate()
+def _stop(supervised: list[_Supervised]) -> None:
+    for each in supervised:
+        each.process.terminate()
     deadline = time.monotonic() + STOP_SECONDS
-    for ward in wards:
+    for each in supervised:
         with suppress(subprocess.TimeoutExpired):
-            ward.process.wait(max(deadline - time.monotonic(), 0))
-        ward.process.kill()
-        ward.process.wait()
+            each.process.wait(max(deadline - time.monotonic(), 0))
+        each.process.kill()
+        each.process.wait()

@@ -20,12 +20,13 @@ from rq.job import Job as Ticket
 from rq.serializers import JSONSerializer
 
 from ..settings import Settings
-from . import child, processes
+from . import child, keys, processes
 from .cache import RedisStore
-from .connection import connect, warn_if_forgetful
-from .jobs import LEASE_SECONDS, Jobs
+from .connection import cause, connect, warn_if_forgetful
 from .logs import event, log
 from .records import Record
+from .runs import LEASE_SECONDS, Runs
+from .short_lane import ShortLane
 from .tasks import Reply, attempt
 
 Result = TypeVar("Result")
@@ -54,20 +55,25 @@ def perform(job_id: str) -> None:
     """Compute the job in hand and store what came of it. RQ calls this in the forked child."""
     assert _run is not None and _run.record.id == job_id
     settings, record, progress = _run.settings, _run.record, _run.progress
-    jobs, started = Jobs(settings, connect(settings, TRANSFER_SECONDS)), time.monotonic()
-    task = _patiently(lambda: jobs.task(record))
+    runs, started = Runs(settings, connect(settings, TRANSFER_SECONDS)), time.monotonic()
+    task = _patiently(lambda: runs.task(record))
     cache = RedisStore(settings, timeout=2)
     reply = attempt(task, settings, cache, on_progress=lambda done: setattr(progress, "value", done))
-    _patiently(lambda: jobs.finish(record, reply, progress.value))
+    _patiently(lambda: runs.finish(record, reply, progress.value))
     seconds = round(time.monotonic() - started, 3)
     event("job ended", job=job_id, route=record.route, status=reply.status, seconds=seconds)
 
 
 def _patiently(action: Callable[[], Result]) -> Result:
     """Repeat the action until Redis is back."""
+    warned = False
     while True:
-        with suppress(RedisError):
+        try:
             return action()
+        except RedisError as error:
+            if not warned:
+                log.warning("A job is waiting, because Redis %s (%s)", cause(error), error)
+            warned = True
         time.sleep(RETRY_SECONDS)
 
 
@@ -79,10 +85,14 @@ class JobWorker(Worker):
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._jobs = Jobs(settings, connect(settings, timeout=2))
+        self._runs = Runs(settings, connect(settings, timeout=2))
+        self._lane = ShortLane(settings, self._runs)
+        # RQ waits on this connection for the next ticket, for up to BEAT_SECONDS.
+        connection = connect(settings, timeout=BEAT_SECONDS + 10)
+        connection.check_writable()
         super().__init__(
-            [self._jobs.queue.name],
-            connection=connect(settings, timeout=2),
+            [keys.QUEUE_NAME],
+            connection=connection,
             serializer=JSONSerializer,
             maintenance_interval=60,
         )
@@ -93,29 +103,37 @@ class JobWorker(Worker):
         return BEAT_SECONDS
 
     def subscribe(self) -> None:
-        """Listen for no commands: the record says when to stop, and a record cannot be missed."""
+        """Skip RQ's command channel. A cancellation is read from the record, where it cannot be missed."""
 
     def heartbeat(self, timeout: int | None = None, pipeline: Any = None) -> None:
-        """Count as alive for one lease, even to a Redis that has forgotten us, and look for lost jobs."""
+        """Register as alive for one more lease, and requeue lost jobs."""
         # RQ calls this around every job, and each write costs Redis a trip to the disk.
         if time.monotonic() - self._last_beat < BEAT_SECONDS:
             return
-        with self.connection.pipeline() as pipe:
-            super().heartbeat(LEASE_SECONDS, pipe)
-            worker_registration.register(self, pipe)
-            pipe.execute()
-        self._jobs.recover()
+        self._lane.busy()
+        self.connection.transaction(self._beat)
+        self._runs.recover()
         self._last_beat = time.monotonic()
+
+    def _beat(self, pipe: Any) -> None:
+        super().heartbeat(LEASE_SECONDS, pipe)
+        # A Redis that has lost its data has lost this too, and the health check looks for it.
+        pipe.hset(self.key, "hostname", self.hostname)
+        worker_registration.register(self, pipe)
+
+    def teardown(self) -> None:
+        self._lane.close()
+        super().teardown()  # type: ignore[no-untyped-call]
 
     def request_stop(self, signum: int, frame: FrameType | None) -> None:
         """Stop at once; a job in hand goes back to the queue first."""
-        JobWorker.stopping = self._stop_requested = True
+        JobWorker.stopping = True
         if _run is None:
             raise SystemExit
 
     def execute_job(self, job: Ticket, queue: Queue) -> None:
         global _run
-        record = self._jobs.claim(job.args[0], job.id)
+        record = self._runs.claim(job.args[0], job.id)
         queue.intermediate_queue.remove(job.id)
         job.delete(remove_from_queue=False)
         if record is not None:
@@ -124,9 +142,11 @@ class JobWorker(Worker):
                 self._oversee(job, queue, _run)
             finally:
                 _run = None
+        if self.stopping:
+            raise SystemExit
 
     def main_work_horse(self, job: Ticket, queue: Queue) -> None:
-        """Run the ticket without RQ's own accounts of it, which the record replaces."""
+        """Run the job in the forked child, which RQ calls a work horse, without RQ's own bookkeeping."""
         try:
             child.die_with(self.pid or 0)
             self.setup_work_horse_signals()  # type: ignore[no-untyped-call]
@@ -151,10 +171,10 @@ class JobWorker(Worker):
             self.wait_for_horse()
         if verdict is not None:
             event("job stopped at a limit", job=run.record.id, route=run.record.route)
-            _patiently(lambda: self._jobs.finish(run.record, verdict, run.progress.value))
+            _patiently(lambda: self._runs.finish(run.record, verdict, run.progress.value))
         else:
             # This does nothing to a job that has ended.
-            self._jobs.release(run.record, lost=not self.stopping)
+            self._runs.release(run.record, lost=not self.stopping)
 
     def _watch(self, run: _Run, exited: int) -> Reply | None:
         """Wait until the child exits or must be stopped. Gives the problem if it passed a limit."""
@@ -165,27 +185,29 @@ class JobWorker(Worker):
             if time.monotonic() - renewed >= RENEW_SECONDS:
                 renewed = time.monotonic()
                 with suppress(RedisError):
-                    if not self._jobs.renew(run.record, run.progress.value):
+                    if not self._runs.renew(run.record, run.progress.value):
                         break
                     self.heartbeat()
+            with suppress(RedisError):
+                self._lane.advance()
         return None
 
 
 def main(settings: Settings) -> None:
     """Work until SIGTERM or Ctrl-C, outlasting any failure of Redis."""
-    processes.give_way()
+    processes.lower_priority()
     # A forked child then leaves the pages of the preloaded engine shared.
     gc.freeze()
-    waiting = False
+    last_cause = ""
     while not JobWorker.stopping:
         try:
             worker = JobWorker(settings)
             warn_if_forgetful(worker.connection)
-            waiting = False
+            last_cause = ""
             event("worker started", pid=os.getpid())
             worker.work(logging_level="WARNING")
         except RedisError as error:
-            if not waiting and not JobWorker.stopping:
-                log.warning("The worker is waiting for Redis: %s", error)
-            waiting = True
+            if cause(error) != last_cause and not JobWorker.stopping:
+                log.warning("The worker is waiting, because Redis %s (%s)", cause(error), error)
+            last_cause = cause(error)
         time.sleep(0 if JobWorker.stopping else RETRY_SECONDS)
