@@ -12,11 +12,12 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
+from .. import exports
 from ..engine.errors import suggestion
 from ..operations.registry import OPERATIONS
 from ..runtime.errors import UnknownRoute, WrongMethod
 from ..settings import Settings
-from . import openapi, responses
+from . import openapi, responses, swagger
 from .backend import Backend
 from .computing import ComputingRoute
 from .jobs import JobRoutes
@@ -32,8 +33,6 @@ _EXPOSED = [
     "Content-Disposition",
     "X-Request-ID",
 ]
-# Swagger UI would otherwise send the specification's address to an outside validator.
-_SWAGGER = {"validatorUrl": None, "displayRequestDuration": True, "defaultModelsExpandDepth": 0}
 
 
 def create_app(settings: Settings) -> FastAPI:
@@ -47,9 +46,10 @@ def create_app(settings: Settings) -> FastAPI:
 
     app = FastAPIOffline(
         title="Overhaul",
+        docs_url=None,
         redoc_url=None,
         redirect_slashes=False,
-        swagger_ui_parameters=_SWAGGER,
+        static_url=swagger.STATIC,
         lifespan=lifespan,
         exception_handlers={HTTPException: _not_routed},
     )
@@ -73,11 +73,16 @@ def create_app(settings: Settings) -> FastAPI:
 
 def _add_routes(app: FastAPI, backend: Backend, metrics: Metrics) -> None:
     for name, operation in OPERATIONS.items():
-        app.add_route(f"/v1/{name}", ComputingRoute(operation, backend).handle, ["POST"])
+        handle = ComputingRoute(operation, backend).handle
+        app.add_route(f"/v1/{name}", handle, ["POST"])
+        if name in exports.EXPORTS:
+            app.add_route(f"/v1/{name}/export", handle, ["POST"])
     jobs, status = JobRoutes(backend), StatusRoutes(backend, metrics)
     app.add_route("/v1/jobs/{id}", jobs.job, ["GET", "DELETE"])
     app.add_route("/v1/jobs/{id}/result", jobs.result, ["GET"])
+    app.add_route("/v1/jobs/{id}/result/export", jobs.result, ["GET"])
     app.add_route("/v1/limits", status.limits, ["GET"])
+    app.add_route("/docs", swagger.swagger_page, ["GET"])
     app.add_route("/health", status.health, ["GET"])
     app.add_route("/ready", status.ready, ["GET"])
     app.add_route("/metrics", status.metrics, ["GET"])

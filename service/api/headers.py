@@ -50,12 +50,16 @@ def exports_of(route: str) -> tuple[str, ...]:
 def export(request: Request, route: str) -> str:
     """The export that `?format=` names, or else the one that `Accept` likes best."""
     offered = exports_of(route)
+    if request.scope["path"].endswith("/export"):
+        offered = offered[1:]
+        if not offered:
+            raise Refusal(f"/v1/{route} has no table or chart. Ask for the result without /export.")
     named = request.query_params.get("format", "").lower() if request.scope["query_string"] else ""
     if named and named not in offered:
-        raise Refusal(f"/v1/{route} has no format '{named[:50]}'. Use {' or '.join(offered)}.", ("format",))
+        raise Refusal(f"This route has no format '{named[:50]}'. Use {' or '.join(offered)}.", ("format",))
     accept = request.headers.get("accept", "*/*")
     if named or accept in ("*/*", "application/json"):
-        return named or "json"
+        return named or offered[0]
     qualities = dict(map(_media_range, accept.lower().split(",")))
     return max(offered, key=lambda name: _liking(qualities, MEDIA_TYPES[name]))
 

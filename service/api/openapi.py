@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel
-from pydantic.json_schema import JsonSchemaMode, models_json_schema
 
 from .. import __version__
 from ..operations.operation import Operation
@@ -19,36 +18,42 @@ from ..schemas.problem import Problem
 from ..schemas.service import Health, Job, Readiness
 from ..settings import ServiceLimits
 from .headers import LONGEST_IDEMPOTENCY_KEY, MEDIA_TYPES, exports_of
+from .openapi_schemas import FILE, Json, any_result, reference, schemas
 from .responses import PROBLEM
-
-Json = dict[str, Any]
 
 _INTRODUCTION = """\
 When to service a system of many components, what it will cost, and which parts matter.
 
 Start with `POST /v1/plan`: choose an example, then press **Try it out** and **Execute**.
+Set `format` to `svg` to see the answer as a chart.
 
 All times share one unit, which you choose. An infinite or undefined number is `null`. An error is an
 RFC 9457 problem that points at the field to mend. Work that outlasts the wait is answered with 202 and a job.
 """
+_STARTING_ROUTES = ("plan", "fit", "availability", "schedule", "fleet", "forecast")
+_START, _EXPORTS = "Start here", "Exports"
+_TAGS = {
+    _START: "The questions that most people come with. Each is also listed under its own topic.",
+    "Jobs": "Work that outlasts the wait.",
+    _EXPORTS: "Tables and charts for generated clients. Elsewhere, `format` does the same.",
+}
 _PROBLEMS = {
     400: "The body cannot be read.",
     401: "The server asks for an API key, and none or a wrong one was sent.",
     404: "No such job: it never was, has expired, or belongs to another key.",
+    408: "The body stalled for `upload_seconds`.",
     409: "The job was cancelled.",
     413: "The body is past `max_body_bytes`.",
     415: "The body's media type is not one that the route reads.",
     422: "The request is invalid, or past a limit.",
     429: "The queue is full; try again after `Retry-After` seconds.",
-    503: "Redis or the workers are down.",
+    503: "Redis or the workers are down, or a job's worker died at every attempt.",
 }
 _TEXT = {"type": "string"}
-_FILE = {"type": "string", "format": "binary", "description": "A CSV or xlsx file."}
-_UPLOAD = {"type": "object", "required": ["file"], "properties": {"file": _FILE}}
 # A raw file may also bear its own media type, which client generators do not all understand.
 _FILE_BODIES = {
-    bodies.UPLOAD: {"schema": {"$ref": "#/components/schemas/FileUpload"}},
-    "application/octet-stream": {"schema": _FILE},
+    bodies.UPLOAD: {"schema": reference("FileUpload")},
+    bodies.BYTES: {"schema": FILE},
 }
 _CACHE_STATUS = "`overhaul; hit` or `overhaul; fwd=miss`, if the answer used a signature."
 
@@ -64,14 +69,17 @@ def examples(route: str) -> dict[str, Any]:
 
 def document() -> Json:
     """The whole specification."""
-    paths = {f"/v1/{name}": {"post": _computing(operation)} for name, operation in OPERATIONS.items()}
+    # Swagger UI lists each tag's routes in the order of the paths.
+    names = dict.fromkeys([*(name for name in _STARTING_ROUTES if name in OPERATIONS), *OPERATIONS])
+    paths = {path: item for name in names for path, item in _computing_paths(OPERATIONS[name]).items()}
     key = {"type": "http", "scheme": "bearer", "description": "Needed only where OVERHAUL_API_KEYS is set."}
     return {
         "openapi": "3.1.0",
         "info": {"title": "Overhaul", "version": __version__, "description": _INTRODUCTION},
         "security": [{"ApiKey": []}, {}],
+        "tags": _tags(),
         "paths": paths | _job_paths() | _status_paths(),
-        "components": {"schemas": _schemas(), "securitySchemes": {"ApiKey": key}},
+        "components": {"schemas": schemas(), "securitySchemes": {"ApiKey": key}},
     }
 
 
@@ -80,29 +88,16 @@ def text() -> str:
     return json.dumps(document(), indent=1) + "\n"
 
 
-def _schemas() -> Json:
-    answers: list[type[BaseModel]] = [
-        Job,
-        Problem,
-        Health,
-        Readiness,
-        ServiceLimits,
-        *(item.response for item in OPERATIONS.values()),
-    ]
-    models: list[tuple[type[BaseModel], JsonSchemaMode]] = [(model, "serialization") for model in answers]
-    models += [(operation.request, "validation") for operation in OPERATIONS.values()]
-    schemas: Json = models_json_schema(models, ref_template="#/components/schemas/{model}")[1]["$defs"]
-    return schemas | {"FileUpload": _UPLOAD}
+def _tags() -> list[Json]:
+    """In the order that Swagger UI shows them."""
+    names = dict.fromkeys([_START, *(each.tag for each in OPERATIONS.values()), "Jobs", "Service", _EXPORTS])
+    return [{"name": name} | ({"description": _TAGS[name]} if name in _TAGS else {}) for name in names]
 
 
-def _computing(operation: Operation) -> Json:
-    named = {
-        name: {"summary": name.replace("-", " ").capitalize(), "value": body}
-        for name, body in examples(operation.name).items()
-    }
-    content: Json = {"application/json": {"schema": _reference(operation.request), "examples": named}}
-    offered = exports_of(operation.name)
-    parameters = [_format(offered)] if len(offered) > 1 else []
+def _computing_paths(operation: Operation) -> Json:
+    path, offered = f"/v1/{operation.name}", exports_of(operation.name)
+    content: Json = {"application/json": {"schema": _reference(operation.request)}}
+    parameters = []
     if operation.file_input:
         content |= _FILE_BODIES
         parameters += _file_options(operation.file_input.options)
@@ -112,15 +107,42 @@ def _computing(operation: Operation) -> Json:
         _parameter("Prefer", "header", prefer),
         _parameter("Idempotency-Key", "header", repeat, _TEXT | {"maxLength": LONGEST_IDEMPOTENCY_KEY}),
     ]
-    return {
-        **_route(
-            operation.operation_id, operation.tag, operation.summary, inspect.getdoc(operation.run) or ""
-        ),
+    description = inspect.getdoc(operation.run) or ""
+    route = _route(operation.operation_id, operation.tag, operation.summary, description) | {
         "parameters": parameters,
         "requestBody": {"required": True, "content": content},
-        "responses": _result(_reference(operation.response), offered)
-        | _problems(400, 401, 413, 415, 422, 429, 503),
+        "responses": _problems(400, 401, 408, 413, 415, 422, 429, 503),
     }
+    paths = _with_exports(path, "post", route, _reference(operation.response), offered)
+    named = {
+        name: {"summary": name.replace("-", " ").capitalize(), "value": body}
+        for name, body in examples(operation.name).items()
+    }
+    with_examples = content | {"application/json": content["application/json"] | {"examples": named}}
+    paths[path]["post"]["requestBody"] = {"required": True, "content": with_examples}
+    if operation.name in _STARTING_ROUTES:
+        # A generated client files a route under its first tag.
+        paths[path]["post"]["tags"] = [operation.tag, _START]
+    return paths
+
+
+def _with_exports(path: str, method: str, route: Json, schema: Json, offered: tuple[str, ...]) -> Json:
+    """A route with its answers, and its twin under /export if it offers more than JSON.
+
+    A generated client reads every 200 of a route in one way, so text needs a route of its own.
+    """
+
+    def offering(exports: tuple[str, ...], formats: list[Json]) -> Json:
+        responses = _result(schema, exports) | route["responses"]
+        return route | {"parameters": [*formats, *route["parameters"]], "responses": responses}
+
+    if len(offered) == 1:
+        return {path: {method: offering(offered, [])}}
+    choice = _format(offered, f"JSON, a table or a chart. A generated client uses `{path}/export` for those.")
+    twin = offering(offered[1:], [_format(offered[1:], "A table or a chart.")]) | _route(
+        f"{route['operationId']}_export", _EXPORTS, route["summary"], f"The answer of `{path}`, as text."
+    )
+    return {path: {method: offering(offered, [choice])}, f"{path}/export": {method: twin}}
 
 
 def _file_options(options: type[BaseModel]) -> list[Json]:
@@ -141,7 +163,7 @@ def _job_paths() -> Json:
         "Prefer", "header", "`wait=N` holds the answer for up to N seconds, until the job ends."
     )
     job = {"200": _answer("The job.", Job)} | _problems(401, 404, 503)
-    any_answer = {"title": "Answer", "type": "object", "additionalProperties": True}
+    any_answer = {"anyOf": any_result()}
     get = _route("get_job", "Jobs", "Look at a job", "Its status and progress, then its result or error.")
     cancel = _route(
         "cancel_job",
@@ -154,21 +176,13 @@ def _job_paths() -> Json:
         "Jobs",
         "Fetch a job's result",
         "The answer alone, or the problem of a job that failed.",
-    )
+    ) | {"parameters": [job_id, wait], "responses": _problems(400, 401, 404, 409, 422, 503)}
     return {
         "/v1/jobs/{id}": {
             "get": get | {"parameters": [job_id, wait], "responses": job},
             "delete": cancel | {"parameters": [job_id], "responses": job},
         },
-        "/v1/jobs/{id}/result": {
-            "get": result
-            | {
-                "parameters": [job_id, _format(tuple(MEDIA_TYPES)), wait],
-                "responses": _result(any_answer, tuple(MEDIA_TYPES))
-                | _problems(400, 401, 404, 409, 422, 503),
-            }
-        },
-    }
+    } | _with_exports("/v1/jobs/{id}/result", "get", result, any_answer, tuple(MEDIA_TYPES))
 
 
 def _status_paths() -> Json:
@@ -185,7 +199,9 @@ def _status_paths() -> Json:
             "get_limits", "The limits in force", "Each is a setting of the server.", limits, 401
         ),
         "/health": get("get_health", "Is the process alive?", "It asks nothing of Redis.", health),
-        "/ready": get("get_readiness", "Can jobs run?", "Redis answers, and a worker is there.", ready, 503),
+        "/ready": get(
+            "get_readiness", "Can jobs run?", "Redis takes writes, and a worker is there.", ready, 503
+        ),
         "/metrics": get("get_metrics", "Metrics", "Latency, cache hits, queue depth and outcomes.", metrics),
     }
 
@@ -198,13 +214,14 @@ def _parameter(name: str, place: str, description: str, schema: Json = _TEXT) ->
     return {"name": name, "in": place, "description": description, "schema": schema}
 
 
-def _format(offered: tuple[str, ...]) -> Json:
-    description = "The answer as JSON, a table or a chart. It overrides `Accept`."
-    return _parameter("format", "query", description, _TEXT | {"enum": list(offered)})
+def _format(offered: tuple[str, ...], description: str) -> Json:
+    return _parameter(
+        "format", "query", f"{description} It overrides `Accept`.", _TEXT | {"enum": list(offered)}
+    )
 
 
 def _reference(model: type[BaseModel]) -> Json:
-    return {"$ref": f"#/components/schemas/{model.__name__}"}
+    return reference(model.__name__)
 
 
 def _answer(description: str, model: type[BaseModel], media_type: str = "application/json") -> Json:
