@@ -5,15 +5,13 @@ from contextlib import ExitStack
 import httpx
 import pytest
 
-from tests.support.live import Service
-
-STORES = ["embedded", "system"]
+from tests.support.live import STORES, Service
 
 
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
-    """`overhaul serve`, with its embedded Redis and two workers."""
-    with Service(tmp_path_factory.mktemp("server")) as service:
+    """`overhaul serve`, with its embedded Redis and one worker."""
+    with Service(tmp_path_factory.mktemp("server"), workers=1) as service:
         yield service.start()
 
 
@@ -24,11 +22,6 @@ def client(server):
         base_url=server.url, headers={"Prefer": "wait=120"}, timeout=130, trust_env=False
     ) as http:
         yield http
-
-
-@pytest.fixture(params=STORES)
-def store(request):
-    return request.param
 
 
 @pytest.fixture
@@ -42,8 +35,13 @@ def start(tmp_path):
         yield started
 
 
-@pytest.fixture(scope="session", params=STORES)
-def shared(request, tmp_path_factory):
-    """A service with one worker, for tests that do it no harm and leave no job running."""
-    with Service(tmp_path_factory.mktemp("shared"), request.param, workers=1) as service:
+@pytest.fixture(params=STORES)
+def shared(request):
+    """A service on each kind of Redis, for tests that do it no harm and leave no job running."""
+    return request.getfixturevalue("server" if request.param == "embedded" else "on_system_redis")
+
+
+@pytest.fixture(scope="session")
+def on_system_redis(tmp_path_factory):
+    with Service(tmp_path_factory.mktemp("shared"), "system", workers=1) as service:
         yield service.start()

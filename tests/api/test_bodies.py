@@ -1,11 +1,11 @@
 """Whatever is sent as a body gets an answer or a problem."""
 
 import json
-import socket
+import select
 
 import pytest
 
-from tests.support.live import eventually
+from tests.support.live import Service, eventually
 from tests.support.samples import WEIBULL, directly, plan, problem
 
 JSON = {"Content-Type": "application/json"}
@@ -78,36 +78,55 @@ def test_an_overflowing_number_is_pointed_at_but_the_word_is_only_text(client):
     assert client.post("/v1/reliability", json=body).status_code == 200
 
 
-def test_a_body_past_the_limit_is_413_also_when_chunked(start):
-    http = start(workers=0, max_body_bytes=2000).http
-    full = TEXT.ljust(2000).encode()
+@pytest.fixture(scope="module")
+def strict(tmp_path_factory):
+    limits = {"max_body_bytes": 300_000, "max_held_bytes": 100_000, "max_stored_bytes": 1000}
+    with Service(tmp_path_factory.mktemp("strict"), workers=0, upload_seconds=2, **limits) as service:
+        yield service.start()
+
+
+def test_a_body_past_the_limit_is_413_also_when_chunked(strict):
+    http, full = strict.http, TEXT.ljust(300_000).encode()
     assert http.post("/v1/plan", content=iter([full[:900], full[900:]]), headers=JSON).status_code == 200
-    for content in (full + b" ", iter([full, b" "]), full * 2000, iter([full] * 2000)):
+    for content in (full + b" ", iter([full, b" "]), full * 20, iter([full] * 20)):
         response = http.post("/v1/plan", content=content, headers=JSON)
         assert "max_body_bytes" in problem(response, 413, "body_too_large")["detail"]
 
 
-def test_large_bodies_are_held_within_a_limit_that_spares_small_ones(start):
-    http = start(workers=0, max_held_bytes=100_000).http
+def test_a_full_store_is_429(strict):
+    response = strict.http.post("/v1/plan", json=plan(), headers={"Prefer": "respond-async"})
+    assert "max_stored_bytes" in problem(response, 429, "queue_full")["detail"]
+
+
+def test_a_slow_upload_holds_off_only_large_bodies_and_a_stalled_one_is_408(strict):
     large = TEXT.ljust(200_000).encode()
 
     def send(content):
-        return http.post("/v1/plan", content=content, headers=JSON)
+        return strict.http.post("/v1/plan", content=content, headers=JSON)
 
     def refused():
+        slow.sendall(b" ")
         response = send(large)
         return response if response.status_code != 200 else None
 
     assert send(large).status_code == 200
-    with socket.create_connection((http.base_url.host, http.base_url.port)) as unfinished:
-        unfinished.sendall(
-            b"POST /v1/plan HTTP/1.1\r\nHost: x\r\nContent-Length: 900000\r\n\r\n" + b" " * 60_000
-        )
+    with strict.connection() as slow:
+        slow.sendall(b"POST /v1/plan HTTP/1.1\r\nContent-Length: 290000\r\n\r\n" + b" " * 60_000)
         response = eventually(refused)
         assert "max_held_bytes" in problem(response, 429, "queue_full")["detail"]
         assert response.headers["Retry-After"]
         assert send(TEXT).status_code == 200
-    assert eventually(lambda: send(large).status_code == 200)
+        # Reading to the end shows that the connection is closed too.
+        answer = slow.makefile("rb").read()
+    assert answer.startswith(b"HTTP/1.1 408") and b"upload_seconds" in answer
+    assert send(large).status_code == 200
+
+
+def test_a_trickle_is_408_too(strict):
+    with strict.connection() as slow:
+        slow.sendall(b"POST /v1/plan HTTP/1.1\r\nContent-Length: 290000\r\n\r\n")
+        eventually(lambda: select.select([slow], [], [], 0)[0] or slow.sendall(b" "), pause=0.3)
+        assert slow.recv(100).startswith(b"HTTP/1.1 408")
 
 
 def test_an_unknown_query_parameter_names_the_nearest(client):

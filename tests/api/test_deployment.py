@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 import yaml
@@ -101,7 +102,7 @@ def test_each_request_logs_one_line_with_no_key_or_body(deployed):
         return [line for line in deployed.log_lines() if line.get("request_id") == request_id]
 
     assert len(eventually(lambda: lines(forged.headers["X-Request-ID"]))) == 1
-    (line,) = lines("mine-1")
+    (line,) = eventually(lambda: lines("mine-1"))
     assert (line["method"], line["path"], line["status"]) == ("POST", "/plant/overhaul/v1/plan", 200)
     assert not any("forged" in line for line in deployed.log_lines())
     assert not re.search("secret|fortnights", deployed.log.read_text())
@@ -163,13 +164,13 @@ def test_the_compose_file_is_valid_and_its_commands_work_as_plain_processes(tmp_
     try:
         with Service(tmp_path, **settings) as service:
             service.start(*api["command"][2:], ready=False)
-            for _ in range(2):
-                service.run(*worker["command"][1:])
-            eventually(lambda: service.http.get("/ready").json().get("workers") == 2)
+            service.run(*worker["command"][1:])
+            service.await_ready()
             assert service.ended(service.submit("plan", plan()))["result"] == directly("plan", plan())
-            for check in (api["healthcheck"]["test"], worker["healthcheck"]["test"]):
+            for _, program, *arguments in (api["healthcheck"]["test"], worker["healthcheck"]["test"]):
+                variables = environment(**settings) | {"no_proxy": "*"}
                 subprocess.run(
-                    [sys.executable, *check[2:]], env=environment(**settings) | {"no_proxy": "*"}, check=True
+                    [Path(sys.executable).with_name(program), *arguments], env=variables, check=True
                 )
             assert not service.data_dir.exists()
     finally:

@@ -40,6 +40,23 @@ def test_an_upload_gives_the_same(client, content):
     assert response.json()["best"] == directly("fit", RECORDS)["best"]
 
 
+@pytest.mark.parametrize(
+    ("stored_as", "charset", "query"),
+    [
+        ("cp1251", "windows-1251", ""),
+        ("cp1251", "koi8-r", "?encoding=cp1251"),
+        ("utf-8", "ISO-8859-1", ""),
+        ("utf-8", "no-such-thing", ""),
+    ],
+)
+def test_a_charset_acts_as_the_encoding_unless_something_better_is_known(client, stored_as, charset, query):
+    content = "\n".join(["time,цех", *(f"{time},1" for time in TIMES)]).encode(stored_as)
+    label = f"text/csv; charset={charset}"
+    raw = client.post(f"/v1/fit{query}", content=content, headers={"Content-Type": label})
+    upload = client.post(f"/v1/fit{query}", files={"file": ("a.csv", content, label)})
+    assert raw.json()["file"]["unused_columns"] == upload.json()["file"]["unused_columns"] == ["цех"]
+
+
 def test_unlabelled_json_is_not_taken_for_a_file(client):
     assert client.post("/v1/fit", content=json.dumps(RECORDS)).json() == directly("fit", RECORDS)
 
@@ -91,13 +108,25 @@ def test_a_broken_upload_is_400(client, label, body):
         ("?format=json", "text/csv", "application/json"),
     ],
 )
-def test_the_form_follows_the_query_and_then_accept(client, query, accept, expected):
+def test_the_export_follows_the_query_and_then_accept(client, query, accept, expected):
     response = client.post(f"/v1/plan{query}", json=plan(), headers={"Accept": accept})
     assert response.headers["Content-Type"].partition(";")[0] == expected
     assert response.headers["Vary"] == "Accept"
 
 
-def test_a_form_that_the_route_lacks_is_refused_and_a_problem_stays_json(client):
+def test_the_export_routes_give_only_text(server, client):
+    table = client.post("/v1/plan?format=csv", json=plan()).content
+    assert (
+        client.post("/v1/plan/export", json=plan(), headers={"Accept": "application/json"}).content == table
+    )
+    assert client.get(server.submit("plan", plan()) + "/result/export?format=csv").content == table
+    assert_safe_chart(client.post("/v1/plan/export?format=svg", json=plan()))
+    problem(client.post("/v1/plan/export?format=json", json=plan()), 422, "invalid_request")
+    signature = server.submit("signature", {"system": plan()["system"]})
+    problem(client.get(f"{signature}/result/export"), 422, "invalid_request")
+
+
+def test_an_export_that_the_route_lacks_is_refused_and_a_problem_stays_json(client):
     problem(client.post("/v1/plan?format=pdf", json=plan()), 422, "invalid_request")
     problem(
         client.post("/v1/signature?format=csv", json={"system": plan()["system"]}), 422, "invalid_request"
@@ -106,12 +135,18 @@ def test_a_form_that_the_route_lacks_is_refused_and_a_problem_stays_json(client)
 
 
 @pytest.mark.parametrize("route", exports.EXPORTS)
-def test_a_job_has_the_forms_of_its_route(server, client, route):
+def test_a_job_has_the_exports_of_its_route(server, client, route):
     body = next(iter(examples(route).values()))
     path = server.submit(route, body)
-    table, chart = (client.get(f"{path}/result?format={form}") for form in ("csv", "svg"))
-    assert table.content == client.post(f"/v1/{route}?format=csv", json=body).content
-    assert table.headers["Content-Disposition"] == f'attachment; filename="{route}.csv"'
+    if "csv" in exports.EXPORTS[route]:
+        table = client.get(f"{path}/result?format=csv")
+        assert table.content == client.post(f"/v1/{route}?format=csv", json=body).content
+        assert table.headers["Content-Disposition"] == f'attachment; filename="{route}.csv"'
+    if "svg" in exports.EXPORTS[route]:
+        assert_safe_chart(client.get(f"{path}/result?format=svg"))
+
+
+def assert_safe_chart(chart):
     assert ElementTree.fromstring(chart.content).tag.endswith("svg")
     assert "default-src 'none'" in chart.headers["Content-Security-Policy"]
     assert chart.headers["X-Content-Type-Options"] == "nosniff"

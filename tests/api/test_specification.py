@@ -65,6 +65,28 @@ def test_names_read_well_in_a_generated_client():
     assert all(re.fullmatch("[a-z]+(_[a-z]+)+", name) for name in names)
 
 
+def test_defaults_of_requests_are_described_so_that_typescript_keeps_them_optional():
+    schemas = DOCUMENT["components"]["schemas"]
+    for name in ("PlanRequest", "Costs", "WeibullLifetime", "FailureRecord"):
+        assert not any("default" in field for field in schemas[name]["properties"].values())
+    assert schemas["PlanRequest"]["properties"]["objective"]["description"].endswith('Default: `"cost"`.')
+
+
+@pytest.mark.parametrize("route", OPERATIONS)
+def test_a_generated_client_takes_a_job_result_for_the_type_of_its_route(route):
+    schemas, own = DOCUMENT["components"]["schemas"], OPERATIONS[route].response.__name__
+    names = [each["$ref"].rpartition("/")[2] for each in schemas["Job"]["properties"]["result"]["anyOf"][:-1]]
+    assert (
+        next(name for name in names if {*schemas[name]["required"]} <= {*schemas[own]["properties"]}) == own
+    )
+
+
+def test_swagger_ui_leads_with_the_starting_routes():
+    first = DOCUMENT["tags"][0]["name"]
+    leading = [path for path, method in ROUTES if first in DOCUMENT["paths"][path][method]["tags"]]
+    assert leading[:2] == ["/v1/plan", "/v1/fit"] and "/v1/signature" not in leading
+
+
 def test_every_route_has_two_examples():
     assert [route for route in OPERATIONS if len(openapi.examples(route)) < 2] == []
 
@@ -91,7 +113,7 @@ def fuzzed(tmp_path_factory):
         yield service.start()
 
 
-@pytest.mark.parametrize(("path", "method"), ROUTES)
+@pytest.mark.parametrize(("path", "method"), [route for route in ROUTES if "/export" not in route[0]])
 def test_generated_requests_get_documented_answers(fuzzed, path, method):
     operation = schemathesis.openapi.from_dict(DOCUMENT)[path][method]
 

@@ -1,6 +1,8 @@
 """The cache, on real servers."""
 
-from overhaul.runtime.cache import ENTRY_OVERHEAD, ENTRY_PREFIX, LEDGER, RedisStore
+from overhaul.runtime import cache as caching
+from overhaul.runtime.cache import ENTRY_OVERHEAD, HOT_READS, HotEntries, RedisStore
+from overhaul.runtime.keys import ENTRY_PREFIX, LEDGER, TOTAL
 from overhaul.settings import Settings
 from tests.support.samples import directly, line, plan
 
@@ -32,7 +34,7 @@ def test_only_the_structure_decides_a_hit_and_entries_expire(shared):
     renamed["system"]["structure"] = dict(reversed(line(12).items()), names=list("abcdefghijkl"))
     assert status(shared, renamed) == HIT
     assert status(shared, plan(13)) == MISS
-    assert all(shared.redis.ttl(key) > 0 for key in entries(shared) + LEDGER)
+    assert all(shared.redis.ttl(key) > 0 for key in [*entries(shared), *LEDGER])
 
 
 def test_an_answer_from_a_worker_tells_of_the_cache_too(shared):
@@ -65,6 +67,17 @@ def test_the_cache_drops_its_own_oldest_entries_and_never_a_job(shared):
         cache.set(str(number), bytes([number]) * 1000)
     cache.set("too large", bytes(5000))
     assert sorted(entries(shared)) == [f"{ENTRY_PREFIX}{number}".encode() for number in (17, 18, 19)]
+    assert int(shared.redis.get(TOTAL)) == 3 * (1000 + ENTRY_OVERHEAD)
     assert cache.get("17") == bytes([17]) * 1000
     assert shared.http.get(path).json() == job
     assert shared.redis.config_get("maxmemory-policy") == {"maxmemory-policy": "noeviction"}
+
+
+def test_a_burst_of_reads_is_served_from_memory_for_a_while(server, monkeypatch):
+    for seconds, expected in ((1000, b"kept"), (0, None)):
+        monkeypatch.setattr(caching, "HOT_SECONDS", seconds)
+        hot = HotEntries(cache_of(server))
+        hot.set("hot", b"kept")
+        assert [hot.get("hot") for _ in range(HOT_READS)] == [b"kept"] * HOT_READS
+        cleared(server)
+        assert hot.get("hot") == expected

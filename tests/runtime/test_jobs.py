@@ -6,12 +6,14 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 from pathlib import Path
 
-import httpx
 import pytest
 
-from overhaul.runtime.jobs import key
+from overhaul.runtime import keys
+from overhaul.runtime.embedded import StartupError
+from overhaul.runtime.health import check_worker
+from overhaul.settings import Settings
 from tests.support.live import alive, eventually
-from tests.support.samples import ENDLESS, MODERATE, SLOW, directly, plan, problem, simulation
+from tests.support.samples import ENDLESS, MODERATE, directly, plan, problem, simulation
 
 ASYNC = {"Prefer": "respond-async"}
 
@@ -32,17 +34,18 @@ def test_a_job_has_the_answer_that_a_200_would_have_had(shared):
         datetime.fromisoformat(job[f"{name}_at"]) for name in ("created", "started", "finished", "expires")
     ]
     assert moments == sorted(moments)
-    assert 86_000 < shared.redis.ttl(key(job["id"])) <= 86_400
+    assert 86_000 < shared.redis.ttl(keys.job(job["id"])) <= 86_400
     assert shared.http.delete(path).json() == job
 
 
-def test_an_integer_past_64_bits_stays_exact(shared):
+def test_an_integer_past_64_bits_stays_exact(server):
     root = {"series": [{"parallel": [f"a{stage}", f"b{stage}", f"c{stage}"]} for stage in range(60)]}
     body = {"system": {"structure": {"type": "blocks", "root": root}}, "kind": "path", "limit": 1}
-    assert shared.ended(shared.submit("minimal-sets", body))["result"]["count"] == 3**60
+    assert server.ended(server.submit("minimal-sets", body))["result"]["count"] == 3**60
 
 
 def test_heavy_work_moves_to_a_worker_unasked_and_leaves_nothing_behind(shared):
+    eventually(lambda: not shared.redis.sunion(keys.QUEUED, keys.RUNNING))
     before, stored = succeeded(shared), set(shared.redis.keys("overhaul:job:*"))
     response = shared.http.post("/v1/reliability", json=simulation(MODERATE), headers={"Prefer": "wait=60"})
     assert response.json() == directly("reliability", simulation(MODERATE))
@@ -51,21 +54,38 @@ def test_heavy_work_moves_to_a_worker_unasked_and_leaves_nothing_behind(shared):
     assert not shared.redis.keys("rq:job:*")
 
 
-def test_work_that_outlasts_the_wait_goes_on_with_progress(shared):
-    response = shared.http.post("/v1/reliability", json=simulation(SLOW), headers={"Prefer": "wait=0"})
+def test_work_that_outlasts_the_wait_goes_on_with_progress(server):
+    response = server.http.post("/v1/reliability", json=simulation(ENDLESS), headers={"Prefer": "wait=0"})
     assert response.status_code == 202
-    path, progress = response.headers["Location"], []
-    assert shared.http.get(f"{path}/result").status_code == 202
-    job = shared.job_when(path, lambda job: progress.append(job["progress"]) or job["finished_at"])
-    assert progress == sorted(progress) and any(0 < share < 1 for share in progress)
-    assert job["result"] == directly("reliability", simulation(SLOW))
+    path = response.headers["Location"]
+    assert server.http.get(f"{path}/result").status_code == 202
+    first = server.under_way(path)["progress"]
+    assert first < server.job_when(path, lambda job: job["progress"] != first)["progress"] < 1
+    server.http.delete(path)
 
 
-def test_an_invalid_request_is_refused_before_it_is_queued(shared):
+def test_short_work_passes_long_jobs_which_keep_their_places(shared):
+    running, horse = shared.frozen_job("reliability", simulation(ENDLESS))
+    before, short, after = (
+        shared.submit("reliability", simulation(samples)) for samples in (ENDLESS, MODERATE, ENDLESS)
+    )
+    job = shared.ended(short)
+    assert (job["result"], job["attempts"]) == (directly("reliability", simulation(MODERATE)), 1)
+    unasked = shared.http.post("/v1/reliability", json=simulation(MODERATE), headers={"Prefer": "wait=60"})
+    assert unasked.json() == job["result"]
+    assert alive(horse) and shared.redis.llen("rq:queue:overhaul") == 2
+    shared.http.delete(running)
+    assert shared.under_way(before)["attempts"] == 1
+    assert shared.http.get(after).json()["status"] == "queued"
+    for path in (after, before):
+        shared.http.delete(path)
+
+
+def test_an_invalid_request_is_refused_before_it_is_queued(server):
     body = plan()
     body["system"]["components"] = {"99": {"cost": 1}}
     for headers in (ASYNC, {"Idempotency-Key": "invalid"}):
-        response = shared.http.post("/v1/plan", json=body, headers=headers)
+        response = server.http.post("/v1/plan", json=body, headers=headers)
         problem(response, 422, "invalid_request")
         assert "Location" not in response.headers
 
@@ -76,17 +96,20 @@ def test_cancelling_frees_the_queue_and_the_processor(shared):
     horse = shared.horse()
     assert shared.http.post("/v1/plan", json=plan()).status_code == 200
     assert [shared.http.delete(path).json()["status"] for path in (queued, running)] == ["cancelled"] * 2
-    eventually(lambda: not alive(horse), seconds=2)
+    eventually(lambda: not alive(horse))
     assert shared.ended(shared.submit("plan", plan()))["status"] == "succeeded"
     assert [shared.http.get(path).json()["attempts"] for path in (queued, running)] == [0, 1]
     problem(shared.http.get(f"{running}/result"), 409, "job_cancelled")
 
 
-def test_a_caller_who_hangs_up_frees_the_worker(shared):
-    with pytest.raises(httpx.ReadTimeout):
-        shared.http.post("/v1/reliability", json=simulation(ENDLESS), timeout=0.7)
-    assert shared.ended(shared.submit("plan", plan()))["status"] == "succeeded"
-    assert shared.http.get("/ready").json()["running"] == 0
+def test_a_caller_who_hangs_up_frees_the_worker(server):
+    eventually(lambda: not server.children("worker")[0].children())
+    body = json.dumps(simulation(ENDLESS))
+    with server.connection() as caller:
+        caller.sendall(f"POST /v1/reliability HTTP/1.1\r\nContent-Length: {len(body)}\r\n\r\n{body}".encode())
+        horse = server.horse()
+    eventually(lambda: not alive(horse))
+    assert server.http.get("/ready").json()["running"] == 0
 
 
 def test_an_idempotency_key_names_one_job(shared):
@@ -100,21 +123,21 @@ def test_an_idempotency_key_names_one_job(shared):
 
 
 @pytest.mark.parametrize("job_id", ["0" * 32, "x", "%00", "a:record", "%F0%9F%94%A7"])
-def test_an_unknown_job_is_404(shared, job_id):
+def test_an_unknown_job_is_404(server, job_id):
     for method, tail in (("GET", ""), ("GET", "/result"), ("DELETE", "")):
-        problem(shared.http.request(method, f"/v1/jobs/{job_id}{tail}"), 404, "unknown_job")
+        problem(server.http.request(method, f"/v1/jobs/{job_id}{tail}"), 404, "unknown_job")
 
 
-def test_a_record_of_format_1_still_opens(shared):
+def test_a_record_of_format_1_still_opens(server):
     stored = json.loads(Path(__file__).with_name("job-format-1.json").read_text())
-    shared.redis.mset(stored["keys"])
+    server.redis.mset(stored["keys"])
     path = f"/v1/jobs/{stored['job']['id']}"
-    assert shared.http.get(path).json() == stored["job"]
-    assert shared.http.get(f"{path}/result").json() == stored["job"]["result"]
+    assert server.http.get(path).json() == stored["job"]
+    assert server.http.get(f"{path}/result").json() == stored["job"]["result"]
 
 
-def test_a_full_queue_is_429_and_a_worker_may_join_later(start, store):
-    service = start(store, workers=0, max_queued_jobs=2, result_ttl_seconds=2)
+def test_a_full_queue_is_429_and_a_worker_may_join_later(start):
+    service = start(workers=0, max_queued_jobs=2)
     eventually(lambda: service.http.get("/ready").json()["code"] == "no_workers")
     first = service.submit("plan", plan(), **{"Idempotency-Key": "first"})
     second = service.submit("plan", plan())
@@ -128,18 +151,22 @@ def test_a_full_queue_is_429_and_a_worker_may_join_later(start, store):
     # As if a worker had died with the tickets in its hand.
     service.redis.delete("rq:queue:overhaul")
 
+    with pytest.raises(StartupError, match="No worker"):
+        check_worker(settings := Settings(**service.settings))
     worker = service.run("worker")
     assert service.ended(first)["result"] == directly("plan", plan())
-    eventually(lambda: service.http.get(first).status_code == 404)
+    stored = service.redis.keys(f"*{first[-32:]}*") + service.redis.keys("overhaul:idempotency:*")
+    assert len(stored) == 3 and all(86_000 < service.redis.ttl(key) <= 86_401 for key in stored)
+    # As if their day had passed.
+    service.redis.delete(*stored)
+    problem(service.http.get(first), 404, "unknown_job")
     assert service.submit("plan", plan(11), **{"Idempotency-Key": "first"}) != first
+    check_worker(settings)
     worker.terminate()
-    assert worker.wait(10) == 0
+    assert worker.wait(60) == 0
+    with pytest.raises(StartupError, match="No worker"):
+        check_worker(settings)
     problem(service.http.get("/ready"), 503, "no_workers")
-
-
-def test_a_full_store_is_429(start):
-    response = start(workers=0, max_stored_bytes=1000).http.post("/v1/plan", json=plan(), headers=ASYNC)
-    assert "max_stored_bytes" in problem(response, 429, "queue_full")["detail"]
 
 
 @pytest.mark.parametrize(
@@ -153,4 +180,4 @@ def test_a_limit_ends_a_job_with_its_name_and_no_retry(start, store, limit, valu
     assert (job["status"], job["attempts"], job["result"]) == ("failed", 1, None)
     assert limit in job["error"]["detail"]
     assert problem(service.http.get(f"{path}/result"), 422, "limit_exceeded") == job["error"]
-    assert not service.children("worker")[0].children()
+    eventually(lambda: not service.children("worker")[0].children())

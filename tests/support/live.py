@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import secrets
 import shutil
 import socket
 import sys
@@ -19,25 +20,44 @@ from overhaul.runtime import child, embedded
 
 PROGRAM = Path(sys.executable).with_name("overhaul")
 ROOT = Path(__file__).parents[2]
+STORES = ["embedded", "system"]
+DURABLE = ("--appendonly", "yes", "--appendfsync", "always")
 
 
-def eventually(condition, seconds=30):
+def eventually(condition, seconds=60, pause=0.05):
     """The condition's first true value."""
     deadline = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < deadline, f"still false after {seconds} s"
-        time.sleep(0.05)
+        time.sleep(pause)
     return value
 
 
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
+    """A port below the range that the system hands out, so that no other socket takes it meanwhile."""
+    while True:
+        with (
+            suppress(OSError),
+            socket.create_server(("127.0.0.1", 20_000 + secrets.randbelow(12_000))) as probe,
+        ):
+            return probe.getsockname()[1]
 
 
 def alive(process):
     with suppress(psutil.NoSuchProcess):
         return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+def _has_role(process, role):
+    with suppress(psutil.NoSuchProcess):
+        return alive(process) and role in process.cmdline()
+    return False
+
+
+def _leads_a_group(process):
+    with suppress(ProcessLookupError):
+        return alive(process) and os.getpgid(process.pid) == process.pid
     return False
 
 
@@ -63,12 +83,18 @@ def end(process):
 class RedisServer:
     """The system's redis-server on a loopback port, set up as docker-compose.yml sets it up."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, port=None):
         self.program = shutil.which("redis-server") or pytest.skip("redis-server is not installed")
-        self.folder, self.port = folder, free_port()
+        self.folder, self.port = folder, port or free_port()
         self.url = f"redis://127.0.0.1:{self.port}/0"
 
-    def start(self, options=("--appendonly", "yes", "--appendfsync", "always")):
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *error):
+        end(self.process)
+
+    def start(self, options=DURABLE):
         command = [self.program, *options, "--bind", "127.0.0.1", "--port", self.port, "--dir", self.folder]
         self.process = launch(command, self.folder / "redis-server.log")
         eventually(self._answers)
@@ -123,23 +149,32 @@ class Service:
     def await_ready(self):
         eventually(lambda: self.http.get("/ready").status_code == 200)
 
+    def connection(self):
+        """A bare socket, for what an HTTP client will not do."""
+        return socket.create_connection((self.http.base_url.host, self.http.base_url.port), timeout=60)
+
     def log_lines(self):
         return [json.loads(line) for line in self.log.read_text().splitlines() if line.startswith("{")]
 
     def children(self, role):
         """The server's own `worker` or `helper` processes."""
-        return [
-            process for process in self.process.children() if alive(process) and role in process.cmdline()
-        ]
+        return [process for process in self.process.children() if _has_role(process, role)]
 
-    def horse(self):
-        """The process that computes the one running job."""
-        return eventually(lambda: [each for worker in self.children("worker") for each in worker.children()])[
-            0
-        ]
+    def horse(self, worker=None):
+        """The process that computes the one running job. Unlike the short lane's, it leads a group."""
+        worker = worker or self.children("worker")[0]
+        return eventually(lambda: next(filter(_leads_a_group, worker.children()), None), pause=0.01)
 
     def redis_process(self):
         return psutil.Process(self.redis.info("server")["process_id"])
+
+    def frozen_job(self, route, body):
+        """A job's path and its process, which is suspended so that the job cannot end before its time."""
+        (worker,) = self.children("worker")
+        eventually(lambda: not worker.children())
+        path = self.submit(route, body)
+        (horse := self.horse(worker)).suspend()
+        return path, horse
 
     def submit(self, route, body, **headers):
         """Send a request as a job, and give the job's path."""

@@ -32,7 +32,7 @@ def simulation(samples):
 
 
 # Past the API's own budget; long enough to interrupt; far longer than any test.
-MODERATE, SLOW, ENDLESS = 60_000, 500_000, 19_000_000
+MODERATE, SLOW, ENDLESS = 60_000, 200_000, 19_000_000
 
 
 def directly(route, body):
