@@ -13,9 +13,10 @@ from scipy.special import expit
 
 from .. import work
 from ..arrays import Floats, Numbers
-from .contrast import Contrast, contrasts
+from .failure_counts import CHANGE, FLOWS, MASS, tally
 from .guards import check_table_bytes
 from .layers import FAILED, ROOT, WORKS, Layer
+from .node_pairs import Contrast, contrasts
 from .steps import (
     SHORTEST_ROW,
     Descent,
@@ -26,7 +27,6 @@ from .steps import (
     replay,
     scatter,
 )
-from .tally import CHANGE, FLOWS, MASS, tally
 
 # Stands for an infinite cumulative hazard, so that sums of it still compare.
 CERTAIN_FAILURE = 1e300

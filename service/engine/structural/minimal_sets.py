@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from .. import work
-from ..diagrams.bdd import ENTRIES_BETWEEN_CHECKS, NODES_PER_ENTRY, NodeTable
+from ..diagrams.compiler import ENTRIES_BETWEEN_CHECKS, NODES_PER_ENTRY, NodeTable
 from ..diagrams.diagram import Diagram
 from ..diagrams.guards import check_nodes
 from ..diagrams.layers import FAILED, ROOT, WORKS

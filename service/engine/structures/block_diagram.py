@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import work
 from ..arrays import Booleans
-from ..diagrams.bdd import NODES_PER_ENTRY, Bdd, Gate, GaveUp, Spread
+from ..diagrams.compiler import NODES_PER_ENTRY, Bdd, Gate, GaveUp, Spread
 from ..diagrams.diagram import Diagram
 from ..diagrams.layers import build
 from ..diagrams.ordering import candidate_orders, correlated_orders

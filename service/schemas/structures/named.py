@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from ...engine import work
-from ...engine.diagrams.bdd import Gate
+from ...engine.diagrams.compiler import Gate
 from ...engine.diagrams.frontier import Edge, Graph
 from ...engine.diagrams.guards import STRUCTURE
 from ...engine.errors import suggestion
