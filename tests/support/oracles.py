@@ -23,6 +23,7 @@ KINDS = [
     "cut_sets",
     "blocks",
     "network",
+    "fault_tree",
 ]
 
 
@@ -80,7 +81,20 @@ def _random_fields(generator, kind, most):
             return {"sets": sets}
         case "blocks":
             return {"root": _random_block(generator, names, 3)}
+        case "fault_tree":
+            return _random_fault_tree(generator, names)
     return _random_network(generator, most)
+
+
+def _random_fault_tree(generator, events):
+    """Gates that share events and one another. Some may not lie under the top."""
+    gates = {}
+    for number in range(generator.randint(1, 8)):
+        inputs = generator.choices([*events, *gates, *list(gates)[-2:]], k=generator.randint(1, 4))
+        kind = generator.choice(["and", "or", "and", "or", "at_least"])
+        vote = {"at_least": generator.randint(1, len(inputs)), "of": inputs}
+        gates[f"g{number}"] = vote if kind == "at_least" else {kind: inputs}
+    return {"top": f"g{number}", "gates": dict(generator.sample(list(gates.items()), len(gates)))}
 
 
 def _random_block(generator, names, depth):
@@ -146,7 +160,17 @@ def works(description, up):
             return all(any(up[name] for name in members) for members in d["sets"])
         case "blocks":
             return _block_works(d["root"], up)
+        case "fault_tree":
+            return not _event_occurs(d["top"], d["gates"], up)
     return _connected(d, up)
+
+
+def _event_occurs(name, gates, up):
+    if name not in gates:
+        return not up[name]
+    gate = gates[name]
+    inputs = [_event_occurs(source, gates, up) for source in gate.get("and") or gate.get("or") or gate["of"]]
+    return all(inputs) if "and" in gate else sum(inputs) >= gate.get("at_least", 1)
 
 
 def _has_run(description, flags, value):

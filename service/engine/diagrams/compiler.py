@@ -1,194 +1,189 @@
-"""Compile gates to a reduced ordered binary decision diagram, and spread that into layers."""
+"""Compile gates to a reduced ordered binary decision diagram (BDD).
 
-from collections.abc import Sequence
+Each module is compiled alone, with the modules inside it as single variables. The modules' diagrams are
+then substituted into one another, which gives the diagram of the whole with no further search.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
+from operator import and_, or_
 from typing import NamedTuple
 
 import numpy as np
+from oxidd.bdd import BDDFunction, BDDManager
 
 from .. import work
-from ..arrays import Booleans
-from .guards import check_nodes
-from .layers import FAILED, WORKS, Machine, States
+from .compiled import check_room, export, growing, most_nodes, within
+from .gate_orders import variable_orders
+from .gates import Gate, Gates, count_inputs, split_into_modules
+from .guards import check_nodes, too_many_nodes
+from .layers import FAILED, ROOT, WORKS, Indices
+from .node_table import NodeTable, sorted_table
 
-# An entry in Python's tables takes the memory of this many nodes of a layered diagram.
-NODES_PER_ENTRY = 8
-ENTRIES_BETWEEN_CHECKS = 1024
-
-
-class Gate(NamedTuple):
-    """Works while `needed` of its inputs work. Inputs below n are components; the rest are earlier gates."""
-
-    needed: int
-    inputs: tuple[int, ...]
+# Nodes that an order may make for each input of a gate, in the first round of the race.
+NODES_PER_INPUT = 4
+# A round of the race, but for the last, makes at most this share of the nodes allowed.
+ROUND_SHARE = 0.25
 
 
-class NodeTable:
-    """Nodes by number, children before parents, each made once."""
+class Module(NamedTuple):
+    """A part of a structure that acts on the rest as one component."""
 
-    def __init__(self, levels: int) -> None:
-        self.level, self.high, self.low = [levels, levels], [FAILED, WORKS], [FAILED, WORKS]
-        self._numbers: dict[tuple[int, int, int], int] = {}
-
-    def node(self, level: int, high: int, low: int) -> int:
-        """The node with these children."""
-        number = self._numbers.setdefault((level, high, low), len(self.level))
-        if number == len(self.level):
-            self.level.append(level)
-            self.high.append(high)
-            self.low.append(low)
-        return number
-
-    @staticmethod
-    def account(entries: int) -> None:
-        """Hold a growing table of results to the time budget and the node limit."""
-        work.spend(2 * work.PYTHON_STEP * ENTRIES_BETWEEN_CHECKS)
-        check_nodes(entries * NODES_PER_ENTRY)
+    # The variable of each level: a component, or the number of another module.
+    variables: Sequence[int]
+    table: NodeTable
+    # Whether only the number of its failed variables matters.
+    symmetric: bool = False
 
 
-class GaveUp(Exception):
-    """This order of the components takes more steps than it was allowed."""
+# Modules by number, each after those that it uses, so the last is the whole system.
+Modules = Mapping[int, Module]
 
 
-class _Set(NamedTuple):
-    """Components all in series or all in parallel, not yet made into nodes."""
+def compile_modules(size: int, gates: Sequence[Gate]) -> Modules:
+    """The modules of the last of `gates`, over `size` components."""
+    modules: dict[int, Module] = {}
+    first_component: dict[int, int] = {}
+    parts = split_into_modules(size, gates)
+    for part in parts:
+        top, (needed, inputs) = next(reversed(part.items()))
+        if len(part) == 1 and len(set(inputs)) == len(inputs):
+            variables = sorted(inputs, key=lambda variable: first_component.get(variable, variable))
+            modules[top] = Module(variables, _vote_table(needed, len(inputs)), symmetric=True)
+        else:
+            modules[top] = _race(part, variable_orders(part, first_component))
+        first_component[top] = min(first_component.get(at, at) for at in modules[top].variables)
+        work.report(len(modules) / len(parts))
+    return modules
 
-    levels: tuple[int, ...]
-    series: bool
+
+def _vote_table(needed: int, size: int) -> NodeTable:
+    """`needed` out of `size`. A node is the number found up so far, and the number found down."""
+    spare = size - needed + 1
+    check_nodes(needed * spare)
+    work.spend(20 * work.PYTHON_STEP + 20 * needed * spare)
+    nodes = np.arange(ROOT, ROOT + needed * spare, dtype=np.int32)
+    ups, downs = np.divmod(nodes - ROOT, spare)
+    children = np.empty((ROOT + len(nodes), 2), np.int32)
+    children[FAILED], children[WORKS] = FAILED, WORKS
+    children[ROOT:, 0] = np.where(ups == needed - 1, WORKS, nodes + spare)
+    children[ROOT:, 1] = np.where(downs == spare - 1, FAILED, nodes + 1)
+    level = np.concatenate([(size, size), ups + downs], dtype=np.int32)
+    return (
+        NodeTable(size, level, children) if 1 in (needed, spare) else sorted_table(size, level, children)[0]
+    )
 
 
-class Bdd(NodeTable):
-    """The diagram of the last of `gates`, with the components in `order`."""
+def _race(gates: Gates, orders: Iterable[list[int]]) -> Module:
+    """Try several orders within a small allowance of nodes, then those that came furthest within a larger.
 
-    def __init__(self, gates: Sequence[Gate], order: Sequence[int]) -> None:
-        super().__init__(len(order))
-        self.order = order
-        self._gates = gates
-        self._level_of: list[int] = np.argsort(order).tolist()
-        self._outputs: list[int | _Set] = [self.node(level, WORKS, FAILED) for level in self._level_of]
-        self._choices: dict[tuple[int, int, int], int] = {}
-        self._allowance, self._joins = 0.0, 0
+    No estimate of an order's cost is as good as trying it.
+    """
+    most = most_nodes()
+    entrants: Iterable[_Builder] = (_Builder(gates, order) for order in orders)
+    for allowance in growing(min(NODES_PER_INPUT * count_inputs(gates), most // 64), most):
+        if isinstance(entrants, list):
+            entrants = entrants[: max(int(ROUND_SHARE * most / allowance), 1)]
+        tried = []
+        for builder in entrants:
+            depth = len(builder.order)
+            if (root := within(allowance, BDDManager, depth, builder.build)) is not None:
+                terminals = root.manager.false(), root.manager.true()
+                return Module(builder.order, export(depth, terminals, [root])[0])
+            tried.append(builder)
+        entrants = sorted(tried, key=lambda builder: -builder.steps)
+    raise too_many_nodes()
 
-    def root(self, allowance: float) -> int:
-        """Carry on building, and give up past so many steps in all. The steps taken are not lost."""
-        self._allowance = allowance
-        for gate in self._gates[len(self._outputs) - len(self.order) :]:
-            work.spend(work.PYTHON_STEP * len(gate.inputs))
-            self._joins = 0
-            self._outputs.append(self._output(gate))
-        return self._as_node(self._outputs[-1])
 
-    def progress(self) -> tuple[int, int]:
-        """How far the last turn came: the gates done, and the joins made within the next."""
-        return len(self._outputs), self._joins
+class _Builder:
+    """Builds a module's diagram in one order of its variables. `steps` tells how far it came."""
 
-    def _output(self, gate: Gate) -> int | _Set:
-        needed, inputs = gate
-        outputs = [self._outputs[source] for source in inputs]
-        if 1 < needed < len(inputs):
-            return self._at_least(needed, sorted(map(self._as_node, outputs), key=self.level.__getitem__))
-        series = needed > 1
-        if max(inputs) < len(self.order):
-            return _Set(tuple(sorted({self._level_of[source] for source in inputs})), series)
-        sets, nodes = [], []
-        for output in outputs:
-            if isinstance(output, _Set) and output.series != series:
-                sets.append(output.levels)
-            else:
-                nodes.append(self._as_node(output))
-        if sets:
-            nodes.append(self._of_sets(sets, paths=not series))
-        return self._join(sorted(nodes, key=self.level.__getitem__), series)
+    def __init__(self, gates: Gates, order: list[int]) -> None:
+        self._gates, self.order, self.steps = gates, order, 0
 
-    def _as_node(self, output: int | _Set) -> int:
-        return self._of_sets([output.levels], output.series) if isinstance(output, _Set) else output
+    def build(self, manager: BDDManager) -> BDDFunction:
+        self.steps = 0
+        work.spend(2 * work.PYTHON_STEP * count_inputs(self._gates))
+        level = {variable: at for at, variable in enumerate(self.order)}
+        function = {variable: manager.var(at) for variable, at in level.items()}
+        # Inputs are joined in the order of these keys, so that those which start alike meet first.
+        key = {variable: [at] for variable, at in level.items()}
+        for number, gate in self._gates.items():
+            sources = sorted(gate.inputs, key=key.__getitem__, reverse=True)
+            key[number] = [key[source][0] for source in reversed(sources)]
+            if gate.kind == "vote":
+                function[number] = self._at_least(manager, gate.needed, [function[at] for at in sources])
+                continue
+            parts = [function[source] for source in sources if source not in level]
+            if variables := [function[source] for source in sources if source in level]:
+                parts.append(reduce(or_ if gate.needed == 1 else and_, variables))
+            function[number] = self._join(manager, parts, series=gate.needed > 1)
+        return function[number]
 
-    def _of_sets(self, sets: list[tuple[int, ...]], paths: bool) -> int:
-        """Join path sets or cut sets along their shared beginnings, so that shared endings are reused."""
-        nothing, whole = (FAILED, WORKS) if paths else (WORKS, FAILED)
-        # done[d] joins what follows the first d levels of `start`, in the sets that are finished.
-        start, done = list[int](), [nothing]
-        for levels in [*sorted(sets, reverse=True), ()]:
-            shared = 0
-            while shared < min(len(start), len(levels)) and start[shared] == levels[shared]:
-                shared += 1
-            while len(start) > shared:
-                level, with_it, without = start.pop(), done.pop(), done.pop()
-                either = self._join_two(with_it, without, series=not paths)
-                high, low = (either, without) if paths else (without, either)
-                done.append(high if high == low else self.node(level, high, low))
-            if levels:
-                work.spend(2 * work.PYTHON_STEP * len(levels))
-                start += levels[shared:]
-                done += [nothing] * (len(levels) - shared)
-                done[-1] = whole
-        return done[0]
-
-    def _join(self, nodes: list[int], series: bool) -> int:
+    def _join(self, manager: BDDManager, parts: list[BDDFunction], series: bool) -> BDDFunction:
         """Join neighbours in pairs, round after round, so that no large diagram is rebuilt often."""
-        while len(nodes) > 1:
-            joined = [self._join_two(*pair, series) for pair in zip(nodes[::2], nodes[1::2], strict=False)]
-            nodes = joined + nodes[2 * len(joined) :]
-        return nodes[0]
+        while len(parts) > 1:
+            joined = []
+            for first, second in zip(parts[::2], parts[1::2], strict=False):
+                joined.append(first & second if series else first | second)
+                self._step(manager)
+            parts = joined + parts[2 * len(joined) :]
+        return parts[0]
 
-    def _join_two(self, first: int, second: int, series: bool) -> int:
-        if second < first:
-            first, second = second, first
-        return self._choose(first, second, FAILED) if series else self._choose(first, WORKS, second)
-
-    def _at_least(self, needed: int, nodes: list[int]) -> int:
-        check_nodes(needed * (len(nodes) - needed + 1) * NODES_PER_ENTRY)
-        # enough[j]: at least j of the inputs taken so far, from the last, work.
-        enough = [WORKS] + [FAILED] * needed
-        for taken, node in enumerate(reversed(nodes), start=1):
-            for j in range(min(needed, taken), max(needed - len(nodes) + taken - 1, 0), -1):
-                enough[j] = self._choose(node, enough[j - 1], enough[j])
+    def _at_least(self, manager: BDDManager, needed: int, inputs: list[BDDFunction]) -> BDDFunction:
+        spare = len(inputs) - needed
+        if needed * (spare + 1) > most_nodes():
+            raise too_many_nodes()
+        work.spend(work.PYTHON_STEP * needed * (spare + 1))
+        # enough[j]: at least j of the inputs taken so far work.
+        enough = [manager.true()] + [manager.false()] * needed
+        for taken, source in enumerate(inputs, start=1):
+            for j in range(min(needed, taken), max(taken - spare - 1, 0), -1):
+                enough[j] = source.ite(enough[j - 1], enough[j])
+            self._step(manager)
         return enough[needed]
 
-    def _choose(self, condition: int, then: int, otherwise: int) -> int:
-        """If-then-else, with a stack of its own since a diagram may be thousands of levels deep."""
-        level, high, low, choices = self.level, self.high, self.low, self._choices
-        self._joins += 1
-        results: list[int] = []
-        # A task with a level is waiting for its two branches; one with −1 is new.
-        tasks = [(condition, then, otherwise, -1)]
-        while tasks:
-            f, g, h, top = tasks.pop()
-            if top >= 0:
-                if_up, if_down = results.pop(), results.pop()
-                made = choices[f, g, h] = if_up if if_up == if_down else self.node(top, if_up, if_down)
-                results.append(made)
-                if len(choices) % ENTRIES_BETWEEN_CHECKS == 0:
-                    self._pause()
-            elif f <= WORKS or g == h:
-                results.append(g if f else h)
-            elif g in (WORKS, f) and h in (FAILED, f):
-                results.append(f)
-            elif (known := choices.get((f, g, h))) is not None:
-                results.append(known)
-            else:
-                top = min(level[f], level[g], level[h])
-                f1, f0 = (high[f], low[f]) if level[f] == top else (f, f)
-                g1, g0 = (high[g], low[g]) if level[g] == top else (g, g)
-                h1, h0 = (high[h], low[h]) if level[h] == top else (h, h)
-                tasks += (f, g, h, top), (f1, g1, h1, -1), (f0, g0, h0, -1)
-        return results[0]
-
-    def _pause(self) -> None:
-        self.account(len(self._choices))
-        if len(self._choices) > self._allowance:
-            raise GaveUp
+    def _step(self, manager: BDDManager) -> None:
+        check_room(manager)
+        self.steps += 1
 
 
-class Spread(Machine[int]):
-    """The state is a node of the reduced diagram, which waits until its own level comes."""
+def substitute_modules(size: int, modules: Modules) -> tuple[list[int], NodeTable]:
+    """The order of the components, and the system's diagram. Components that no module has come last.
 
-    def __init__(self, bdd: Bdd, root: int) -> None:
-        self.start = np.array([[root]], np.int64)
-        self.steps = range(len(bdd.order))
-        self._level = np.array(bdd.level)
-        self._children = np.array([bdd.high, bdd.low])
-
-    def advance(self, step: int, states: States) -> tuple[States, Booleans, Booleans]:
-        nodes = states[0]
-        following = np.where(self._level[nodes] == step, self._children.take(nodes, axis=1), nodes).ravel()
-        return following[None], following == FAILED, following == WORKS
+    From the top down, each node that asks about a module is replaced by a copy of that module's diagram,
+    whose terminals are the node's two children.
+    """
+    top = next(reversed(modules))
+    nodes: dict[int, int] = {}
+    for number, (variables, table, _) in modules.items():
+        widths = np.diff(table.starts).tolist()
+        nodes[number] = sum(width * nodes.get(at, 1) for at, width in zip(variables, widths, strict=True))
+    check_nodes(nodes[top])
+    work.spend(30 * nodes[top] + 30 * work.PYTHON_STEP * len(modules))
+    level = np.full(ROOT + nodes[top], size, np.int32)
+    children = np.empty((len(level), 2), np.int32)
+    children[FAILED], children[WORKS], children[ROOT] = FAILED, WORKS, (WORKS, FAILED)
+    order: list[int] = []
+    used = ROOT + 1
+    # Each variable with the nodes that ask about it, the next in the order last.
+    pending: list[tuple[int, Indices]] = [(top, np.array([ROOT], np.int32))]
+    while pending:
+        variable, asking = pending.pop()
+        if variable not in modules:
+            level[asking] = len(order)
+            order.append(variable)
+            continue
+        variables, table, _ = modules[variable]
+        # copies[k, c]: the number of the module's node k in its c-th copy.
+        copies = np.empty((len(table), len(asking)), np.int32)
+        (copies[WORKS], copies[FAILED]), copies[ROOT] = children[asking].T, asking
+        fresh = copies[ROOT + 1 :]
+        fresh[...] = np.arange(used, used + fresh.size).reshape(fresh.shape)
+        used += fresh.size
+        children[copies[ROOT:]] = copies[table.children[ROOT:]].transpose(0, 2, 1)
+        starts = table.starts.tolist()
+        pending += (
+            (variables[at], copies[starts[at] : starts[at + 1]].ravel()) for at in range(table.depth)[::-1]
+        )
+    return order + sorted(set(range(size)).difference(order)), sorted_table(size, level, children)[0]

@@ -1,57 +1,134 @@
-"""One pass down a diagram that carries the number of failed components along with each node's mass.
+"""The pass that carries the number of failed components through a diagram's layers.
 
-Arrays are channels × columns × nodes × counts. The counts lie side by side, so one more failure is a
-shift by one place, and the sparse kernel does the multiplying, the shifting and the adding at once.
+Each node holds a polynomial, whose j-th coefficient belongs to j failures: an up edge multiplies it by `up`,
+and a down edge by `down` × z. Arrays are (channels ×) columns × nodes × coefficients. The coefficients lie
+side by side, so a sparse kernel does the multiplying, the shifting and the adding at once.
+
+`chances` is layers × (up or down) × columns.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..arrays import Numbers
-from .layers import ROOT, Layer
-from .steps import add_rows
+from .. import work
+from ..arrays import Floats, Numbers
+from .layers import ROOT, WORKS, Indices, Layer
+from .steps import add_rows, column_chunks, replay
 
 # The mass, and its change as one component turns from down to up. The flows come after these.
 MASS, CHANGE, FLOWS = range(3)
+# Numbers in an average layer: enough to pay for the calls that a layer makes.
+NUMBERS_AT_ONCE = 50_000
 
 
-def tally(
+def at_terminals(
     layers: Sequence[Layer], chances: Numbers, density: Numbers, flows: Numbers, counts: int
 ) -> Numbers:
-    """What reaches the two settled nodes, for each number of failures below `counts`.
+    """What reaches each terminal node: terminals × channels × numbers of failures below `counts` × columns.
 
-    The inputs are by layer: `chances` is (up or down) × columns, and `flows` is the density's weights.
+    `density` is layers × columns, and `flows` has its weights in each flow: layers × flows.
+    """
+    channels = FLOWS + flows.shape[1]
+    reached = np.zeros((2, channels, counts, chances.shape[-1]), np.result_type(chances, density, flows))
+    for chunk in _chunks(layers, chances, passes=1, depth=channels * counts):
+        mass = np.zeros((channels, chunk.stop - chunk.start, ROOT + 1, 1), reached.dtype)
+        mass[MASS, :, ROOT] = 1
+        for position, layer in enumerate(layers):
+            mass = _with_room(mass, position, counts)
+            below = _carry(layer, mass, chances[position, :, chunk], counts)
+            if_up, if_down = _links(layer, mass[MASS])
+            rate = density[position, chunk, None]
+            turning = rate * (layer.children[0] != layer.children[1])
+            add_rows(below[CHANGE].ravel(), if_up, turning, mass[MASS])
+            add_rows(below[CHANGE].ravel(), if_down, -turning, mass[MASS])
+            for flow, weight in enumerate(flows[position], start=FLOWS):
+                add_rows(below[flow].ravel(), if_up, weight * rate, mass[MASS])
+            mass = below
+        reached[:, :, : mass.shape[-1], chunk] = mass[..., :counts].transpose(2, 0, 3, 1)
+    return reached
+
+
+def works_if_up_below(layers: Sequence[Layer], chances: Numbers, count: int) -> Numbers:
+    """By layer: P(the system works and fewer than `count` others have failed | the component is up)."""
+    found = np.zeros_like(chances[:, 0])
+    for chunk in _chunks(layers, chances, passes=3, depth=count, keeps=True):
+        # Ending with 1 + z + z² + ... makes each coefficient the chance of at most so many failures.
+        for position, before, after in _both_ways(layers, chances[..., chunk], count, ending=count):
+            left = after[..., count - 1 :: -1][..., : before.shape[-1]]
+            found[position, chunk] = np.einsum("cnj,cnj->c", before, left)
+    return found
+
+
+def working_states_if_up(layers: Sequence[Layer]) -> Floats:
+    """Layers × numbers failed: how many states work with the layer's component up."""
+    n = len(layers)
+    work.spend(n * (4 * sum(layer.width for layer in layers) + 30 * work.PYTHON_STEP + n * n))
+    found, failures = np.empty((n, n)), np.add.outer(np.arange(n), np.arange(n))
+    for position, before, after in _both_ways(layers, np.ones((n, 2, 1)), n, ending=1):
+        joint = before[0, :, : position + 1].T @ after[0, :, : n - position]
+        found[position] = np.bincount(failures[: position + 1, : n - position].ravel(), joint.ravel())
+        work.report(1 - position / n)
+    return found
+
+
+def _chunks(
+    layers: Sequence[Layer], chances: Numbers, passes: int, depth: int, keeps: bool = False
+) -> Iterator[slice]:
+    fewest = NUMBERS_AT_ONCE * len(layers) // (depth * sum(layer.width for layer in layers)) + 1
+    return column_chunks(layers, chances, passes, depth, keeps, fewest)
+
+
+def _both_ways(
+    layers: Sequence[Layer], chances: Numbers, counts: int, ending: int
+) -> Iterator[tuple[int, Numbers, Numbers]]:
+    """From the last layer up: the polynomials of reaching its nodes, and of working on from their up edges.
+
+    The working terminal's polynomial is `ending` ones.
     """
     columns = chances.shape[-1]
-    mass = np.zeros((FLOWS + flows.shape[1], columns, ROOT + 1, 1), np.result_type(chances, density, flows))
-    mass[MASS, :, ROOT] = 1
-    for position, layer in enumerate(layers):
-        # The last place stays empty, or the shift would carry it into the next node.
-        if mass.shape[-1] < min(position + 2, counts + 1):
-            mass = _widened(mass, min(position + position // 8 + 4, counts + 1))
-        mass = _step(layer, mass, chances[position], density[position], flows[position])
-        mass[..., counts:] = 0
-    return _widened(mass, counts + 1)[..., :counts]
+    start = np.zeros((columns, ROOT + 1, 1), chances.dtype)
+    start[:, ROOT] = 1
+    masses = replay(
+        start,
+        lambda at, mass: _carry(layers[at], _with_room(mass, at, counts), chances[at], counts),
+        [layer.width * min(at + 1, counts) * columns for at, layer in enumerate(layers[:-1])],
+    )
+    value = np.zeros((columns, ROOT, ending), chances.dtype)
+    value[:, WORKS] = 1
+    for height, mass in enumerate(masses):
+        position = len(layers) - 1 - height
+        value = _with_room(value, ending - 1 + height, counts)
+        yield position, mass[..., :counts], value.take(layers[position].children[0], axis=1)
+        value = _carry(layers[position], value, chances[position], counts, upward=True)
 
 
-def _widened(mass: Numbers, places: int) -> Numbers:
-    wider = np.zeros((*mass.shape[:-1], places), mass.dtype)
-    wider[..., : mass.shape[-1]] = mass
+def _with_room(polynomials: Numbers, degree: int, counts: int) -> Numbers:
+    """The same with an empty last coefficient, which the shift would otherwise carry into the next node."""
+    if polynomials.shape[-1] >= min(degree + 2, counts + 1):
+        return polynomials
+    # Some more than are needed, so that most layers need no copy.
+    wider = np.zeros((*polynomials.shape[:-1], min(degree + degree // 16 + 4, counts + 1)), polynomials.dtype)
+    wider[..., : polynomials.shape[-1]] = polynomials
     return wider
 
 
-def _step(layer: Layer, mass: Numbers, chances: Numbers, density: Numbers, flows: Numbers) -> Numbers:
-    channels, columns, _, places = mass.shape
-    firsts = layer.below * np.arange(channels * columns, dtype=np.int32).reshape(channels, columns, 1)
-    if_up, if_down = firsts + layer.children[:, None, None]
-    channel = columns * layer.below * places
-    total = np.zeros(channels * channel + 1, mass.dtype)
-    add_rows(total, if_up, chances[0, :, None], mass)
-    add_rows(total[1:], if_down, chances[1, :, None], mass)
-    turning = density[:, None] * (layer.children[0] != layer.children[1])
-    add_rows(total[CHANGE * channel :], if_up[MASS], turning, mass[MASS])
-    add_rows(total[CHANGE * channel :], if_down[MASS], -turning, mass[MASS])
-    for flow, weight in enumerate(flows, start=FLOWS):
-        add_rows(total[flow * channel :], if_up[MASS], weight * density[:, None], mass[MASS])
-    return total[:-1].reshape(channels, columns, layer.below, places)
+def _links(layer: Layer, polynomials: Numbers) -> Indices:
+    """(Up or down) × the leading axes × nodes: each child's row in the next layer's flat array."""
+    leading = polynomials.shape[:-2]
+    firsts = np.arange(0, layer.below * np.prod(leading), layer.below, dtype=np.int32)
+    links: Indices = (firsts[:, None] + layer.children[:, None]).reshape(2, *leading, -1)
+    return links
+
+
+def _carry(layer: Layer, polynomials: Numbers, chance: Numbers, counts: int, upward: bool = False) -> Numbers:
+    """Take a layer's polynomials to the next layer, or with `upward` those of the next to this one."""
+    *leading, nodes, places = polynomials.shape
+    reached = layer.width if upward else layer.below
+    total = np.zeros(polynomials.size // nodes * reached + 1, polynomials.dtype)
+    if_up, if_down = _links(layer, polynomials)
+    add_rows(total, if_up, chance[0, :, None], polynomials, upward)
+    add_rows(total[1:], if_down, chance[1, :, None], polynomials, upward)
+    carried = total[:-1].reshape(*leading, reached, places)
+    carried[..., counts:] = 0
+    return carried

@@ -1,8 +1,8 @@
-"""The machine that compiles a network, by taking its vertices out one at a time.
+"""Compile a network by frontier-based search, which takes its vertices out one at a time.
 
 The frontier is the vertices still in the graph that touch a decided edge. Each has a slot, and a state holds
 for each slot a mask: the slots that reach it through what has been decided. A vertex that the source reaches
-has every bit set. A terminal that is taken out leaves its mask behind as a debt, in a further row: one of
+has every bit set. A terminal that is taken out leaves its mask in a further row, as a requirement: one of
 those slots must yet be reached. In an undirected network the masks are a partition of the frontier.
 """
 
@@ -40,12 +40,12 @@ class Graph(NamedTuple):
 
 
 class Link(NamedTuple):
-    """Let one slot reach another. What reaches a sure vertex, one that cannot fail, passes through it."""
+    """Let one slot reach another. What reaches a perfect vertex, which cannot fail, passes through it."""
 
     tail: int
     head: int
-    sure_tail: bool
-    sure_head: bool
+    perfect_tail: bool
+    perfect_head: bool
 
 
 class Removal(NamedTuple):
@@ -89,12 +89,14 @@ class Frontier(Machine[Step]):
         branches = [self._apply(moves, states.copy()) for moves in (step.if_up, step.if_down)]
         successors = self._apply(step.then, np.concatenate(branches, axis=1))
         if len(successors) > self._slots:
-            successors = self._tidy_debts(successors, step.terminal_slots)
-        debts = successors[self._slots :]
+            successors = self._tidy_requirements(successors, step.terminal_slots)
+        requirements = successors[self._slots :]
         works = np.zeros(successors.shape[1], bool)
         if not step.terminals_ahead:
-            works = (np.concatenate([successors[list(step.terminal_slots)], debts]) == REACHED).all(axis=0)
-        failed = (debts == 0).any(axis=0)
+            works = (np.concatenate([successors[list(step.terminal_slots)], requirements]) == REACHED).all(
+                axis=0
+            )
+        failed = (requirements == 0).any(axis=0)
         if not step.source_ahead:
             failed |= (successors[: self._slots] != REACHED).all(axis=0) & ~works
         return successors, failed, works
@@ -118,25 +120,28 @@ class Frontier(Machine[Step]):
             masks[move.slot] = 1 << move.slot
         return masks
 
-    def _tidy_debts(self, masks: States, terminal_slots: tuple[int, ...]) -> States:
-        """Drop each debt that is paid whenever another is, and put the rest in a fixed order."""
-        debts = masks[self._slots :]
-        for row, debt in enumerate(debts):
+    def _tidy_requirements(self, masks: States, terminal_slots: tuple[int, ...]) -> States:
+        """Drop each requirement that another implies, and put the rest in a fixed order."""
+        requirements = masks[self._slots :]
+        for row, requirement in enumerate(requirements):
             others = masks[
-                [*terminal_slots, *(self._slots + other for other in range(len(debts)) if other != row)]
+                [
+                    *terminal_slots,
+                    *(self._slots + other for other in range(len(requirements)) if other != row),
+                ]
             ]
-            debt[((others & ~debt) == 0).any(axis=0)] = REACHED
-        if len(debts) > 1:
-            debts[::-1].sort(axis=0)
-        return masks[: self._slots + np.count_nonzero((debts != REACHED).any(axis=1))]
+            requirement[((others & ~requirement) == 0).any(axis=0)] = REACHED
+        if len(requirements) > 1:
+            requirements[::-1].sort(axis=0)
+        return masks[: self._slots + np.count_nonzero((requirements != REACHED).any(axis=1))]
 
 
 def _link(masks: States, link: Link) -> None:
     if link.tail == SOURCE:
         masks[link.head] = REACHED
     else:
-        masks[link.head] |= masks[link.tail] if link.sure_tail else 1 << link.tail
-    if link.sure_head:
+        masks[link.head] |= masks[link.tail] if link.perfect_tail else 1 << link.tail
+    if link.perfect_head:
         _pass_through(masks, link.head)
 
 
@@ -179,7 +184,7 @@ class _Plan:
                 self._decide_edge(number, edge)
         slot, component = self._slot_of[vertex], self._graph.vertex_components[vertex]
         if component is None:
-            # Links keep what reaches a sure vertex passed through it already.
+            # Each link has already passed on whatever reaches a perfect vertex.
             self._moves.append(Removal(slot, works=False, terminal=vertex in self._sinks))
         else:
             self._decide(component, (Removal(slot, works=True),), (Removal(slot, works=False),))
@@ -191,7 +196,7 @@ class _Plan:
         return edge.tail in self._slot_of and edge.head in self._slot_of
 
     def _enter(self, vertex: int) -> None:
-        """Give the vertex a slot, and add its sure edges within the frontier."""
+        """Give the vertex a slot, and add its perfect edges within the frontier."""
         if vertex in self._slot_of:
             return
         slot = self._slot_of[vertex] = heappop(self._free) if self._free else self.slots

@@ -1,17 +1,24 @@
 """Hold the work on a structure to the limits on its nodes, its memory and its operations."""
 
 from .. import work
+from ..errors import LimitExceeded
 
 STRUCTURE = ("system", "structure")
+SIMPLIFY = "Simplify the structure, or use method 'simulation' where the route has it."
 
 
 def check_nodes(nodes: float) -> None:
     """Refuse a diagram past the node limit."""
     work.limits().check(
-        "max_diagram_nodes",
-        nodes,
-        "decision diagram nodes at a low estimate",
-        "Simplify the structure, or use method 'simulation' where the route has it.",
+        "max_diagram_nodes", nodes, "decision diagram nodes at a low estimate", SIMPLIFY, STRUCTURE
+    )
+
+
+def too_many_nodes() -> LimitExceeded:
+    """The refusal of a diagram that ran out of room, so that its size is unknown."""
+    return LimitExceeded(
+        "This needs more decision diagram nodes than the limit max_diagram_nodes of "
+        f"{work.limits().max_diagram_nodes:,} allows (OVERHAUL_MAX_DIAGRAM_NODES). {SIMPLIFY}",
         STRUCTURE,
     )
 

@@ -1,4 +1,7 @@
-"""Build a layered decision diagram: unfold a machine's states from the top, then merge from the bottom."""
+"""Build a decision diagram in layers, one for each component, in which no edge skips a layer.
+
+A state machine's states are unfolded from the top, and equivalent nodes are then merged from the bottom.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
@@ -16,12 +19,12 @@ Indices = NDArray[np.int32]
 States = NDArray[Any]
 Step = TypeVar("Step", bound=Hashable)
 
-# Every layer starts with the two settled nodes. The top layer has one more, the root.
+# Every layer starts with the two terminal nodes. The top layer has one more, the root.
 FAILED, WORKS, ROOT = 0, 1, 2
 # Up to this many entries a dict beats a sort, and a layer is worth remembering in case it repeats.
 NARROW = 96
-# A layer narrower than this says too little about those to come.
-TELLING_WIDTH = 256
+# A layer narrower than this is no basis for a forecast of the later ones.
+FORECAST_WIDTH = 256
 _HASH_MULTIPLIER = np.int64(0x2545F4914F6CDD1D)
 
 
@@ -35,7 +38,7 @@ class Layer(NamedTuple):
 
     @property
     def width(self) -> int:
-        """The number of nodes, with the two settled ones."""
+        """The number of nodes, with the two terminals."""
         return int(self.children.shape[1])
 
 
@@ -79,17 +82,17 @@ def _unfold(machine: Machine[Any]) -> list[Layer]:
         width = states.shape[1]
         # The states in hand take memory too: 32 bytes of them count as a node.
         held = max(width, states.size * (128 if states.dtype == object else states.itemsize) // 32)
-        check_nodes(nodes + held + (machine.forecast(position, width) if width >= TELLING_WIDTH else 0))
+        check_nodes(nodes + held + (machine.forecast(position, width) if width >= FORECAST_WIDTH else 0))
         work.report(position / len(machine.steps))
     return layers
 
 
 def _next_layer(machine: Machine[Any], step: Hashable, states: States) -> tuple[Layer, States]:
     successors, failed, works = machine.advance(step, states)
-    unsettled = ~(failed | works)
-    distinct, numbers = _distinct(successors.compress(unsettled, axis=1))
+    undecided = ~(failed | works)
+    distinct, numbers = _distinct(successors.compress(undecided, axis=1))
     targets = works.astype(np.int32)
-    targets[unsettled] = numbers
+    targets[undecided] = numbers
     children = np.empty((2, ROOT + states.shape[1]), np.int32)
     children[:, :ROOT] = FAILED, WORKS
     children[:, ROOT:] = targets.reshape(2, -1)

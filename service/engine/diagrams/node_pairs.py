@@ -12,7 +12,7 @@ from .. import work
 from .layers import FAILED, NARROW, WORKS, Indices, Layer, number_pairs
 
 
-class Contrast(NamedTuple):
+class PairLayer(NamedTuple):
     """The pairs of one layer."""
 
     # Each pair's child pairs, with the component up and with it down.
@@ -21,27 +21,27 @@ class Contrast(NamedTuple):
     entries: Indices
 
 
-def contrasts(layers: Sequence[Layer], ratio: int, spare: int) -> list[Contrast] | None:
-    """The pairs of every layer, or None once they pass `ratio` for each node of one, plus `spare`."""
+def pair_layers(layers: Sequence[Layer], spare: int) -> list[PairLayer] | None:
+    """The pairs of every layer, or None once a layer has `spare` more pairs than nodes."""
     pairs = np.array([[FAILED, WORKS], [FAILED, FAILED]], np.int32)
     found = []
-    seen: dict[tuple[bytes, bytes], tuple[Contrast, Indices]] = {}
+    seen: dict[tuple[bytes, bytes], tuple[PairLayer, Indices]] = {}
     for layer in layers:
         work.spend(100 * (pairs.size + layer.width))
         if pairs.size + layer.width > NARROW:
-            contrast, pairs = _next_pairs(layer, pairs)
+            paired, pairs = _next_pairs(layer, pairs)
         else:
             key = (layer.children.tobytes(), pairs.tobytes())
-            contrast, pairs = seen[key] = seen.get(key) or _next_pairs(layer, pairs)
-        if pairs.shape[1] > ratio * layer.below + spare:
+            paired, pairs = seen[key] = seen.get(key) or _next_pairs(layer, pairs)
+        if pairs.shape[1] > layer.below + spare:
             return None
-        found.append(contrast)
+        found.append(paired)
     return found
 
 
-def _next_pairs(layer: Layer, pairs: Indices) -> tuple[Contrast, Indices]:
+def _next_pairs(layer: Layer, pairs: Indices) -> tuple[PairLayer, Indices]:
     if_up, if_down = layer.children.take(pairs, axis=1)
     reached = np.concatenate([if_up, if_down, layer.children], axis=1)
     reached *= reached[0] != reached[1]
     following, places = number_pairs(reached, layer.below)
-    return Contrast(places[: pairs.size].reshape(2, -1), places[pairs.size :]), following
+    return PairLayer(places[: pairs.size].reshape(2, -1), places[pairs.size :]), following

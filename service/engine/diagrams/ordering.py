@@ -8,23 +8,21 @@ from math import inf
 import numpy as np
 
 from .. import work
-from ..arrays import Booleans
 
-Graph = Sequence[Sequence[int]]
+# The neighbours of each vertex.
+Adjacency = Sequence[Sequence[int]]
 
 # Each vertex in the boundary multiplies the states by about this.
 STATES_PER_VERTEX = 3.7
-# An edge that cannot fail, between two of them, settles one question that the states would otherwise ask.
-SURE_LINK = 0.72
+# An edge that cannot fail, between two vertices of the boundary, multiplies the states by about this.
+PERFECT_EDGE_FACTOR = 0.72
 # So many of the vertices with the fewest neighbours are taken for a graph's corners.
 CORNERS = 5
 # So few states in a layer cost less than looking for a better order.
 NEGLIGIBLE_STATES = 100
-# Correlations are taken over at most this many entries.
-MOST_SAMPLED = 10_000_000
 
 
-def breadth_first(graph: Graph, starts: Iterable[int]) -> dict[int, int]:
+def breadth_first(graph: Adjacency, starts: Iterable[int]) -> dict[int, int]:
     """The distance of every vertex that can be reached, nearest first."""
     distance = dict.fromkeys(starts, 0)
     queue = list(distance)
@@ -36,12 +34,12 @@ def breadth_first(graph: Graph, starts: Iterable[int]) -> dict[int, int]:
     return distance
 
 
-def far_end(graph: Graph, start: int) -> int:
+def far_end(graph: Adjacency, start: int) -> int:
     """A vertex as far as any from `start`."""
     return next(reversed(breadth_first(graph, [start])))
 
 
-def greedy_order(graph: Graph, start: int, newest_first: bool = False) -> list[int]:
+def greedy_order(graph: Adjacency, start: int, newest_first: bool = False) -> list[int]:
     """Visit next the vertex that adds least to the boundary: the unvisited neighbours of visited vertices.
 
     A vertex beside the boundary may be taken too, so a hub waits in the boundary until its spokes are done.
@@ -71,14 +69,13 @@ def greedy_order(graph: Graph, start: int, newest_first: bool = False) -> list[i
                 for near in (fresh, *graph[fresh]):
                     if not visited[near]:
                         growth[near] -= 1
-
                         heappush(
                             queue, (growth[near], not touched[near], since.setdefault(near, clock), near)
                         )
     return order
 
 
-def expected_states(graph: Graph, order: Sequence[int], linked: float) -> float:
+def expected_states(graph: Adjacency, order: Sequence[int], linked: float) -> float:
     """A rough count of the states met in this order. Each edge within the boundary scales it by `linked`."""
     work.spend(work.PYTHON_STEP * len(graph) + 50 * sum(map(len, graph)))
     boundary: set[int] = set()
@@ -96,13 +93,13 @@ def expected_states(graph: Graph, order: Sequence[int], linked: float) -> float:
     return total
 
 
-def narrow_order(graph: Graph, start: int, sure_edges: bool) -> list[int]:
+def narrow_order(graph: Adjacency, start: int, perfect_edges: bool) -> list[int]:
     """The best of a few orders. The search ends as soon as one is narrow enough not to matter."""
     best, least = [], inf
     for order in chain(candidate_orders(graph, start), straight_sweeps(graph)):
-        # Far from the start, states cannot be told to have failed until late.
+        # An order that reaches the source late cannot drop failed states until then.
         lateness = 1 + order.index(start) / len(order)
-        cost = lateness * expected_states(graph, order, SURE_LINK if sure_edges else 1.0)
+        cost = lateness * expected_states(graph, order, PERFECT_EDGE_FACTOR if perfect_edges else 1.0)
         if cost < least:
             best, least = order, cost
         if least < NEGLIGIBLE_STATES * len(graph):
@@ -110,7 +107,7 @@ def narrow_order(graph: Graph, start: int, sure_edges: bool) -> list[int]:
     return best
 
 
-def straight_sweeps(graph: Graph) -> Iterator[list[int]]:
+def straight_sweeps(graph: Adjacency) -> Iterator[list[int]]:
     """Orders that move a straight front away from the side between two corners, as row by row in a grid."""
     most = 2 * sum(map(len, graph)) / len(graph)
     # Hubs are shortcuts that would bend the front, so they are left out, and come last.
@@ -126,7 +123,7 @@ def straight_sweeps(graph: Graph) -> Iterator[list[int]]:
         yield np.lexsort((first, first + second)).tolist()
 
 
-def candidate_orders(graph: Graph, start: int) -> Iterator[list[int]]:
+def candidate_orders(graph: Adjacency, start: int) -> Iterator[list[int]]:
     """Orders from `start` and from the two ends of the graph."""
     yield greedy_order(graph, start)
     end = far_end(graph, start)
@@ -134,28 +131,3 @@ def candidate_orders(graph: Graph, start: int) -> Iterator[list[int]]:
         yield greedy_order(graph, seed)
         yield greedy_order(graph, seed, newest_first=True)
         yield list(dict.fromkeys([*breadth_first(graph, [seed]), *range(len(graph))]))
-
-
-def correlated_orders(membership: Booleans) -> Iterator[list[int]]:
-    """Orders of the columns that keep together those which go with, or stand in for, each other in the rows.
-
-    Each takes next the column that is most tied to those already placed, beside its ties to the rest.
-    """
-    rows, size = membership.shape
-    work.spend(rows * size * size / 8 + 20 * work.PYTHON_STEP * size)
-    sample = membership[:: 1 + rows * size // MOST_SAMPLED]
-    centred = sample - sample.mean(axis=0)
-    centred /= np.linalg.norm(centred, axis=0).clip(1e-9)
-    ties = (centred.T @ centred) ** 2
-    np.fill_diagonal(ties, 0.0)
-    strength = ties.sum(axis=1).clip(1e-9)
-    # The second eigenvector of the ties' Laplacian lays the columns out from one end to the other.
-    layout = np.linalg.eigh(np.diag(strength) - ties)[1][:, min(1, size - 1)].round(9).argsort(kind="stable")
-    for start in (layout[0], layout[-1]):
-        order, pull = [int(start)], np.zeros(size)
-        while len(order) < size:
-            pull += ties[order[-1]] / strength
-            pull[order[-1]] = -np.inf
-            order.append(int(pull.argmax()))
-        yield order
-    yield layout.tolist()

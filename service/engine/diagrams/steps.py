@@ -1,24 +1,35 @@
-"""The moves that every pass over a diagram is made of. Arrays have one row for each node of a layer."""
+"""What the passes over a diagram share: sparse kernels, chunks of columns, and checkpointing."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-# The kernel behind `csc_array @ dense`. Making a sparse array for each layer would cost more than using it.
-from scipy.sparse._sparsetools import csc_matvecs  # type: ignore[import-not-found, unused-ignore]
+# The kernels behind `sparse_array @ dense`. Making an array for each layer would cost more than using it.
+from scipy.sparse._sparsetools import csc_matvecs, csr_matvecs  # type: ignore[import-not-found, unused-ignore]
 
 from .. import work
 from ..arrays import Numbers
-from .layers import ROOT, Indices, Layer
+from .guards import check_table_bytes
+from .layers import Indices, Layer
 
 # Numbers in one layer's array that still fit the processor's cache, and the most that one may hold.
 CACHED_NUMBERS, LAYER_NUMBERS = 32_768, 4_000_000
-# Numbers kept from a forward pass for the way back.
+# Numbers kept from a pass down for the pass back.
 KEPT_NUMBERS = 24_000_000
 # Shorter rows than this waste most of NumPy's time on starting loops.
 SHORTEST_ROW = 16
+
+
+class ImportancePass(NamedTuple):
+    """What a pass down and back gives, by column. Rows are in the diagram's order."""
+
+    # The chance of reaching the failed terminal, and the working one.
+    terminals: Numbers
+    birnbaum: Numbers
+    # P(the system fails | the component is up), as a sum of products, if that was asked for.
+    fails_if_up: Numbers | None
 
 
 @lru_cache(maxsize=32)
@@ -43,47 +54,43 @@ def scatter(layer: Layer, branches: Numbers, total: Numbers | None = None) -> Nu
     return total
 
 
-def add_rows(total: Numbers, targets: Indices, factors: Numbers, rows: Numbers) -> None:
-    """Add each of the rows, times its factor, to the row of the flat `total` that its target names.
+def add_rows(total: Numbers, links: Indices, factors: Numbers, rows: Numbers, gather: bool = False) -> None:
+    """Add row r of `rows`, times its factor, to row links[r] of the flat `total`.
 
-    The kernel checks no bounds, so every target must lie within `total`.
+    With `gather`, add row links[r] to row r. The kernels check no bounds, so every link must lie within them.
     """
-    count, length = targets.size, rows.shape[-1]
-    entries = np.empty(targets.shape, total.dtype)
+    count, length = links.size, rows.shape[-1]
+    entries = np.empty(links.shape, total.dtype)
     entries[...] = factors
     starts, _ = _unit_columns(max(count.bit_length(), 12), total.dtype)
-    flat = rows.reshape(count * length)
-    csc_matvecs(total.size // length, count, length, starts, targets.ravel(), entries.ravel(), flat, total)
+    kernel = csr_matvecs if gather else csc_matvecs
+    shape = (count, rows.size // length) if gather else (total.size // length, count)
+    kernel(*shape, length, starts, links.ravel(), entries.ravel(), rows.ravel(), total)
 
 
-def descend(layer: Layer, mass: Numbers, chances: Numbers, total: Numbers | None = None) -> Numbers:
-    """The chance of reaching each child. `chances` is (up or down) × 1 × columns."""
-    # NumPy broadcasts over short rows more slowly than it copies them and multiplies flat arrays.
-    branches = chances.repeat(len(mass), axis=1)
-    branches *= mass
-    return scatter(layer, branches, total)
+def column_chunks(
+    layers: Sequence[Layer],
+    chances: Numbers,
+    passes: int,
+    depth: int = 1,
+    keeps: bool = False,
+    fewest: int = SHORTEST_ROW,
+) -> Iterator[slice]:
+    """Announce so many passes, then split the columns so that a layer stays in the processor's cache.
 
-
-def blend(branches: Numbers, chances: Numbers) -> Numbers:
-    """Each node's value from those of its two children."""
-    value: Numbers = np.einsum("bnc,bc->nc", branches, chances[:, 0])
-    return value
-
-
-def at_root(shape: tuple[int, ...], dtype: np.dtype[Any] | type = float) -> Numbers:
-    """The mass of the top layer."""
-    mass = np.zeros((ROOT + 1, *shape), dtype)
-    mass[ROOT] = 1
-    return mass
-
-
-def column_chunks(columns: int, layer_numbers: int, kept_numbers: int, fewest: int) -> Iterator[slice]:
-    """Split columns, each of which takes so many numbers in the widest layer and so many kept in all."""
-    size = min(max(CACHED_NUMBERS // layer_numbers, fewest), LAYER_NUMBERS // layer_numbers)
-    if kept_numbers:
-        size = min(size, max(KEPT_NUMBERS // kept_numbers, fewest // 2))
+    Each node holds `depth` numbers for a column. With `keeps`, every layer is kept for the pass back.
+    """
+    widths, columns = [layer.width for layer in layers], chances.shape[-1]
+    numbers, widest = depth * sum(widths), depth * max(widths)
+    # One column of the widest layer is held as its mass, its two branches and the layer below.
+    check_table_bytes(4 * widest * chances.itemsize, "an exact answer")
+    work.spend(passes * (2 * numbers * (columns + 2) + 5 * work.PYTHON_STEP * len(layers)))
+    size = min(max(CACHED_NUMBERS // widest, fewest), LAYER_NUMBERS // widest)
+    if keeps:
+        size = min(size, max(KEPT_NUMBERS // numbers, fewest // 2))
     chunks = -(-columns // max(size, 1))
     for chunk in range(chunks):
+        work.spend()
         yield slice(columns * chunk // chunks, columns * (chunk + 1) // chunks)
         work.report((chunk + 1) / chunks)
 
@@ -93,13 +100,13 @@ def replay(
 ) -> Iterator[Numbers]:
     """The arrays first, advance(0, first), ..., one more than `sizes`, from the last to the first.
 
-    Where they are too many to keep, only some are kept, and the stretches between are computed again.
+    Where they are too many to keep, only checkpoints are kept, and the arrays between are computed again.
     """
-    stretch = max(KEPT_NUMBERS, int((sum(sizes) * max(sizes)) ** 0.5))
+    span = max(KEPT_NUMBERS, int((sum(sizes) * max(sizes, default=0)) ** 0.5))
     starts, held = [0], 0
     for position, size in enumerate(sizes):
         held += size
-        if held > stretch:
+        if held > span:
             starts.append(position)
             held = size
     kept = [(0, first)]
@@ -113,30 +120,3 @@ def replay(
             position, array = kept[-1]
             kept.append((position + 1, advance(position, array)))
         yield kept.pop()[1]
-
-
-class Descent:
-    """Passes down the layers that keep their masses, in one block of memory that each pass reuses.
-
-    Fresh pages for every layer would take a third of the time of a large diagram's importances.
-    """
-
-    def __init__(self, layers: Sequence[Layer], dtype: np.dtype[Any]) -> None:
-        self._layers, self._rows = layers, sum(layer.below for layer in layers)
-        self._block = np.empty(0, dtype)
-
-    def masses_upward(self, chances: Numbers) -> Iterator[Numbers]:
-        """The chance of reaching each node, from the settled layer up. The next call overwrites it."""
-        layers, columns = self._layers, chances.shape[-1]
-        masses, size = [at_root((columns,), chances.dtype)], self._rows * columns
-        if size > KEPT_NUMBERS:
-            sizes = [layer.width * columns for layer in layers]
-            return replay(masses[0], lambda at, mass: descend(layers[at], mass, chances[at]), sizes)
-        if self._block.size < size:
-            self._block = np.empty(size, self._block.dtype)
-        free = self._block[:size].reshape(-1, columns)
-        for layer, chance in zip(layers, chances, strict=True):
-            below, free = free[: layer.below], free[layer.below :]
-            below.fill(0)
-            masses.append(descend(layer, masses[-1], chance, below))
-        return reversed(masses)

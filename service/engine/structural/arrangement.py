@@ -62,7 +62,7 @@ class _Scorer:
         self._diagram, self._levels = diagram, levels
         self.up, self._down = np.exp(-levels), -np.expm1(-levels)
         # Operations for one arrangement, and spent so far.
-        self.cost = sum(diagram.widths) + 4 * len(diagram.layers)
+        self.cost = diagram.nodes + 6 * len(diagram.order)
         self.spent = 0.0
 
     def probabilities(self, kinds: Kinds) -> tuple[Floats, Floats]:

@@ -21,7 +21,7 @@ from ..structures.threshold import KOutOfN
 BREADTH = 8
 # Bounds closer than this, in the logarithm, differ by rounding alone: the larger set then goes first.
 TIE = 1e-12
-# The share of max_exact_operations that may go into a proof; after it the search only dives.
+# The share of max_exact_operations that may go into a proof; after that the search goes depth first.
 PROOF_SHARE = 0.025
 
 
@@ -41,7 +41,7 @@ class CutSearch:
     def __init__(self, structure: Structure, rates: Floats) -> None:
         self.components = np.argsort(-rates, kind="stable")
         self.rates = rates[self.components]
-        # False once the search has given up on taking the sets in order.
+        # False once the search has stopped taking the sets strictly in order.
         self.proven = True
         self._structure, self._size = structure, structure.size
         self._ranks = self.components.argsort()
@@ -86,8 +86,8 @@ class CutSearch:
             if bound > -np.inf:
                 heappush(self._queue, _Branch(self._priority(grown, bound), grown, following, bound))
         limits = work.limits()
-        tired = self._operations > PROOF_SHARE * limits.max_exact_operations
-        if self.proven and (tired or len(self._queue) > limits.max_chain_states):
+        exhausted = self._operations > PROOF_SHARE * limits.max_exact_operations
+        if self.proven and (exhausted or len(self._queue) > limits.max_chain_states):
             self.proven, self._tie = False, 1e6
             self._queue = [
                 old._replace(priority=self._priority(old.members, old.bound)) for old in self._queue
@@ -98,14 +98,12 @@ class CutSearch:
         return -bound - self._tie * len(members)
 
     def _bounds(self, branches: Sequence[tuple[tuple[int, ...], int]]) -> Floats:
-        """For each size of cut, the most that its rates can come to over the least that the totals can."""
+        """Bound each branch's log probability: the largest product of rates over the least total rates."""
         numerators = np.full((len(branches), self._size + 1), -np.inf)
         denominators = np.zeros_like(numerators)
-        corrective, allowed = np.zeros((2, self._size, len(branches)), bool)
+        required, allowed = np.zeros((2, self._size, len(branches)), bool)
         for column, (members, start) in enumerate(branches):
-            corrective[list(members), column] = allowed[list(members), column] = allowed[start:, column] = (
-                True
-            )
+            required[list(members), column] = allowed[list(members), column] = allowed[start:, column] = True
             rates = self.rates[allowed[:, column]]
             left = rates[::-1].cumsum()[::-1] + self.rates[~allowed[:, column]].sum()
             numerators[column, 1 : len(rates) + 1] = np.log(rates).cumsum()
@@ -119,7 +117,7 @@ class CutSearch:
         while True:
             sizes = slice(self._longest + 1)
             best = np.minimum(
-                self._best_cuts(corrective, allowed) - denominators[:, sizes], unconstrained[:, sizes]
+                self._best_cuts(required, allowed) - denominators[:, sizes], unconstrained[:, sizes]
             )
             bounds: Floats = best.max(axis=1)
             longer = unconstrained[:, self._longest + 1 :].max(axis=1, initial=-np.inf)
@@ -128,16 +126,16 @@ class CutSearch:
                 return bounds.clip(min=longer)
             self._longest = min(2 * self._longest, self._size)
 
-    def _best_cuts(self, corrective: Booleans, allowed: Booleans) -> Floats:
+    def _best_cuts(self, required: Booleans, allowed: Booleans) -> Floats:
         """By branch and by size, the largest sum of log rates of a cut set."""
         diagram = self._structure.diagram
-        ranks = self._ranks[diagram.order]
-        if_up = np.where(corrective, -np.inf, 0.0)[ranks, :, None]
+        ranks, widths = self._ranks[diagram.order], [layer.width for layer in diagram.layers]
+        if_up = np.where(required, -np.inf, 0.0)[ranks, :, None]
         if_down = np.where(allowed, self._log_rates[:, None], -np.inf)[ranks, :, None]
-        best = np.full((ROOT, corrective.shape[1], self._longest + 1), -np.inf)
+        best = np.full((ROOT, required.shape[1], self._longest + 1), -np.inf)
         best[FAILED, :, 0] = 0.0
-        check_table_bytes(3 * best[0].nbytes * max(diagram.widths), "the failure paths")
-        self._spend(2 * best[0].size * sum(diagram.widths) + 8 * work.PYTHON_STEP * self._size)
+        check_table_bytes(3 * best[0].nbytes * max(widths), "the failure paths")
+        self._spend(2 * best[0].size * sum(widths) + 8 * work.PYTHON_STEP * self._size)
         for position in reversed(range(self._size)):
             best, fallen = best.take(diagram.layers[position].children, axis=0)
             best += if_up[position]

@@ -1,143 +1,158 @@
-"""Minimal path sets and cut sets: counted without listing them, and listed smallest first."""
+"""Minimal path sets and cut sets: counted without listing them, and listed smallest or likeliest first.
 
-from collections import defaultdict
+The sets are held in a zero-suppressed decision diagram (ZBDD). The minimal path sets of a node are those of
+its down child and, with its own component added, those of its up child that are not the down child's too.
+The minimal cut sets are the minimal path sets of the dual.
+"""
+
 from collections.abc import Iterator, Sequence
-from itertools import combinations
+from heapq import heappop, heappush
+from itertools import combinations, count
 from math import comb
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from oxidd.zbdd import ZBDDFunction, ZBDDManager
 
 from .. import work
-from ..diagrams.compiler import ENTRIES_BETWEEN_CHECKS, NODES_PER_ENTRY, NodeTable
-from ..diagrams.diagram import Diagram
-from ..diagrams.guards import check_nodes
+from ..arrays import Floats
+from ..diagrams.compiled import check_room, export, growing, most_nodes, within
+from ..diagrams.guards import too_many_nodes
 from ..diagrams.layers import FAILED, ROOT, WORKS
+from ..diagrams.node_table import NodeTable
 from ..structures.base import Structure
 from ..structures.threshold import KOutOfN
 
-# In a diagram of a family of sets, the settled nodes stand for no set, and for the empty set alone.
+# In a diagram of a family of sets, the terminal nodes stand for no set, and for the empty set alone.
 NO_SET, EMPTY_SET = FAILED, WORKS
+# A member's cost where its probability is 0. It exceeds the cost of any set of possible members.
+IMPOSSIBLE = 1e7
 # Components as a linked list, so that sets which start alike share their start.
 _Chain: TypeAlias = "tuple[int, _Chain] | None"
 
 
 class MinimalSets(NamedTuple):
-    """How many there are, and the sets themselves as components, smallest first."""
+    """How many there are, and the sets themselves as components."""
 
     total: int
     sets: Iterator[Sequence[int]]
 
 
-def minimal_sets(structure: Structure, cuts: bool) -> MinimalSets:
-    """The minimal cut sets, or else the minimal path sets."""
+def minimal_sets(structure: Structure, cuts: bool, log_chances: Floats | None = None) -> MinimalSets:
+    """The minimal cut sets, or else the minimal path sets, smallest first.
+
+    With each component's `log_chances` they come in order of the sum over their members, the largest first.
+    """
     n = structure.size
+    costs = np.ones(n) if log_chances is None else np.minimum(-log_chances, IMPOSSIBLE)
     if isinstance(structure, KOutOfN):
         size = n - structure.needed + 1 if cuts else structure.needed
-        return MinimalSets(comb(n, size), combinations(range(n), size))
+        equal = costs.min() == costs.max()
+        return MinimalSets(
+            comb(n, size), combinations(range(n), size) if equal else _cheapest_of(size, costs)
+        )
     with work.stage(0.0, 0.3):
-        diagram = structure.diagram.dual() if cuts else structure.diagram
+        diagram = structure.diagram
+    if diagram.nodes > 2 * most_nodes():
+        raise too_many_nodes()
     with work.stage(0.3, 1.0):
-        family = _Family(diagram, structure.ranked)
-    return MinimalSets(family.count(), family.smallest_first())
+        table = diagram.table.dual() if cuts else diagram.table
+        # In a regular structure, a path that needs its last component needs them all: it is minimal already.
+        family = table if structure.regular else minimal_family(table, 2 * most_nodes())
+    if family is None:
+        raise too_many_nodes()
+    return MinimalSets(_count(family), _cheapest_first(family, diagram.order.tolist(), costs[diagram.order]))
 
 
-class _Family(NodeTable):
-    """The minimal path sets, as a zero-suppressed diagram: a set holds the levels left by a high branch.
+def minimal_family(table: NodeTable, most: int) -> NodeTable | None:
+    """The ZBDD of a diagram's minimal path sets, or None if that takes more than so many nodes.
 
-    Those of a node are its down child's, and, with its own component added, those of its up child that are
-    not its down child's too.
+    A set holds the levels that its path leaves by the first of the two edges.
     """
 
-    def __init__(self, diagram: Diagram, ranked: bool) -> None:
-        super().__init__(len(diagram.layers))
-        self._order = diagram.order.tolist()
-        self._differences: dict[tuple[int, int], int] = {}
-        check_nodes(diagram.nodes * NODES_PER_ENTRY / (2 if ranked else 1))
-        work.spend(diagram.nodes * work.PYTHON_STEP * (1 if ranked else 4))
-        families = np.array([NO_SET, EMPTY_SET])
-        for level in reversed(range(len(diagram.layers))):
-            highs, lows = families.take(diagram.layers[level].children[:, ROOT:]).tolist()
-            made = self._as_they_are(level, highs, lows) if ranked else self._minimised(level, highs, lows)
-            families = np.array([NO_SET, EMPTY_SET, *made])
-            work.report(1 - level / len(diagram.layers))
-        self._root = int(families[ROOT])
+    def minimise(manager: ZBDDManager) -> ZBDDFunction:
+        work.spend(work.PYTHON_STEP * len(table))
+        families = [manager.empty(), manager.base()] + [manager.empty()] * (len(table) - ROOT)
+        for level, nodes in table.levels_upward():
+            member = manager.singleton(level)
+            families[nodes] = [
+                member.make_node(families[if_up] - families[if_down], families[if_down])
+                for if_up, if_down in table.children[nodes].tolist()
+            ]
+            check_room(manager)
+            work.report(1 - level / table.depth)
+        return families[ROOT]
 
-    def _as_they_are(self, level: int, highs: list[int], lows: list[int]) -> Sequence[int]:
-        """Heaviest first, a set that needs its last component needs them all, so nothing is taken out."""
-        first = len(self.level)
-        self.level += [level] * len(highs)
-        self.high += highs
-        self.low += lows
-        return range(first, len(self.level))
+    for allowance in growing(4 * len(table) + 2 * table.depth, most):
+        if (root := within(allowance, ZBDDManager, table.depth, minimise)) is not None:
+            return export(table.depth, [root.manager.empty(), root.manager.base()], [root])[0]
+    return None
 
-    def _minimised(self, level: int, highs: list[int], lows: list[int]) -> Sequence[int]:
-        return [self._node(level, self._less(high, low), low) for high, low in zip(highs, lows, strict=True)]
 
-    def _node(self, level: int, high: int, low: int) -> int:
-        return low if high == NO_SET else self.node(level, high, low)
+def _count(family: NodeTable) -> int:
+    work.spend(50 * len(family) + 3 * work.PYTHON_STEP * family.depth)
+    counts = np.zeros(len(family), object)
+    counts[EMPTY_SET] = 1
+    for _, nodes in family.levels_upward():
+        with_it, without_it = counts[family.children[nodes].T]
+        counts[nodes] = with_it + without_it
+    return int(counts[ROOT])
 
-    def _less(self, kept: int, dropped: int) -> int:
-        """The difference of two families, with a stack of its own."""
-        level, high, low, differences = self.level, self.high, self.low, self._differences
-        results: list[int] = []
-        tasks = [(kept, dropped, False)]
-        while tasks:
-            kept, dropped, branches_done = tasks.pop()
-            if branches_done:
-                with_it, without_it = results.pop(), results.pop()
-                made = differences[kept, dropped] = self._node(level[kept], with_it, without_it)
-                results.append(made)
-                if len(differences) % ENTRIES_BETWEEN_CHECKS == 0:
-                    self.account(len(differences))
-                continue
-            while level[dropped] < level[kept] and kept != NO_SET:
-                dropped = low[dropped]
-            if kept in (NO_SET, dropped):
-                results.append(NO_SET)
-            elif dropped == NO_SET:
-                results.append(kept)
-            elif (known := differences.get((kept, dropped))) is not None:
-                results.append(known)
-            else:
-                both = level[dropped] == level[kept]
-                tasks += (
-                    (kept, dropped, True),
-                    (high[kept], high[dropped] if both else NO_SET, False),
-                    (low[kept], low[dropped] if both else dropped, False),
-                )
-        return results[0]
 
-    def count(self) -> int:
-        counts = [0, 1]
-        for high, low in zip(self.high[ROOT:], self.low[ROOT:], strict=True):
-            counts.append(counts[high] + counts[low])
-        return counts[self._root]
-
-    def smallest_first(self) -> Iterator[Sequence[int]]:
-        """Follow a smallest branch to its end, and file each branch passed under its own smallest size."""
-        none = len(self._order) + 1
-        smallest = [none, 0]
-        for high, low in zip(self.high[ROOT:], self.low[ROOT:], strict=True):
-            smallest.append(min(smallest[high] + 1, smallest[low]))
-        waiting: defaultdict[int, list[tuple[int, int, _Chain]]] = defaultdict(list)
-        waiting[smallest[self._root]].append((self._root, 0, None))
-        for size in range(none):
-            while waiting[size]:
-                node, held, chain = waiting[size].pop()
-                work.spend(work.PYTHON_STEP * (len(self._order) - self.level[node]) / 4)
-                while node != EMPTY_SET:
-                    taken = (self.high[node], held + 1, (self._order[self.level[node]], chain))
-                    branches = [taken, (self.low[node], held, chain)]
-                    if held + 1 + smallest[self.high[node]] > size:
-                        branches.reverse()
-                    (node, held, chain), passed = branches
-                    if passed[0] != NO_SET:
-                        waiting[passed[1] + smallest[passed[0]]].append(passed)
-                yield sorted(_unchain(chain))
+def _cheapest_first(family: NodeTable, order: list[int], costs: Floats) -> Iterator[Sequence[int]]:
+    """Follow a cheapest branch to its end, and queue each branch passed under its own least cost."""
+    work.spend(50 * len(family) + 4 * work.PYTHON_STEP * family.depth)
+    least = np.zeros(len(family))
+    least[NO_SET] = np.inf
+    for level, nodes in family.levels_upward():
+        with_it, without_it = least[family.children[nodes].T]
+        least[nodes] = np.minimum(with_it + costs[level], without_it)
+    levels, (highs, lows), rest = family.level.tolist(), family.children.T.tolist(), least.tolist()
+    cost_of = costs.tolist()
+    # Of equally cheap branches the latest goes first, which keeps the queue short.
+    tickets = count(0, -1)
+    queue: list[tuple[float, int, int, float, _Chain]] = [(rest[ROOT], next(tickets), ROOT, 0.0, None)]
+    while queue:
+        _, _, node, paid, chain = heappop(queue)
+        work.spend(work.PYTHON_STEP * (family.depth - levels[node]) / 4)
+        while node != EMPTY_SET:
+            level = levels[node]
+            branches = [
+                (highs[node], paid + cost_of[level], (order[level], chain)),
+                (lows[node], paid, chain),
+            ]
+            if cost_of[level] + rest[highs[node]] > rest[lows[node]]:
+                branches.reverse()
+            (node, paid, chain), passed = branches
+            if passed[0] != NO_SET:
+                heappush(queue, (passed[1] + rest[passed[0]], next(tickets), *passed))
+        yield sorted(_unchain(chain))
 
 
 def _unchain(chain: _Chain) -> Iterator[int]:
     while chain:
         component, chain = chain
         yield component
+
+
+def _cheapest_of(size: int, costs: Floats) -> Iterator[Sequence[int]]:
+    """Every set of `size` components, cheapest first.
+
+    With the components ranked by cost, each set is reached once from the cheapest: move the last member on
+    a rank at a time, then the one before it, and so on.
+    """
+    components = np.argsort(costs, kind="stable")
+    # The cost of moving on from each rank to the next.
+    steps = np.diff(costs[components]).tolist()
+    # The extra cost, the members' ranks, and the member that is moving.
+    queue = [(0.0, tuple(range(size)), size - 1)]
+    while queue:
+        extra, ranks, moving = heappop(queue)
+        work.spend(work.PYTHON_STEP * 10 + 100 * size)
+        yield sorted(components[list(ranks)].tolist())
+        for member in (moving, moving - 1) if moving else (moving,):
+            rank = ranks[member]
+            if rank + 1 < (ranks[member + 1] if member + 1 < size else len(costs)):
+                heappush(
+                    queue, (extra + steps[rank], (*ranks[:member], rank + 1, *ranks[member + 1 :]), member)
+                )

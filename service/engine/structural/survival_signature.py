@@ -66,8 +66,8 @@ def _from_diagram(diagram: Diagram, groups: Sequence[int], group_count: int) -> 
         splits.append((math.prod(lengths[:group]), lengths[group], math.prod(lengths[group + 1 :])))
         lengths[group] += 1
     sizes = [
-        width * before * (length + 1) * after
-        for width, (before, length, after) in zip(reversed(diagram.widths), splits, strict=True)
+        layer.width * before * (length + 1) * after
+        for layer, (before, length, after) in zip(reversed(diagram.layers), splits, strict=True)
     ]
     check_table_bytes(2 * 8 * max(sizes), "the survival signature")
     check_operations(3 * sum(sizes), "the survival signature")

@@ -1,4 +1,4 @@
-"""What every structure offers to the models, the simulator and the routes."""
+"""What every structure offers to the solvers, the simulator and the routes."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -7,6 +7,7 @@ from hashlib import sha256
 
 from .. import work
 from ..arrays import Booleans
+from ..diagrams.compiler import Module, Modules
 from ..diagrams.diagram import Diagram
 from ..errors import LimitExceeded
 from .counting import diagram_counts
@@ -22,8 +23,8 @@ class Structure(ABC):
     transitive: bool = False
     # False when only the signature is known: `works` and `diagram` then refuse.
     has_layout: bool = True
-    # Each component can stand in for any that comes after it in the diagram, as a heavier one can.
-    ranked: bool = False
+    # The structure is regular: a component is at least as useful as any later one in the diagram's order.
+    regular: bool = False
 
     def __init__(self, names: Sequence[str]) -> None:
         self.names = tuple(names)
@@ -36,7 +37,7 @@ class Structure(ABC):
 
     @property
     def by_count_alone(self) -> bool:
-        """Whether only the number of failed components matters, or is known to."""
+        """Whether the signature is all that there is to know of the structure."""
         return self.symmetric or not self.has_layout
 
     @cached_property
@@ -68,6 +69,11 @@ class Structure(ABC):
         if isinstance(self._compiled, LimitExceeded):
             raise LimitExceeded.of(self._compiled.faults)
         return self._compiled
+
+    @cached_property
+    def modules(self) -> Modules:
+        """The parts that act on the rest as single components. By default the whole is the only one known."""
+        return {self.size: Module(self.diagram.order.tolist(), self.diagram.table)}
 
     def working_counts(self) -> list[int]:
         """The number of working states with j components failed, j = 0..n."""

@@ -1,34 +1,23 @@
-"""Structures made of gates: block diagrams, and lists of path sets or cut sets."""
+"""Structures made of gates: block diagrams, fault trees, and lists of path sets or cut sets."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
-from itertools import islice
+from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
-from .. import work
 from ..arrays import Booleans
-from ..diagrams.compiler import NODES_PER_ENTRY, Bdd, Gate, GaveUp, Spread
+from ..diagrams.compiler import Modules, compile_modules, substitute_modules
 from ..diagrams.diagram import Diagram
-from ..diagrams.layers import build
-from ..diagrams.ordering import candidate_orders, correlated_orders
+from ..diagrams.gates import Gate
 from .base import Structure
-
-# Steps that the first order may take for each input of a gate, before others are tried.
-STEPS_PER_INPUT = 12
-# With more gates than this for each component, as in a list of a network's paths, all is near all else.
-DENSE_GATES, MOST_DENSE_COMPONENTS = 3, 500
 
 
 class BlockDiagram(Structure):
-    """The last gate is the system. A component may feed any number of gates."""
+    """The last gate is the system, and the others lie under it. Components and gates may be shared."""
 
     def __init__(self, names: Sequence[str], gates: Sequence[Gate]) -> None:
         super().__init__(names)
         self.gates = gates
-        self._inputs = sum(len(gate.inputs) for gate in gates)
-        # With no shared component, the order of appearance is as good as any.
-        self._shared = self._inputs > self.size + len(gates) - 1
 
     def canonical(self) -> object:
         return [(needed, sorted(inputs)) for needed, inputs in self.gates]
@@ -47,51 +36,17 @@ class BlockDiagram(Structure):
         return np.unpackbits(rows[-1], count=states).astype(bool)
 
     def plainly_irrelevant(self) -> list[int] | None:
-        return None if self._shared else []
+        """If nothing is shared, every component under the top gate matters."""
+        inputs = [source for gate in self.gates for source in gate.inputs]
+        used = set(inputs)
+        return sorted(set(range(self.size)) - used) if len(used) == len(inputs) else None
+
+    @cached_property
+    def modules(self) -> Modules:
+        return compile_modules(self.size, self.gates)
 
     def compile(self) -> Diagram:
-        bdd, root = self._race()
-        return Diagram(bdd.order, build(Spread(bdd, root)))
-
-    def _race(self) -> tuple[Bdd, int]:
-        """Build in several orders by turns, each turn longer, until one is done.
-
-        No estimate of an order's cost is as good as trying it. When memory runs short, the laggards go.
-        """
-        room = work.limits().max_diagram_nodes / NODES_PER_ENTRY
-        allowance = min(STEPS_PER_INPUT * self._inputs, room / 32) if self._shared else np.inf
-        runners: list[Bdd] = []
-        entrants: Iterable[Bdd] = (Bdd(self.gates, order) for order in self._orders())
-        while True:
-            for runner in entrants:
-                with suppress(GaveUp):
-                    return runner, runner.root(allowance)
-                runners.append(runner)
-            allowance *= 2
-            kept = max(int(room / (2 * allowance)), 1)
-            entrants, runners = sorted(runners, key=Bdd.progress, reverse=True)[:kept], []
-
-    def _orders(self) -> Iterator[Sequence[int]]:
-        """The order of appearance, and others that keep related components together."""
-        dense = len(self.gates) > DENSE_GATES * self.size and self.size <= MOST_DENSE_COMPONENTS
-        if dense:
-            yield from correlated_orders(self._membership())
-        yield range(self.size)
-        graph: list[list[int]] = [[] for _ in range(self.size + len(self.gates) - 1)]
-        # The top gate joins everything, so it says nothing of what lies near what.
-        for gate, (_, inputs) in enumerate(self.gates[:-1], start=self.size):
-            for source in dict.fromkeys(inputs):
-                graph[gate].append(source)
-                graph[source].append(gate)
-        for order in islice(candidate_orders(graph, 0), 2 if dense else None):
-            yield [vertex for vertex in order if vertex < self.size]
-
-    def _membership(self) -> Booleans:
-        """Gates × components: whether the component feeds the gate."""
-        feeds = np.zeros((len(self.gates) - 1, self.size), bool)
-        for row, (_, inputs) in zip(feeds, self.gates, strict=False):
-            row[[source for source in inputs if source < self.size]] = True
-        return feeds
+        return Diagram(*substitute_modules(self.size, self.modules))
 
 
 def from_sets(names: Sequence[str], sets: Sequence[Sequence[int]], paths: bool) -> BlockDiagram:

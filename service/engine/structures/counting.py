@@ -36,9 +36,9 @@ def diagram_counts(diagram: Diagram) -> list[int]:
     """
     n = len(diagram.layers)
     slot = n // 8 + 1
-    sizes = [width * (position + 1) * slot for position, width in enumerate(diagram.widths)]
+    sizes = [layer.width * (position + 1) * slot for position, layer in enumerate(diagram.layers)]
     check_table_bytes(3 * max(sizes), "the signature")
-    check_operations(sum(sizes) * 8 / BITS_PER_OPERATION + 100 * diagram.nodes, "the signature")
+    check_operations(sum(sizes) * 8 / BITS_PER_OPERATION + 100 * diagram.layered_nodes, "the signature")
     packed, fewest = np.array([0, 0, 1], object), np.zeros(ROOT + 1, np.int64)
     for done, layer in enumerate(diagram.layers):
         packed, fewest = _ways_below(layer, packed, fewest, 8 * slot)

@@ -62,6 +62,7 @@ class ConsecutiveWorking(Structure):
 
     def __init__(self, names: Sequence[str], run: int, circular: bool) -> None:
         super().__init__(names)
+        self.run, self.circular = run, circular
         self._dual = consecutive_failures(names, run, circular)
         self.transitive = circular
 

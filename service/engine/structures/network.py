@@ -96,6 +96,6 @@ def visiting_order(graph: Graph) -> list[int]:
     beside = [
         [other for other in others if source not in (vertex, other)] for vertex, others in enumerate(linked)
     ]
-    order = narrow_order(beside, first, sure_edges=graph.edges[0].component is None)
+    order = narrow_order(beside, first, perfect_edges=graph.edges[0].component is None)
     order.remove(source)
     return order

@@ -22,7 +22,7 @@ MOST_SUMS = 2**20
 class KOutOfN(Structure):
     """Works while `needed` of its components work."""
 
-    symmetric = transitive = ranked = True
+    symmetric = transitive = regular = True
 
     def __init__(self, names: Sequence[str], needed: int) -> None:
         super().__init__(names)
@@ -62,7 +62,7 @@ class KOutOfN(Structure):
 class Weighted(Structure):
     """Works while the weights of the working components reach the threshold. Both are whole numbers."""
 
-    ranked = True
+    regular = True
 
     def __init__(self, names: Sequence[str], weights: Sequence[int], threshold: int) -> None:
         super().__init__(names)

@@ -15,6 +15,7 @@ from .counted import (
     TwoCriteriaStructure,
     WeightedStructure,
 )
+from .fault_tree import FaultTreeStructure
 from .named import (
     BlocksStructure,
     CutSetsStructure,
@@ -34,6 +35,7 @@ StructureSchema = Annotated[
     | PathSetsStructure
     | CutSetsStructure
     | BlocksStructure
+    | FaultTreeStructure
     | NetworkStructure,
     BY_TYPE,
     ANY_CASE_TYPE,

@@ -1,5 +1,7 @@
 """Checks that every kind of structure shares."""
 
+from collections.abc import Sequence
+
 from ...engine import work
 from ...engine.diagrams.guards import STRUCTURE
 from ...engine.errors import Refusal
@@ -19,3 +21,8 @@ def check_size(components: int, field: str) -> None:
         "Model a group of parts as one component, or split the system.",
         (*STRUCTURE, field),
     )
+
+
+def loop_text(names: Sequence[str]) -> str:
+    """A chain of names that ends where it began. The middle of a long one is left out."""
+    return " → ".join(names if len(names) <= 10 else [*names[:5], "…", *names[-4:]])

@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from ...engine import work
-from ...engine.diagrams.compiler import Gate
 from ...engine.diagrams.frontier import Edge, Graph
+from ...engine.diagrams.gates import Gate
 from ...engine.diagrams.guards import STRUCTURE
 from ...engine.errors import suggestion
 from ...engine.structures.base import Structure

@@ -8,7 +8,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+from overhaul.engine.diagrams import diagram as diagrams
 from overhaul.engine.diagrams import layers, steps
+from overhaul.engine.diagrams.diagram import Diagram
 from overhaul.engine.structural.exposure import exposure_of
 from overhaul.engine.structural.signature import signature_of
 from tests.support.oracles import (
@@ -29,12 +31,24 @@ def cases(kind, count, most=7):
         yield build(description), *enumerate_states(description)
 
 
+@pytest.fixture(params=["table", "layers"])
+def in_form(request, monkeypatch):
+    """Makes a structure's diagram take its passes in one form, whichever it was built in."""
+    monkeypatch.setattr(diagrams, "MOST_CONVERTED", 0)
+
+    def convert(structure, cancels=True):
+        diagram = structure.diagram
+        return Diagram(diagram.order, getattr(diagram, request.param), cancels)
+
+    return convert
+
+
 def chances(n, columns=3):
     up = np.random.default_rng(n).uniform(0.02, 0.98, (n, columns))
     return up, 1 - up
 
 
-def corrective(states, working, up, down, component, state):
+def held(states, working, up, down, component, state):
     """The chance of each state with one component held up or down, and the others' failures in it."""
     up, down = up.copy(), down.copy()
     up[component], down[component] = state, not state
@@ -71,16 +85,15 @@ def test_signature_and_exposure(kind):
 
 @RANDOM_KINDS
 @pytest.mark.parametrize("pairs", [True, False])
-def test_conditionals(kind, pairs):
+def test_conditionals(kind, pairs, in_form):
     for structure, states, working in cases(kind, 12):
         up, down = chances(structure.size)
-        structure.diagram._cancels = pairs
-        full, lean = (
-            structure.diagram.conditionals(up, down, full=True),
-            structure.diagram.conditionals(up, down),
-        )
+        diagram = in_form(structure, cancels=pairs)
+        full, lean = diagram.conditionals(up, down, full=True), diagram.conditionals(up, down)
+        assert_allclose(diagram.probabilities(up, down), full[:2], rtol=1e-13)
+        assert diagram.layered_nodes == sum(layer.width - 2 for layer in structure.diagram.layers)
         for i in range(structure.size):
-            if_up, if_down = (corrective(states, working, up, down, i, state)[0] for state in (True, False))
+            if_up, if_down = (held(states, working, up, down, i, state)[0] for state in (True, False))
             assert_allclose(full.fails_if_up[i], ~working @ if_up, rtol=1e-12)
             for found in (full, lean):
                 assert_allclose(found.works_if_up[i], working @ if_up, rtol=1e-12)
@@ -98,9 +111,7 @@ def test_passes_by_count_with_complex_chances_in_little_memory(kind, monkeypatch
         down, density, weights = 1 - up, generator.random((n, 3)), generator.random((2, n))
         fatal, flow, below = np.zeros((n + 2, 3), complex), np.zeros((2, n + 2, 3), complex), []
         for i in range(n):
-            (if_up, others), (if_down, _) = (
-                corrective(states, working, up, down, i, s) for s in (True, False)
-            )
+            (if_up, others), (if_down, _) = (held(states, working, up, down, i, s) for s in (True, False))
             by_others = (others == np.arange(n + 2)[:, None]) & working
             fatal += density[i] * (by_others @ (if_up - if_down))
             flow += weights[:, i, None, None] * density[i] * (by_others @ if_up)
@@ -147,10 +158,10 @@ def test_far_tail_with_ties_and_certain_failures():
 
 
 @pytest.mark.parametrize("full", [False, True])
-def test_a_tiny_importance_keeps_its_digits_beside_a_weak_part(full):
+def test_a_tiny_importance_keeps_its_digits_beside_a_weak_part(full, in_form):
     structure = build({"type": "blocks", "root": {"series": [{"parallel": ["a", "b", "c"]}, "weak"]}})
     down = np.array([[1e-12], [2e-12], [3e-12], [0.25]])
-    birnbaum = structure.diagram.conditionals(1 - down, down, full).birnbaum[:, 0]
+    birnbaum = in_form(structure).conditionals(1 - down, down, full).birnbaum[:, 0]
     assert_allclose(birnbaum, [4.5e-24, 2.25e-24, 1.5e-24, 1], rtol=1e-12)
 
 
@@ -162,10 +173,10 @@ def test_a_full_pass_recovers_the_tiny_importances_of_a_grid():
     chance = Fraction(1e-6)
     for component in (found.argmin(), found.argsort()[n // 2]):
         failing = []
-        for held in (0, 1):
+        for state in (0, 1):
             values = [1, 0]
             for row, layer in zip(diagram.order[::-1], diagram.layers[::-1], strict=True):
-                q = held if row == component else chance
+                q = state if row == component else chance
                 values = [(1 - q) * values[high] + q * values[low] for high, low in layer.children.T]
             failing.append(values[-1])
         assert found[component] == pytest.approx(float(failing[1] - failing[0]), rel=1e-12, abs=0)
