@@ -17,7 +17,8 @@ from scipy import stats
 
 from benchmarks.measure import cold, hushed, once
 from benchmarks.report import duration, factor, require, table
-from overhaul.engine.fitting.candidates import fit_families
+from overhaul.engine.fitting.candidates import fit_family
+from overhaul.engine.fitting.likelihood import Sample
 from overhaul.engine.fitting.records import Records
 
 DISTRIBUTIONS = {
@@ -57,7 +58,7 @@ class Contest(NamedTuple):
 
 
 def by_overhaul(family: str, records: Records) -> list[float]:
-    (candidate,) = fit_families(records.watched(), [family])
+    candidate = fit_family(family, Sample.of(records.watched()))
     return [estimate.value for estimate in candidate.estimates.values()]
 
 

@@ -1,49 +1,40 @@
-"""/v1/fit: lifetime laws from failure records."""
+"""/v1/fit: lifetime distributions from failure data."""
 
 from itertools import islice
 
-from ..engine import work
 from ..engine.errors import Fault, Refusal
-from ..files.records import read_records
-from ..schemas.fit import (
-    ALL_FAMILIES,
-    FitFileOptions,
-    FitRequest,
-    FitResponse,
-)
+from ..engine.notices import Notice
+from ..schemas.file_options import FitFileOptions
+from ..schemas.fit import FitRequest
+from ..schemas.fit_answer import FitResponse
 from ..schemas.validation import MOST_FAULTS
-from .fit_data import _fit, _need_a_failure
+from .fit_data import fit_data
+from .fit_file import fit_file
 from .operation import FileInput, Operation
 
 
 def fit(request: FitRequest) -> FitResponse:
-    """Fit lifetime laws to failure records by maximum likelihood, and rank them by AIC.
+    """Fit lifetime distributions to failure data by maximum likelihood, and say whether the part wears out.
 
-    Units that have not failed, and units first observed at a later age, both count. `best.lifetime` pastes
-    into a system. In place of JSON, send a CSV or xlsx file with the columns `time` and `failed`, or with the
-    dates `installed` and `ended`.
+    Send `records` of lives, a log of `events`, or totals of `exposure`. Units that have not failed, failures
+    found at inspections, and units first observed at a later age all count. `best.lifetime` pastes into a
+    system. In place of JSON, send a CSV or xlsx file.
     """
-    cure = "Merge equal records, with `count`."
-    work.limits().check("max_records", len(request.records), "records", cure, ("records",))
-    records = request.build()
+    data, field = request.build(), request.data_field
     faults = [
-        Fault(("records", index, field), message)
-        for index, field, message in islice(records.contradictions(), MOST_FAULTS)
+        Fault((field, index, name), message)
+        for index, name, message in islice(data.contradictions(), MOST_FAULTS)
     ]
     if faults:
         raise Refusal.of(faults)
-    _need_a_failure(records, ("records",))
-    return _fit(records, request.families, [], time_unit=request.time_unit)
+    return fit_data(data, request, _unused_modes(request), (field,), time_unit=request.time_unit)
 
 
-def fit_file(body: bytes, options: FitFileOptions) -> FitResponse:
-    """The same, from a CSV or xlsx file."""
-    with work.stage(0.0, 0.5):
-        records, table, time_unit = read_records(body, options)
-    _need_a_failure(records, ())
-    source = {"time_unit": time_unit, "columns": table.columns, "file": table.reading()}
-    with work.stage(0.5, 1.0):
-        return _fit(records, options.families or ALL_FAMILIES, table.notices, **source)
+def _unused_modes(request: FitRequest) -> list[Notice]:
+    on_records = any(record.mode and not record.failed for record in request.records or ())
+    if on_records or any(event.mode and event.type != "failure" for event in request.events or ()):
+        return [Notice("mode_not_used", "Only a failure has a `mode`. Any other was not used.")]
+    return []
 
 
 FIT = Operation(

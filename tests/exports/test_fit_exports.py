@@ -14,7 +14,7 @@ from tests.support.exports import assert_table_and_chart
             5,
             ["Kaplan–Meier", "Age (h)", "at age 1"],
         ),
-        ({"records": [{"time": 4}], "families": ["gamma"]}, 1, ["No law fits"]),
+        ({"records": [{"time": 4}], "families": ["gamma"]}, 1, ["No distribution fits"]),
     ],
 )
 def test_every_kind_of_answer_has_a_table_and_a_chart(body, rows, said):

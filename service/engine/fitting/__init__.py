@@ -1,1 +1,1 @@
-"""Lifetime laws from failure records: maximum likelihood, and the Kaplan–Meier curve to judge it by."""
+"""Lifetime distributions from failure data: maximum likelihood, and the means to judge the fit."""

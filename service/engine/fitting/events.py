@@ -1,5 +1,6 @@
 """An event log, and the lives that lie between its events."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
@@ -67,6 +68,8 @@ class Events:
     # An event with no group has that of its asset's other events.
     group: Labels | None = None
     mode: Labels | None = None
+    # The time at which observation begins. A life that spans it enters then, and earlier ones are left out.
+    since: float = -math.inf
 
     @cached_property
     def _history(self) -> _History:
@@ -100,12 +103,13 @@ class Events:
         began = history.latest(np.ones(len(time), dtype=bool))
         last_planned = history.latest(started | (types == EventType.PREVENTIVE))
         born = began if repair == "renews" else last_planned
-        closes = ~started & ((time - born) - (began - born) >= LEAST_AGE)
+        entry = np.maximum(began, self.since) - born
+        closes = ~started & (time - born - entry >= LEAST_AGE)
         closed_by = order[closes]
         records = Records(
             time=(time - born)[closes],
             failed=failed[closes],
-            entry=(began - born)[closes],
+            entry=entry[closes],
             count=np.ones(len(closed_by)),
             group=labels_at(self._groups(), closed_by),
             mode=labels_at(self.mode, closed_by),
@@ -116,7 +120,7 @@ class Events:
             since_start=(began - history.latest(started))[closes],
             since_planned=(began - last_planned)[closes],
             open_assets=int((np.roll(history.is_first, -1) & (types != EventType.END)).sum()),
-            merged_failures=int((failed & ~closes).sum()),
+            merged_failures=int((failed & ~closes & (time > self.since)).sum()),
         )
 
     def _groups(self) -> Labels | None:

@@ -1,12 +1,13 @@
-"""The survival curve that the records give by themselves, with no law assumed."""
+"""The Kaplan–Meier estimate: reliability from exact and right-censored lives, with no family assumed."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import ndtri
 
-from ..arrays import Floats
-from .records import Records, tally
+from ..arrays import Floats, quiet
+from .condensing import Ages
+from .likelihood import Sample
 
 # Half the width of a 95% interval, in standard errors.
 Z_95 = float(ndtri(0.975))
@@ -14,9 +15,8 @@ Z_95 = float(ndtri(0.975))
 
 @dataclass(frozen=True)
 class KaplanMeier:
-    """The curve just after each failure time, for a unit that works at the age `start`."""
+    """The curve just after each failure time, for a unit that works at the earliest entry."""
 
-    start: float
     times: Floats
     at_risk: Floats
     failures: Floats
@@ -25,23 +25,25 @@ class KaplanMeier:
     high: Floats
 
 
-def kaplan_meier(records: Records) -> KaplanMeier:
-    """A unit is at risk on (entry, time]. The 95% band is Greenwood's, on the scale of log(−log R)."""
-    times, failures = tally(records.time[records.failed], records.count[records.failed])
-    at_risk = _count_before(times, records.entry, records.count) - _count_before(
-        times, records.time, records.count
-    )
+@quiet
+def kaplan_meier(sample: Sample) -> KaplanMeier:
+    """A unit is at risk on (entry, time]. The 95% band is Greenwood's, on the scale of ln(−ln R)."""
+    times, failures = sample.failed
+    at_risk = survivors(sample, times) + failures
     # Where every unit at risk fails, the curve is 0 and its band is undefined.
-    with np.errstate(divide="ignore", invalid="ignore"):
-        log_reliability = np.cumsum(np.log1p(-failures / at_risk))
-        error = np.sqrt(np.cumsum(failures / (at_risk * (at_risk - failures))))
-        spread = np.exp(-Z_95 * error / log_reliability)
+    log_reliability = np.cumsum(np.log1p(-failures / at_risk))
+    error = np.sqrt(np.cumsum(failures / (at_risk * (at_risk - failures))))
+    spread = np.exp(-Z_95 * error / log_reliability)
     low, high = np.exp(log_reliability * spread), np.exp(log_reliability / spread)
-    start = float(records.entry.min())
-    return KaplanMeier(start, times, at_risk, failures, np.exp(log_reliability), low, high)
+    return KaplanMeier(times, at_risk, failures, np.exp(log_reliability), low, high)
 
 
-def _count_before(times: Floats, ages: Floats, counts: Floats) -> Floats:
-    """For each of the rising `times`, the total count of the ages strictly below it."""
-    slots = np.searchsorted(times, ages, side="right")
-    return np.cumsum(np.bincount(slots, counts, len(times) + 1), dtype=float)[:-1]
+def survivors(sample: Sample, times: Floats) -> Floats:
+    """For each time, the units that entered before it and are known to have worked just after it."""
+
+    def reaching(part: Ages, ages: Floats) -> Floats:
+        totals = np.append(np.cumsum(part.counts[::-1])[::-1], 0.0)
+        return totals[np.searchsorted(part.ages, ages)]
+
+    failing_later = reaching(sample.failed, np.nextafter(times, np.inf))
+    return failing_later + reaching(sample.survived, times) - reaching(sample.entered, times)

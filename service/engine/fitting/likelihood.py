@@ -1,191 +1,128 @@
-"""The log-likelihood of censored, late-entered records, for the families with a shape and a scale.
+"""The log-likelihood of censored and truncated lives, with one term for each kind of observation.
 
-Every family is written in z = steepness · log(t / reference) − shift, so that no figure depends on the
-unit of time, and nothing is exponentiated that could overflow.
+    a failure at t                      ln f(t)
+    a unit that works at t              −H(t)
+    a failure between low and high      −H(low) + ln(1 − exp(H(low) − H(high)))
+    entry at age t                      +H(t)
+
+A distribution's parameters are columns, so that one call evaluates many trials.
 """
 
-import math
-from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Protocol, Self
 
 import numpy as np
-from scipy import special
 
-from .. import work
-from ..arrays import Floats
-from ..lifetimes.families import Gamma, normal_hazard
+from ..arrays import Booleans, Floats, Integers, quiet
+from .condensing import Ages, Intervals
 from .records import Records, tally
 
-# A function of z, and its first two derivatives.
-Terms = tuple[Floats, Floats, Floats]
-
-# Only a trial far from any maximum reaches this exponent, and there the slope's sign is all that counts.
-LARGEST_EXPONENT = 500.0
+# Over an interval of a smaller relative width, H(high) − H(low) loses more digits than f × width does.
+NARROW = 1e-7
+UNDERFLOW = 1e-280
 
 
-class Family(ABC):
-    """The law of z, for a given shape."""
+class Distribution(Protocol):
+    """What the likelihood needs of a lifetime distribution."""
 
-    # The shape of a law with a spread s in log time is about s to the minus this power.
-    shape_power = 1.0
-    operations_per_point = 30
+    def cumulative_hazard(self, times: Floats, /) -> Floats:
+        """H = −ln S."""
 
-    def steepness(self, shape: float) -> float:
-        """The slope of z in log time."""
-        return shape
-
-    @abstractmethod
-    def log_density(self, z: Floats, shape: float) -> Terms:
-        """The log of the density of z."""
-
-    @abstractmethod
-    def cumulative_hazard(self, z: Floats, shape: float) -> Terms:
-        """Minus the log of the survival function."""
-
-
-class WeibullFamily(Family):
-    """z follows the law of the smallest extreme value."""
-
-    def log_density(self, z: Floats, shape: float) -> Terms:
-        power = np.exp(np.minimum(z, LARGEST_EXPONENT))
-        return z - power, 1 - power, -power
-
-    def cumulative_hazard(self, z: Floats, shape: float) -> Terms:
-        power = np.exp(np.minimum(z, LARGEST_EXPONENT))
-        return power, power, power
-
-
-class LognormalFamily(Family):
-    """z is normal, and the shape is 1 / sigma."""
-
-    def log_density(self, z: Floats, shape: float) -> Terms:
-        return -0.5 * (z * z + math.log(2 * math.pi)), -z, np.full_like(z, -1.0)
-
-    def cumulative_hazard(self, z: Floats, shape: float) -> Terms:
-        hazard = normal_hazard(z)
-        return -special.log_ndtr(-z), hazard, np.clip(hazard * (hazard - z), 0, 1)
-
-
-class LoglogisticFamily(Family):
-    """z is logistic."""
-
-    def log_density(self, z: Floats, shape: float) -> Terms:
-        cumulative, hazard, density = self.cumulative_hazard(z, shape)
-        return z - 2 * cumulative, 1 - 2 * hazard, -2 * density
-
-    def cumulative_hazard(self, z: Floats, shape: float) -> Terms:
-        hazard = special.expit(z)
-        return np.logaddexp(0, z), hazard, hazard * special.expit(-z)
-
-
-class GammaFamily(Family):
-    """z is centred on the mean life, which the records fix almost independently of the shape."""
-
-    shape_power = 2.0
-    operations_per_point = 200
-
-    def steepness(self, shape: float) -> float:
-        return math.sqrt(1 + shape)
-
-    def log_density(self, z: Floats, shape: float) -> Terms:
-        steepness = self.steepness(shape)
-        log_ratio = np.minimum(z / steepness, LARGEST_EXPONENT)
-        excess = np.expm1(log_ratio)
-        value = shape * (log_ratio - excess) + _gamma_constant(shape) - math.log(steepness)
-        return value, -shape / steepness * excess, -shape / steepness**2 * (excess + 1)
-
-    def cumulative_hazard(self, z: Floats, shape: float) -> Terms:
-        steepness = self.steepness(shape)
-        x = shape * np.exp(np.clip(z / steepness, -LARGEST_EXPONENT, LARGEST_EXPONENT / 2))
-        cumulative, hazard = Gamma(shape, 1.0).at(x)
-        slope = x * hazard
-        return cumulative, slope / steepness, slope * np.maximum(shape - x + slope, 0) / steepness**2
-
-
-def _gamma_constant(shape: float) -> float:
-    """k log k − k − log Γ(k), by Stirling's series where the terms would cancel."""
-    if shape < 100:
-        return shape * math.log(shape) - shape - math.lgamma(shape)
-    return 0.5 * math.log(shape / (2 * math.pi)) - (1 - (1 - 2 / (7 * shape**2)) / (30 * shape**2)) / (
-        12 * shape
-    )
-
-
-class Points(NamedTuple):
-    """Rising values of log(t / reference), and the number of units at each."""
-
-    logs: Floats
-    counts: Floats
-
-    def condensed(self, cells: int) -> "Points":
-        """At most 4 × `cells` points with the same mean and variance in every short stretch."""
-        size = len(self.logs)
-        if size <= 4 * cells:
-            return self
-        by_width = np.searchsorted(self.logs, np.linspace(self.logs[0], self.logs[-1], cells, endpoint=False))
-        starts = np.union1d(np.arange(cells) * size // cells, by_width)
-        counts = np.add.reduceat(self.counts, starts)
-        means = np.add.reduceat(self.counts * self.logs, starts) / counts
-        gaps = self.logs - np.repeat(means, np.diff(starts, append=size))
-        spreads = np.sqrt(np.add.reduceat(self.counts * gaps**2, starts) / counts)
-        return Points(np.column_stack([means - spreads, means + spreads]).ravel(), np.repeat(counts / 2, 2))
+    def log_density(self, times: Floats, /) -> Floats:
+        """ln f."""
 
 
 @dataclass(frozen=True)
 class Sample:
-    """Records as the likelihood needs them."""
+    """Records with their ties merged, by the term that each adds to the log-likelihood."""
 
-    reference: float
-    failed: Points
-    censored: Points
-    entered: Points
+    failed: Ages
+    # Suspensions, and the lower ends of the intervals.
+    survived: Ages
+    entered: Ages
+    intervals: Intervals
+    constant: float
 
     @classmethod
-    def of(cls, records: Records) -> "Sample":
-        """Ties are merged, and the reference is the greatest age."""
-        reference = float(records.time.max())
+    def of(cls, records: Records) -> Self:
+        """From records that were all watched for some time."""
+        time, count, low = records.time, records.count, records.last_working
 
-        def points(times: Floats, chosen: np.ndarray) -> Points:
-            distinct, counts = tally(times[chosen], records.count[chosen])
-            return Points(np.log(np.maximum(distinct / reference, np.finfo(float).tiny)), counts)
+        def merged(ages: Floats, chosen: Booleans) -> Ages:
+            return Ages(*tally(ages[chosen], count[chosen]))
 
-        failed, censored = points(records.time, records.failed), points(records.time, ~records.failed)
-        return cls(reference, failed, censored, points(records.entry, records.entry > 0))
+        wide = time - low > NARROW * time
+        narrow = ~wide & (low < time)
+        pairs, counts = tally(low[wide] + 1j * time[wide], count[wide])
+        return cls(
+            failed=merged((low + time) / 2, records.failed & ~wide),
+            survived=merged(low, (wide | ~records.failed) & (low > 0)),
+            entered=merged(records.entry, records.entry > 0),
+            intervals=Intervals(pairs.real.copy(), pairs.imag.copy(), counts),
+            constant=float(count[narrow] @ np.log(time[narrow] - low[narrow])),
+        )
 
     @property
     def size(self) -> int:
-        """The number of points."""
-        return len(self.failed.logs) + len(self.censored.logs) + len(self.entered.logs)
+        """The number of ages at which a distribution is evaluated."""
+        return len(self.failed.ages) + len(self._hazard_ages[0])
 
     @property
     def failures(self) -> float:
         """The number of failed units."""
-        return float(self.failed.counts.sum())
-
-    def condensed(self, cells: int) -> "Sample":
-        """A small sample with nearly the same likelihood."""
-        parts = (self.failed, self.censored, self.entered)
-        return Sample(self.reference, *(part.condensed(cells) for part in parts))
-
-    def log_likelihood(self, family: Family, shape: float, shift: float) -> tuple[float, float, float]:
-        """Σ log f(failed) − Σ H(censored) + Σ H(entered) for log time, and two derivatives in the shift."""
-        work.spend(self.size * family.operations_per_point)
-        steepness = family.steepness(shape)
-        sums = np.zeros(3)
-        for points, terms, sign in (
-            (self.failed, family.log_density, 1),
-            (self.censored, family.cumulative_hazard, -1),
-            (self.entered, family.cumulative_hazard, 1),
-        ):
-            if len(points.logs):
-                found = terms(steepness * points.logs - shift, shape)
-                sums += [sign * (term * points.counts).sum() for term in found]
-        value, slope, curvature = sums.tolist()
-        return value + self.failures * math.log(steepness), -slope, curvature
+        return float(self.failed.counts.sum() + self.intervals.counts.sum())
 
     @property
-    def log_jacobian(self) -> float:
-        """What turns a log-likelihood for log time into one for time."""
-        logs, counts = self.failed
-        return -float((logs * counts).sum()) - self.failures * math.log(self.reference)
+    def first_failure(self) -> float:
+        """The earliest age by which a unit had failed."""
+        return float(np.concatenate([self.failed.ages[:1], self.intervals.high]).min())
+
+    @property
+    def fits_one_age(self) -> bool:
+        """Whether every life could be the same, so that ever narrower distributions fit ever better."""
+        last_working = np.concatenate([self.failed.ages[-1:], self.survived.ages[-1:]])
+        return bool(last_working.max(initial=0.0) <= self.first_failure)
+
+    @cached_property
+    def condensed(self) -> Self:
+        """A small sample with nearly the same likelihood; this one if it is small already."""
+        parts = {name: getattr(self, name) for name in ("failed", "survived", "entered", "intervals")}
+        smaller = {name: part.condensed() for name, part in parts.items()}
+        return self if all(smaller[name] is parts[name] for name in parts) else replace(self, **smaller)
+
+    @cached_property
+    def _hazard_ages(self) -> tuple[Floats, Integers]:
+        """The ages at which H is needed, and the places among them of the intervals' ends."""
+        ends, places = np.unique([self.intervals.low, self.intervals.high], return_inverse=True)
+        start = len(self.survived.ages) + len(self.entered.ages)
+        return np.concatenate([self.survived.ages, self.entered.ages, ends]), start + places.reshape(2, -1)
+
+    @quiet
+    def log_likelihood(self, distribution: Distribution) -> Floats:
+        """One value for each row of the distribution's parameters; −∞ where they overflow."""
+        total: Floats | float = self.constant
+        if len(self.failed.ages):
+            total = total + distribution.log_density(self.failed.ages) @ self.failed.counts
+        ages, (low, high) = self._hazard_ages
+        if len(ages):
+            cumulative = distribution.cumulative_hazard(ages)
+            weights = np.concatenate([-self.survived.counts, self.entered.counts])
+            total = total + cumulative[:, : len(weights)] @ weights
+            if len(low):
+                gains = cumulative[:, high] - cumulative[:, low]
+                total = total + self._log_failure_within(distribution, gains) @ self.intervals.counts
+        return np.where(np.isfinite(total), total, -np.inf)
+
+    def _log_failure_within(self, distribution: Distribution, gains: Floats) -> Floats:
+        """ln(1 − exp(−gain)), for the gain in H over each interval."""
+        logs = np.log(-np.expm1(-gains))
+        lost = np.flatnonzero((gains < UNDERFLOW).any(axis=0))
+        if lost.size:
+            # So far into the lower tail, F is locally a power of age, which the density gives.
+            low, high = self.intervals.low[lost], self.intervals.high[lost]
+            log_density = distribution.log_density(high)
+            power = 1 + (distribution.log_density(high * np.exp(1e-4)) - log_density) / 1e-4
+            tail = log_density + np.log(high / power) + np.log1p(-((low / high) ** power))
+            logs[:, lost] = np.where(gains[:, lost] < UNDERFLOW, tail, logs[:, lost])
+        return logs

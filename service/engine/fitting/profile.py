@@ -1,158 +1,123 @@
-"""Maximise a likelihood as two nested searches on a line: the best shift for each shape, and the best shape.
+"""Likelihood-ratio intervals: each ends where the profile log-likelihood lies 1.9207 below its peak.
 
-Each search keeps a bracket, so it cannot diverge; and where there is no maximum it ends on a bound or on
-a plateau, which tells so.
+A point on the profile of any figure ψ is the maximum of ln L − k (ψ − c)² / 2, and the profile's slope there
+is k (ψ − c). Newton's method on the square root of the drop then moves c. All ends are sought together.
 """
 
-import math
-from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from .likelihood import Family, Sample
+from ..arrays import Floats, Integers, quiet
+from .kaplan_meier import Z_95
+from .maximum import Maximum, log_likelihoods
+from .models import Model
+from .newton import climb
 
-SHAPES = (1e-3, 1e12)
-# How far the log of the scale may lie from the log of the greatest age.
-LOG_SCALE_REACH = 140.0
-# The step of the central differences in log shape.
-STEP = 2e-4
-# A curvature below this leaves a parameter unknown to within a factor of e^100.
-FLAT = 1e-4
-MOST_STEPS = 200
-CONDENSED_CELLS = 500
-
-
-class NoMaximum(Exception):
-    """The likelihood goes on rising, or levels off, as a parameter runs to 0 or to infinity."""
+MOST_ROUNDS = 30
+# How near the root of twice the drop must come to Z_95. A last Newton step then squares the error.
+CLOSE = 3e-3
+# The penalty's curvature k, over that of the profile.
+STIFFNESS = 4.0
 
 
-class NotConverged(Exception):
-    """The search ran out of steps."""
+class Figures(NamedTuple):
+    """Some figures of a model: columns of its `parameters`, or ln quantiles where the column is −1."""
+
+    columns: Integers
+    # The cumulative hazard at each quantile.
+    levels: Floats
+
+    @classmethod
+    def of(cls, parameters: int, levels: Floats) -> "Figures":
+        """The first few parameters, then the quantiles."""
+        columns = np.concatenate([np.arange(parameters), np.full(len(levels), -1)])
+        return cls(columns, np.concatenate([np.ones(parameters), levels]))
+
+    def take(self, rows: Integers) -> "Figures":
+        """Some of the figures."""
+        return Figures(self.columns[rows], self.levels[rows])
+
+    @quiet
+    def at(self, model: Model, points: Floats) -> Floats:
+        """Figure i at each point of `points[i]`. One set of points may serve all figures."""
+        points = np.broadcast_to(points, (len(self.columns), *points.shape[-2:]))
+        rows = points.reshape(-1, points.shape[-1])
+        columns, levels = (np.repeat(part, points.shape[1]) for part in self)
+        values, named = np.empty(len(rows)), columns >= 0
+        if named.any():
+            values[named] = model.parameters(rows[named])[np.arange(named.sum()), columns[named]]
+        if not named.all():
+            values[~named] = model.log_quantiles(rows[~named], levels[~named])
+        return values.reshape(points.shape[:2])
 
 
-@dataclass(frozen=True)
-class Maximum:
-    """The best log shape and log scale. For the gamma family the scale is the mean life."""
-
-    log_likelihood: float
-    log_shape: float
-    log_scale: float
-    shape_variance: float
-    # How the best log scale moves with the log shape, and its variance if the shape were known.
-    drift: float
-    scale_variance: float
-
-    def error(self, per_log_shape: float, per_log_scale: float) -> float:
-        """The standard error of a linear combination of the two, from the observed information."""
-        through_shape = (per_log_shape + per_log_scale * self.drift) ** 2 * self.shape_variance
-        return math.sqrt(through_shape + per_log_scale**2 * self.scale_variance)
+def sensitivities(maximum: Maximum, figures: Figures) -> Floats:
+    """A matrix J with a row for each figure, for which J Jᵀ is their covariance by the delta method."""
+    steps = 1e-4 * maximum.root_covariance.T
+    above, below = (figures.at(maximum.model, maximum.peak.points + step) for step in (steps, -steps))
+    return (above - below) / 2e-4
 
 
-class _Ridge(NamedTuple):
-    """The best point for one shape."""
-
-    value: float
-    log_scale: float
-    scale_variance: float
-
-
-def maximise(family: Family, sample: Sample) -> Maximum:
-    """Find the peak on a condensed sample, then polish it on the whole one."""
-    if len(sample.failed.logs) == 1 and sample.failed.logs[0] == 0:
-        # All failures come at one age that no unit outlives: ever narrower laws fit ever better.
-        raise NoMaximum
-    profile = _Profile(family, sample.condensed(CONDENSED_CELLS))
-    bounds = (math.log(SHAPES[0]), math.log(SHAPES[1]))
-    log_shape = _climb(profile.slopes, profile.promising_start(bounds), bounds, 1e-6)
-    if profile.sample.size < sample.size:
-        profile.sample = sample
-        log_shape = _climb(profile.slopes, log_shape, bounds, 1e-6)
-    below, peak, above = profile.around(log_shape)
-    curvature = (below.value - 2 * peak.value + above.value) / STEP**2
-    if log_shape in bounds or curvature > -FLAT or math.isinf(peak.scale_variance):
-        raise NoMaximum
-    return Maximum(
-        log_likelihood=peak.value + sample.log_jacobian,
-        log_shape=log_shape,
-        log_scale=peak.log_scale + math.log(sample.reference),
-        shape_variance=-1 / curvature,
-        drift=(above.log_scale - below.log_scale) / (2 * STEP),
-        scale_variance=peak.scale_variance,
-    )
+@quiet
+def intervals(maximum: Maximum, figures: Figures) -> Floats:
+    """Rows of the figures' estimates, lower ends and upper ends. An end that is never reached is NaN."""
+    estimates = figures.at(maximum.model, maximum.point[None])[:, 0]
+    slopes = sensitivities(maximum, figures)
+    errors = np.linalg.norm(slopes, axis=1)
+    directions = (slopes / errors[:, None]) @ maximum.root_covariance.T
+    both = figures.take(np.tile(np.arange(len(errors)), 2))
+    units = np.concatenate([-errors, errors])
+    ends = _distances(maximum, both, units, np.vstack([-directions, directions])) * units
+    return np.vstack([estimates, estimates + ends.reshape(2, -1)])
 
 
-class _Profile:
-    """The likelihood over the log shape, with the shift at its best."""
+def _distances(maximum: Maximum, figures: Figures, units: Floats, directions: Floats) -> Floats:
+    """How many `units` each figure can move. `directions` move it by one, if the likelihood is quadratic."""
+    model, peak, count = maximum.model, maximum.peak, len(units)
+    origins = figures.at(model, peak.points)[:, 0]
+    # Start towards the ends of Wald's interval.
+    moves = directions * np.minimum(Z_95, 1 / abs(directions).max(axis=1, keepdims=True))
+    points = peak.points + moves
+    points[log_likelihoods(model, maximum.condensed, points) < peak.values[0] - 50] = peak.points
+    axes, curvatures = np.repeat(peak.axes, count, axis=0), np.repeat(peak.curvatures, count, axis=0)
+    aims, slopes = np.full(count, Z_95), np.full(count, Z_95)
+    inside, outside = np.zeros(count), np.full(count, np.inf)
+    ends, rows = np.full(count, np.nan), np.flatnonzero(np.isfinite(directions).all(axis=1))
+    stiffness, centres = np.empty(count), np.empty(count)
 
-    def __init__(self, family: Family, sample: Sample) -> None:
-        self.family, self.sample = family, sample
-        self._shift = 0.0
+    def distance(trials: Floats, which: Integers) -> Floats:
+        return (figures.take(which).at(model, trials) - origins[which, None]) / units[which, None]
 
-    def promising_start(self, bounds: tuple[float, float]) -> float:
-        """The best of a scan, since late entry can give the profile a second peak."""
-        logs, counts = self.sample.failed
-        spread = math.sqrt(np.average(logs**2, weights=counts))
-        offsets = np.arange(-3.0, 3.5, 0.5) if len(self.sample.entered.logs) else np.array([1.0])
-        trials = np.clip(self.family.shape_power * (offsets - math.log(spread)), *bounds)
-        return float(max(trials, key=lambda log_shape: self.at(log_shape).value))
+    def penalised(trials: Floats, searches: Integers) -> Floats:
+        which = rows[searches]
+        penalty = stiffness[which, None] * (distance(trials, which) - centres[which, None]) ** 2 / 2
+        return log_likelihoods(model, maximum.condensed, trials) - penalty
 
-    def at(self, log_shape: float) -> _Ridge:
-        """Starts from the last shift found, which is near."""
-        shape = math.exp(log_shape)
-        steepness = self.family.steepness(shape)
-        # A tilt above the rounding error leads the search off a plateau, towards any peak.
-        likelihood_weight = 1e-12 * self.sample.failures
-        tried = value = slope = curvature = math.nan
-
-        def slopes(shift: float) -> tuple[float, float]:
-            nonlocal tried, value, slope, curvature
-            tried = shift
-            value, slope, curvature = self.sample.log_likelihood(self.family, shape, shift)
-            return slope + likelihood_weight, curvature
-
-        reach = LOG_SCALE_REACH * steepness
-        shift = self._shift = _climb(slopes, self._shift, (-reach, reach), 1e-6)
-        step = shift - tried
-        is_peak = abs(shift) < reach and curvature < -max(FLAT, 1e3 * likelihood_weight)
-        variance = -1 / (curvature * steepness**2) if is_peak else math.inf
-        return _Ridge(value + step * (slope + step * curvature / 2), shift / steepness, variance)
-
-    def around(self, log_shape: float) -> list[_Ridge]:
-        """The profile a step below, at, and a step above."""
-        return [self.at(log_shape + step) for step in (-STEP, 0.0, STEP)]
-
-    def slopes(self, log_shape: float) -> tuple[float, float]:
-        """The profile's first two derivatives."""
-        below, here, above = (ridge.value for ridge in self.around(log_shape))
-        return (above - below) / (2 * STEP), (below - 2 * here + above) / STEP**2
-
-
-def _climb(
-    slopes: Callable[[float], tuple[float, float]],
-    start: float,
-    bounds: tuple[float, float],
-    tolerance: float,
-) -> float:
-    """The peak uphill of `start`, or the bound that the climb runs into.
-
-    Newton's steps are taken while they shrink fast. Otherwise the stride doubles until the peak is
-    bracketed, and the bracket is halved after that.
-    """
-    place = min(max(start, bounds[0]), bounds[1])
-    low, high, last_step = -math.inf, math.inf, 0.0
-    for _ in range(MOST_STEPS):
-        slope, curvature = slopes(place)
-        if math.isnan(slope):
+    for _ in range(MOST_ROUNDS):
+        if not rows.size:
             break
-        low, high = (place, high) if slope > 0 else (low, place)
-        step = -slope / curvature if curvature < 0 else math.inf
-        if not (abs(step) <= (abs(last_step) * 0.7 or 1.0) and low <= place + step <= high):
-            bracketed = math.isfinite(high - low)
-            step = (low + high) / 2 - place if bracketed else math.copysign(2 * abs(last_step) or 1.0, slope)
-        reached = min(max(place + step, bounds[0]), bounds[1])
-        if abs(reached - place) <= tolerance:
-            return reached
-        place, last_step = reached, step
-    raise NotConverged
+        # A profile that drops in a jump needs a stiffer penalty as its bracket closes.
+        stiffness[rows] = STIFFNESS * (Z_95 / np.minimum(aims, 2 * (outside - inside))[rows]) ** 2
+        centres[rows] = aims[rows] + slopes[rows] / stiffness[rows]
+        found = climb(penalised, points[rows], axes[rows], curvatures[rows], tolerance=1e-4)
+        points[rows], axes[rows], curvatures[rows] = found.points, found.axes, found.curvatures
+        reached = distance(found.points[:, None], rows)[:, 0]
+        slope = stiffness[rows] * (centres[rows] - reached)
+        drop = peak.values[0] - found.values - slope**2 / (2 * stiffness[rows])
+        root = np.sqrt(2 * np.maximum(drop, 0.0))
+        newton = reached + (Z_95 - root) * root / slope
+        within = root < Z_95
+        inside[rows] = np.where(within, np.maximum(reached, inside[rows]), inside[rows])
+        outside[rows] = np.where(within, outside[rows], np.minimum(reached, outside[rows]))
+        low, high = inside[rows], outside[rows]
+        solved = found.level & (abs(root - Z_95) < CLOSE) & (abs(newton - reached) < 0.02 * reached)
+        closed = high - low < 1e-4 * high
+        ends[rows] = np.where(solved, newton, np.where(np.isfinite(high), high, np.nan))
+        # It met the edge of the family, passed the peak or levelled off, all before it had dropped enough.
+        endless = within & np.isinf(high) & (~found.level | (drop < -1e-3) | (abs(slope * reached) < 1e-4))
+        usable = (slope > 0) & (newton > low) & (newton < np.minimum(high, 4 * reached))
+        aims[rows] = np.where(usable, newton, np.where(np.isfinite(high), (low + high) / 2, 4 * aims[rows]))
+        slopes[rows] = np.where(usable, slope * Z_95 / root, 0.0)
+        rows = rows[~(solved | closed | endless | ~np.isfinite(drop))]
+    return ends

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from ..arrays import Booleans, Floats, Integers
+from ..arrays import Booleans, Floats, Integers, Numbers
 
 LEAST_AGE = 1e-30
 NO_LABEL = -1
@@ -139,13 +139,19 @@ class Exposure:
         """Some of the rows."""
         return Exposure(self.time[rows], self.failures[rows], labels_at(self.group, rows))
 
+    def equivalent_records(self) -> Records:
+        """One record with the same exponential likelihood, r ln(rate) − rate × T."""
+        failures = self.failures.sum(keepdims=True)
+        count = np.maximum(failures, 1.0)
+        return Records(self.time.sum() / count, failures > 0, np.zeros(1), count)
+
     def contradictions(self) -> Iterator[Contradiction]:
         """Each row that cannot be true."""
         for index in np.flatnonzero((self.time < LEAST_AGE) & (self.failures > 0)):
             yield int(index), "time", "Failures need a running time above 0. Give the population's total."
 
 
-def tally(times: Floats, counts: Floats) -> tuple[Floats, Floats]:
+def tally(times: Numbers, counts: Floats) -> tuple[Numbers, Floats]:
     """The distinct times, rising, and the count at each."""
     if (counts == 1).all():
         distinct, repeats = np.unique(times, return_counts=True)

@@ -6,17 +6,18 @@ from scipy import optimize, stats
 
 from overhaul.engine import work
 from overhaul.engine.errors import LimitExceeded, Refusal
-from overhaul.engine.fitting import profile
-from overhaul.engine.fitting.candidates import fit_families
+from overhaul.engine.fitting import condensing, newton
+from overhaul.engine.fitting.candidates import fit_family
+from overhaul.engine.fitting.likelihood import Sample
 from overhaul.engine.fitting.records import Records
 from overhaul.engine.limits import Limits
 from overhaul.operations.fit import fit
-from overhaul.schemas.fit import ALL_FAMILIES, FitRequest
+from overhaul.schemas.fit import DEFAULT_FAMILIES, FitRequest
 from overhaul.schemas.pointers import pointer_to
 from overhaul.schemas.system import SystemSchema
 from overhaul.schemas.validation import parse
 
-SHAPED = ALL_FAMILIES[1:]
+SHAPED = DEFAULT_FAMILIES[1:]
 # SciPy's own laws, over the parameters whose intervals are symmetric.
 DISTRIBUTIONS = {
     "exponential": lambda rate: stats.expon(scale=math.exp(-rate)),
@@ -29,6 +30,10 @@ DISTRIBUTIONS = {
 
 def answer(records, **more):
     return fit(parse(FitRequest, {"records": records, **more})).model_dump(mode="json")
+
+
+def fit_families(records, families):
+    return [fit_family(family, Sample.of(records)) for family in families]
 
 
 def codes(result):
@@ -70,15 +75,15 @@ def assert_is_the_maximum(candidate, records):
     assert found == pytest.approx(better.x, abs=1e-5)
 
 
-@pytest.mark.parametrize("family", ALL_FAMILIES)
+@pytest.mark.parametrize("family", DEFAULT_FAMILIES)
 @pytest.mark.parametrize(("shape", "late"), [(0.6, False), (2.2, True), (9.0, True)])
 def test_estimates_maximise_an_independent_likelihood(family, shape, late):
     records = sample(1, shape=shape, late=late)
     assert_is_the_maximum(fit_families(records, [family])[0], records)
 
 
-@pytest.mark.parametrize("family", ALL_FAMILIES)
-def test_intervals_come_from_the_observed_information(family):
+@pytest.mark.parametrize("family", DEFAULT_FAMILIES)
+def test_the_covariance_comes_from_the_observed_information(family):
     records = sample(2)
     (candidate,) = fit_families(records, [family])
     point = point_of(candidate)
@@ -88,9 +93,8 @@ def test_intervals_come_from_the_observed_information(family):
         corners = [(a * b, point + a * one + b * other) for a in (1, -1) for b in (1, -1)]
         return sum(sign * log_likelihood(family, corner, records) for sign, corner in corners) / 4e-8
 
-    errors = np.sqrt(np.diag(np.linalg.inv([[-mixed(one, other) for one in steps] for other in steps])))
-    assert point_of(candidate, "high") - point == pytest.approx(1.959964 * errors, rel=1e-4)
-    assert point - point_of(candidate, "low") == pytest.approx(1.959964 * errors, rel=1e-4)
+    covariance = np.linalg.inv([[-mixed(one, other) for one in steps] for other in steps])
+    assert candidate.covariance == pytest.approx(covariance, rel=1e-4, abs=1e-7)
 
 
 @pytest.mark.parametrize("factor", [1e-20, 1e-9, 1e6, 1e20])
@@ -98,7 +102,7 @@ def test_the_unit_of_time_changes_only_the_scale(factor):
     records = sample(3)
     scaled = Records(records.time * factor, records.failed, records.entry * factor, records.count)
     moves = {"exponential": [-1], "lognormal": [1, 0]}
-    for one, other in zip(*(fit_families(each, ALL_FAMILIES) for each in (records, scaled)), strict=True):
+    for one, other in zip(*(fit_families(each, DEFAULT_FAMILIES) for each in (records, scaled)), strict=True):
         move = np.array(moves.get(one.family, [0, 1])) * math.log(factor)
         assert point_of(other) == pytest.approx(point_of(one) + move, abs=1e-7)
 
@@ -122,7 +126,7 @@ def test_lives_that_hardly_vary():
 def test_a_condensed_start_ends_at_the_same_maximum(monkeypatch):
     records = sample(6, size=3000)
     direct = fit_families(records, SHAPED)
-    monkeypatch.setattr(profile, "CONDENSED_CELLS", 5)
+    monkeypatch.setattr(condensing, "CELLS", 10**6)
     for one, other in zip(direct, fit_families(records, SHAPED), strict=True):
         assert point_of(other) == pytest.approx(point_of(one), abs=1e-7)
 
@@ -130,13 +134,15 @@ def test_a_condensed_start_ends_at_the_same_maximum(monkeypatch):
 def test_a_count_is_so_many_equal_records():
     records = [{"time": 3, "count": 2}, {"time": 8, "count": 3}, {"time": 9, "failed": False, "count": 4}]
     repeated = [record | {"count": 1} for record in records for _ in range(record["count"])]
-    assert answer(records) == answer(repeated)
+    assert answer(records) | {"first_records": []} == answer(repeated) | {"first_records": []}
     assert answer(records)["records"] == {"total": 9, "failures": 5, "censored": 4}
 
 
 def test_the_best_has_the_least_aic_and_pastes_into_a_system():
-    result = answer([{"time": time} for time in (410, 620, 700, 880, 930, 1100)], families=ALL_FAMILIES[::-1])
-    assert [candidate["family"] for candidate in result["candidates"]] == ALL_FAMILIES[::-1]
+    result = answer(
+        [{"time": time} for time in (410, 620, 700, 880, 930, 1100)], families=DEFAULT_FAMILIES[::-1]
+    )
+    assert [candidate["family"] for candidate in result["candidates"]] == DEFAULT_FAMILIES[::-1]
     assert result["best"] == min(result["candidates"], key=lambda candidate: candidate["aic"])
     for candidate in result["candidates"]:
         parse(SystemSchema, {"lifetime": candidate["lifetime"]})
@@ -162,7 +168,7 @@ def test_late_entry_with_a_tail_heavier_than_any_power_has_no_maximum():
 
 
 def test_a_search_that_runs_out_of_steps_is_never_best(monkeypatch):
-    monkeypatch.setattr(profile, "MOST_STEPS", 1)
+    monkeypatch.setattr(newton, "MOST_STEPS", 1)
     result = answer([{"time": time} for time in (98, 99, 101, 104)], families=["weibull", "exponential"])
     assert result["candidates"][0]["status"] == "not_converged"
     assert result["best"]["family"] == "exponential"
