@@ -1,6 +1,6 @@
-"""The request of `/v1/availability`."""
+"""The request and the response of `/v1/availability`."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -9,9 +9,9 @@ from ..engine.errors import Refusal, Unsupported
 from ..engine.repairable.plant import Plant, SystemPrices
 from ..engine.repairable.policies import Calendar
 from ..engine.system.description import CommonCause, LoadSharing, StandbyGroup
-from .base import Count, NonNegative, Positive, Schema
+from .base import Answer, Count, NonNegative, Positive, Response, Schema
 from .maintenance import Assignment, MaintenanceSchema
-from .method import SystemRequest
+from .method import MethodUsed, SimulationOptions, SystemRequest
 
 
 class SystemCosts(Schema):
@@ -28,6 +28,9 @@ class SystemCosts(Schema):
 class AvailabilityRequest(SystemRequest):
     """How much of the time is the system up, and at what cost, when its parts are repaired in service?"""
 
+    simulation: SimulationOptions | None = None
+    """The size and seed of a simulation. Here `samples` is the number of histories from new, and of
+    thousands of events for the long run. By default it runs until the standard errors are under 0.5%."""
     maintenance: MaintenanceSchema = Field(default_factory=MaintenanceSchema)
     """Each component's policy, prices and durations."""
     costs: SystemCosts = Field(default_factory=SystemCosts)
@@ -73,3 +76,142 @@ class AvailabilityRequest(SystemRequest):
                     (*source, name),
                 )
         return plant
+
+
+class CostsByKind(Answer):
+    """Cost per unit of time. The first three are the components' own prices; the rest are the system's."""
+
+    preventive: float | None
+    """Planned renewals."""
+    repair: float | None
+    """The renewals and patches that follow failures."""
+    inspection: float | None
+    """Tests for hidden failures."""
+    downtime: float | None
+    """The time that the system is down."""
+    system_failure: float | None
+    """Stops of the system that a failure sets off."""
+    visit: float | None
+    """Visits for calendar tasks."""
+
+
+class PolicyInForce(Answer):
+    """One component's policy. A field that its type does not have is null."""
+
+    type: Literal["run_to_failure", "age", "minimal_repair", "block", "inspection"]
+    """The kind of policy."""
+    age: float | None = None
+    """The age at which it is renewed."""
+    opportunity_age: float | None = None
+    """The age from which it is renewed when a failure stops the system."""
+    interval: float | None = None
+    """The time between its calendar tasks."""
+    offset: float | None = None
+    """The offset of its calendar, with any stagger."""
+
+
+class PartFigures(Answer):
+    """The long run of one component. With a common cause, it counts the component's own failures alone."""
+
+    availability: float
+    """The share of time that it is up."""
+    failure_rate: float | None
+    """Its failures per unit of time."""
+    preventive_rate: float
+    """Its planned renewals per unit of time."""
+    cost_rate: float | None
+    """What its own renewals, repairs and tests cost per unit of time."""
+    failure_share: float | None
+    """Its share of the failures that stop the system; null if there are none."""
+
+
+class PartAnswer(PartFigures):
+    """A component, or a common cause, in the long run."""
+
+    name: str
+    """The component."""
+    policy: PolicyInForce
+    """What is done to it."""
+    downtime_share: float | None
+    """The share of the system's downtime that would go if it were never down. With redundancy these add up
+    to more than 1. Null in a simulation, or if the system is never down."""
+    standard_error: PartFigures | None
+    """The standard error of each simulated figure; null if they are exact."""
+
+
+class HorizonFigures(Answer):
+    """From new up to the horizon."""
+
+    availability: float
+    """The share of that time that the system is up."""
+    failures: float | None
+    """The number of its stops that failures set off."""
+    cost: float | None
+    """The total cost."""
+
+
+class HorizonPercentiles(Answer):
+    """How much one history can differ from the mean. Each figure's percentiles are taken by themselves."""
+
+    p10: HorizonFigures
+    """The 10th percentile."""
+    p50: HorizonFigures
+    """The median."""
+    p90: HorizonFigures
+    """The 90th percentile."""
+
+
+class HorizonAnswer(HorizonFigures):
+    """The means from new up to the horizon."""
+
+    horizon: float
+    """The length of time."""
+    percentiles: HorizonPercentiles | None
+    """Null unless the answer is simulated."""
+
+
+class SystemFigures(Answer):
+    """The long run of the system."""
+
+    availability: float
+    """The share of time that it is up."""
+    unavailability: float
+    """The share of time that it is down, accurate when tiny. Under `inspection` it is IEC 61508's PFDavg."""
+    failure_rate: float | None
+    """Its stops that a component's failure sets off, per unit of time."""
+    cost_rate: float | None
+    """The total cost per unit of time."""
+    cost_rates: CostsByKind
+    """The parts of `cost_rate`."""
+    point_availability: list[float] | None
+    """The probability that it is up just after each of `times`, starting with everything new."""
+
+
+class AvailabilityErrors(SystemFigures):
+    """The standard error of each simulated figure."""
+
+    over_horizon: HorizonFigures | None
+    """Those of the means over the horizon."""
+
+
+class AvailabilityResponse(SystemFigures, Response):
+    """How much of the time the system is up, how often it stops, and what that costs."""
+
+    summary: str
+    """The answer in words."""
+    times: list[float] | None
+    """The times of `point_availability`."""
+    over_horizon: HorizonAnswer | None
+    """Null unless a `horizon` was given."""
+    components: list[PartAnswer]
+    """In the system's order."""
+    common_causes: list[PartAnswer]
+    """One for each group of `system.common_cause`. It is maintained as the group's first member is."""
+    standard_error: AvailabilityErrors | None
+    """Null if the figures are exact."""
+    method: MethodUsed
+    """How the figures were reached."""
+    events: int | None
+    """How many failures, planned tasks and ends of jobs were simulated; null if none were."""
+    time_unit: str | None
+    """The system's `time_unit`."""

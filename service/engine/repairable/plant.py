@@ -55,6 +55,12 @@ class Plant:
             for lifetime, owner in zip(lifetimes, self.owners, strict=True)
         )
 
+    @cached_property
+    def part_names(self) -> tuple[str, ...]:
+        """The components' names, then "common cause 1" and so on."""
+        causes = range(1, len(self.system.common_cause) + 1)
+        return (*self.system.structure.names, *(f"common cause {number}" for number in causes))
+
     @property
     def owners(self) -> list[int]:
         """The component whose maintenance each part takes. A common cause takes its first member's."""

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 from ..lifetimes.base import Lifetime
 
@@ -15,7 +15,7 @@ Duration = float | Lifetime
 class RunToFailure:
     """Renewed when it fails."""
 
-    name: ClassVar[str] = "run_to_failure"
+    name: ClassVar[Literal["run_to_failure"]] = "run_to_failure"
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Age:
     When a failure stops the system, it is also renewed if it works and has reached `opportunity_age`.
     """
 
-    name: ClassVar[str] = "age"
+    name: ClassVar[Literal["age"]] = "age"
 
     age: float
     opportunity_age: float = math.inf
@@ -35,7 +35,7 @@ class Age:
 class MinimalRepair:
     """Patched when it fails, and then as old as it was. Renewed at the operating age `age`, if finite."""
 
-    name: ClassVar[str] = "minimal_repair"
+    name: ClassVar[Literal["minimal_repair"]] = "minimal_repair"
 
     age: float
 
@@ -69,14 +69,14 @@ class Calendar:
 class Block(Calendar):
     """Renewed when it fails, and at each task whatever its age. A task takes over any stop in progress."""
 
-    name: ClassVar[str] = "block"
+    name: ClassVar[Literal["block"]] = "block"
 
 
 @dataclass(frozen=True)
 class Inspection(Calendar):
     """Fails unseen. Each task is a test that takes no time, after which it is renewed if found failed."""
 
-    name: ClassVar[str] = "inspection"
+    name: ClassVar[Literal["inspection"]] = "inspection"
 
 
 Policy = RunToFailure | Age | MinimalRepair | Block | Inspection

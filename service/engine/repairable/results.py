@@ -25,6 +25,8 @@ class Rates(NamedTuple):
     part_inspections: Floats
     # Those of a part's failures that stop the system, even for no time.
     part_stops: Floats
+    # The system's unavailability that would go if the part were never down. A simulation does not find it.
+    part_downtime: Floats | None = None
 
 
 class CostRates(NamedTuple):
@@ -52,6 +54,7 @@ class LongRun(NamedTuple):
     part_cost_rate: Floats
     # Each part's share of the system's failures; NaN if there are none.
     part_failure_share: Floats
+    part_downtime_share: Floats | None = None
 
     @classmethod
     @quiet
@@ -78,6 +81,7 @@ class LongRun(NamedTuple):
             rates.part_renewals,
             own.sum(axis=0),
             rates.part_stops / failure_rate,
+            None if rates.part_downtime is None else rates.part_downtime / rates.unavailability,
         )
 
 

@@ -1,0 +1,164 @@
+"""Convolutions of measures on a uniform grid, by the fast Fourier transform.
+
+Each point mass is spread over its six nearest nodes with Lagrange's weights, which keeps its first five
+moments. A convolution is then right to sixth order in the step wherever the result is smooth, even if a
+factor is singular, or far narrower than a step. Measures are damped by exp(−γt) before the transform, so
+that little wraps round its period.
+"""
+
+import math
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.polynomial import legendre
+from scipy import fft
+
+from .. import work
+from ..arrays import Floats, Numbers, quiet
+from ..lifetimes.base import Lifetime
+
+STENCIL = np.arange(-2, 4)
+# Row j: the coefficients, by rising power of the position in a cell, of the weight of the stencil's node j.
+LAGRANGE = np.linalg.inv(np.vander(STENCIL.astype(float), increasing=True)).T
+# Nodes past the last time wanted, which keep the cut at the grid's end away from it.
+MARGIN = 16
+# What wraps round is weakened by exp(−DAMPING), while rounding errors grow by its square root.
+DAMPING = 24.0
+_roots, _weights = legendre.leggauss(4)
+_NODES, _WEIGHTS = (_roots[:, None] + 1) / 2, _weights[:, None] / 2
+
+
+class Graded(NamedTuple):
+    """A distribution, with edges between which four nodes integrate its density well."""
+
+    distribution: Lifetime
+    edges: Floats
+    # The time by which its survival function is negligible; infinite for a heavy tail.
+    last: float
+
+    @classmethod
+    @quiet
+    def of(cls, distribution: Lifetime) -> Self:
+        pieces = []
+        for origin, offsets in distribution.breakpoints():
+            logs = np.log(np.clip(offsets, 1e-300, 1e300))
+            counts = np.clip(np.ceil(np.diff(logs) / 0.4), 4, 40).cumsum()
+            places = np.interp(np.arange(counts[-1] + 1), np.append(0, counts), logs)
+            pieces += [np.array([origin]), origin + np.exp(places)]
+        edges = np.concatenate(pieces)
+        last = edges.max(keepdims=True)
+        return cls(
+            distribution, edges, float(last[0]) if distribution.survival(last)[0] < 1e-20 else math.inf
+        )
+
+
+class Lattice:
+    """The nodes 0, step, 2 × step... that reach a little past `top`. Its methods give transforms."""
+
+    def __init__(self, top: float, cells: int) -> None:
+        self.step, self._nodes = top / cells, cells + MARGIN
+        self.end = self.step * self._nodes
+        self._length = fft.next_fast_len(2 * self._nodes + MARGIN, real=True)
+        # The last entries of the period stand for the few nodes before time 0.
+        self._damping = np.exp(-DAMPING / self._length * np.arange(-MARGIN, self._length - MARGIN))
+        work.spend(150 * self._length)
+
+    def spread(self, cell: Numbers, positions: Floats, masses: Floats) -> Numbers:
+        """Masses (points × panels) at these positions, from 0 to 1, in each panel's cell."""
+        moments = np.empty((STENCIL.size, cell.size))
+        for moment in moments:
+            masses.sum(axis=0, out=moment)
+            masses = masses * positions
+        nodes = (cell + (STENCIL[:, None] + MARGIN)).ravel()
+        return self._transform(np.bincount(nodes, (LAGRANGE @ moments).ravel(), self._length))
+
+    def _transform(self, weights: Floats) -> Numbers:
+        weights = weights * self._damping
+        spectrum: Numbers = fft.rfft(np.concatenate([weights[MARGIN:], weights[:MARGIN]]))
+        return spectrum
+
+    def atom(self, time: float) -> Numbers | float:
+        """A unit mass at one time."""
+        if time == 0 or time >= self.end:
+            return float(time == 0)
+        position, cell = math.modf(time / self.step)
+        return self.spread(np.array([int(cell)]), np.array([[position]]), np.ones((1, 1)))
+
+    @cached_property
+    def running_total(self) -> Numbers:
+        """The measure dt from 0 on. Convolving with it gives a cumulative distribution."""
+        weights = np.zeros(self._length)
+        weights[STENCIL + MARGIN] = LAGRANGE @ (1 / np.arange(1, STENCIL.size + 1))
+        return self.step * self._transform(weights.cumsum())
+
+    def stop(self, duration: Graded | float) -> tuple[Numbers | float, Numbers | float]:
+        """The distribution of a stop's length, and the measure P(it is under way at t) dt."""
+        if isinstance(duration, Graded):
+            cells = Cells(self, duration, duration.last)
+            return cells.distribution(), cells.spread(np.exp(-cells.cumulative) * cells.lengths)
+        if not duration:
+            return 1.0, 0.0
+        end = min(duration, self.end)
+        steps = np.append(np.arange(math.ceil(end / self.step)) * self.step, end)
+        widths = np.diff(steps) / self.step
+        return self.atom(duration), self.spread(
+            np.arange(widths.size), _NODES * widths, _WEIGHTS * widths * self.step
+        )
+
+    def density(self, spectra: Numbers) -> Floats:
+        """The density of each measure at the nodes, from two before time 0."""
+        weights = fft.irfft(spectra, self._length)
+        found = np.concatenate([weights[:, -2:], weights[:, : self._nodes]], axis=1)
+        return found / (self.step * self._damping[MARGIN - 2 : MARGIN + self._nodes])
+
+
+def interpolate(values: Floats, steps: Floats) -> Floats:
+    """Rows that `Lattice.density` gave, at times counted in steps."""
+    cell = steps.astype(np.int64)
+    weights = LAGRANGE @ np.vander(steps - cell, STENCIL.size, increasing=True).T
+    found: Floats = np.einsum("rst,st->rt", values.take(cell + (STENCIL[:, None] + 2), axis=1), weights)
+    return found
+
+
+class Cells:
+    """A distribution at Gauss's nodes up to `end`, on panels that lie each within one cell of a lattice."""
+
+    @quiet
+    def __init__(self, lattice: Lattice, graded: Graded, end: float) -> None:
+        self._lattice = lattice
+        lifetime, own, last = graded
+        end = min(end, lattice.end)
+        steps = np.arange(math.ceil(end / lattice.step)) * lattice.step
+        inner = own[(own < end) & (own > 1e-7 * min(lattice.step, last))]
+        edges = np.unique(np.concatenate([steps, inner, [end]]))
+        work.spend(400 * edges.size)
+        widths = np.diff(edges)
+        times = edges[:-1] + widths * _NODES
+        self.lengths = widths * _WEIGHTS
+        cumulative, hazard = lifetime.at(np.concatenate([times.ravel(), edges]))
+        self.cumulative, self.at_edges = (
+            cumulative[: times.size].reshape(times.shape),
+            cumulative[times.size :],
+        )
+        self.hazard = hazard[: times.size].reshape(times.shape)
+        self._cell = ((edges[:-1] + widths / 2) / lattice.step).astype(np.int64)
+        self._positions = times / lattice.step - self._cell
+
+    def spread(self, masses: Floats) -> Numbers:
+        """The transform of masses at the nodes."""
+        return self._lattice.spread(self._cell, self._positions, masses)
+
+    @quiet
+    def scaled(self, density: Floats, totals: Floats) -> Numbers:
+        """The transform of a density, scaled to each panel's exact total in case it is singular there."""
+        masses = density * _WEIGHTS
+        sums = masses.sum(axis=0)
+        return self.spread(np.where((sums > 1e-300) & (sums < np.inf), masses / sums, _WEIGHTS) * totals)
+
+    @quiet
+    def distribution(self) -> Numbers:
+        """The transform of the lifetime's own distribution."""
+        survival = np.exp(-self.at_edges[:-1])
+        totals = np.where(survival > 0, survival * -np.expm1(-np.diff(self.at_edges)), 0.0)
+        return self.scaled(self.hazard * np.exp(-self.cumulative), totals)

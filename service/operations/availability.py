@@ -1,0 +1,153 @@
+"""`POST /v1/availability`: how much of the time a system is up when its parts are repaired in service."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel
+
+from ..engine import work
+from ..engine.notices import Notice
+from ..engine.repairable.cautions import cautions
+from ..engine.repairable.plant import Plant
+from ..engine.repairable.policies import Age, Calendar, MinimalRepair, Policy
+from ..engine.repairable.results import Figures, LongRun, Solution
+from ..engine.repairable.solving import solve
+from ..engine.repairable.summary import summary
+from ..schemas.availability import (
+    AvailabilityErrors,
+    AvailabilityRequest,
+    AvailabilityResponse,
+    CostsByKind,
+    HorizonAnswer,
+    HorizonFigures,
+    HorizonPercentiles,
+    PartAnswer,
+    PartFigures,
+    PolicyInForce,
+)
+from ..schemas.base import warnings_from
+from .operation import Operation
+
+COVARIANCE_UNUSED = Notice(
+    "unused_field",
+    "A `covariance` is not used here: the figures come from the parameters as given. Sweep a parameter over "
+    "its interval to see how much it matters.",
+)
+
+
+def availability(request: AvailabilityRequest) -> AvailabilityResponse:
+    """Gives the availability, stops and cost of a system whose components are repaired one at a time.
+
+    Each component has its own policy: run to failure, age, minimal repair, block or inspection. The figures
+    are exact while components are independent, and simulated with crews, standby, load sharing or
+    opportunities.
+    """
+    plant = request.build()
+    work.spend(40 * work.PYTHON_STEP * len(plant.parts))
+    times = None if request.times is None else np.array(request.times, dtype=float)
+    solution = solve(plant, times, request.horizon, request.method, request.sampling)
+    return AvailabilityResponse(**answer_fields(request, plant, solution))
+
+
+def answer_fields(request: AvailabilityRequest, plant: Plant, solution: Solution) -> dict[str, Any]:
+    """Every field of an `AvailabilityResponse`."""
+    errors, time_unit = solution.standard_error, request.system.time_unit
+    parts = list(_parts(plant, solution))
+    uncertain = _has_covariance(request.system) or _has_covariance(request.maintenance)
+    return _system_fields(solution.figures) | {
+        "summary": summary(plant, solution, time_unit, request.horizon),
+        "times": request.times,
+        "over_horizon": _over_horizon(solution, request.horizon),
+        "components": parts[: plant.system.size],
+        "common_causes": parts[plant.system.size :],
+        "standard_error": errors
+        and AvailabilityErrors(
+            **_system_fields(errors),
+            over_horizon=errors.over_horizon and HorizonFigures(**errors.over_horizon._asdict()),
+        ),
+        "method": "simulation" if errors else "exact",
+        "events": solution.events,
+        "time_unit": time_unit,
+        "warnings": warnings_from([*solution.notices, *cautions(plant), *[COVARIANCE_UNUSED] * uncertain]),
+    }
+
+
+def _system_fields(figures: Figures) -> dict[str, Any]:
+    long_run, points = figures.long_run, figures.point_availability
+    return {
+        "availability": long_run.availability,
+        "unavailability": long_run.unavailability,
+        "failure_rate": long_run.failure_rate,
+        "cost_rate": long_run.cost_rate,
+        "cost_rates": CostsByKind(**long_run.cost_rates._asdict()),
+        "point_availability": None if points is None else points.tolist(),
+    }
+
+
+def _over_horizon(solution: Solution, horizon: float | None) -> HorizonAnswer | None:
+    mean, percentiles = solution.figures.over_horizon, None
+    if not (mean and horizon):
+        return None
+    if solution.percentiles:
+        low, middle, high = (HorizonFigures(**each._asdict()) for each in solution.percentiles)
+        percentiles = HorizonPercentiles(p10=low, p50=middle, p90=high)
+    return HorizonAnswer(**mean._asdict(), horizon=horizon, percentiles=percentiles)
+
+
+def _parts(plant: Plant, solution: Solution) -> Iterator[PartAnswer]:
+    figures, errors = solution.figures.long_run, solution.standard_error
+    shares = figures.part_downtime_share
+    policies = {policy: _policy(policy) for policy in {part.maintenance.policy for part in plant.parts}}
+    part_errors = errors and [PartFigures(**fields) for fields in _part_fields(errors.long_run)]
+    for place, fields in enumerate(_part_fields(figures)):
+        yield PartAnswer(
+            **fields,
+            name=plant.part_names[place],
+            policy=policies[plant.parts[place].maintenance.policy],
+            downtime_share=None if shares is None else _finite(shares[place]),
+            standard_error=part_errors[place] if part_errors else None,
+        )
+
+
+def _part_fields(figures: LongRun) -> Iterator[dict[str, Any]]:
+    names = list(PartFigures.model_fields)
+    columns = (map(_finite, getattr(figures, f"part_{name}").tolist()) for name in names)
+    return (dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True))
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def _policy(policy: Policy) -> PolicyInForce:
+    if isinstance(policy, Calendar):
+        return PolicyInForce(type=policy.name, interval=policy.interval, offset=float(policy.exact_offset))
+    return PolicyInForce(
+        type=policy.name,
+        age=_finite(policy.age) if isinstance(policy, Age | MinimalRepair) else None,
+        opportunity_age=_finite(policy.opportunity_age) if isinstance(policy, Age) else None,
+    )
+
+
+def _has_covariance(value: object) -> bool:
+    """Whether a lifetime anywhere in this part of a request carries one."""
+    if isinstance(value, BaseModel):
+        value = {name: getattr(value, name) for name in value.model_fields_set - {"structure"}}
+        if value.get("covariance"):
+            return True
+    if isinstance(value, dict):
+        value = list(value.values())
+    return isinstance(value, list) and any(map(_has_covariance, value))
+
+
+AVAILABILITY = Operation(
+    "availability",
+    "compute_availability",
+    "How much of the time the system is up, and at what cost",
+    "Planning",
+    AvailabilityRequest,
+    AvailabilityResponse,
+    availability,
+)
