@@ -3,12 +3,15 @@
 import math
 import re
 from collections.abc import Iterator
+from datetime import date
 from typing import Any, NamedTuple
 
 from ..engine.errors import Fault, Refusal
 from ..engine.notices import Notice
 from ..schemas.file_options import FleetFileOptions
+from ..schemas.fleet import FleetDefaults
 from .cells import Cell, folded, has_no_value, mostly, quoted, text_of, words_of
+from .dates import read_date_option
 from .header import Header, Layout
 from .numbers import read_numbers
 from .table import BadCell, Table, read_table
@@ -63,6 +66,9 @@ class Register(NamedTuple):
     assets: list[dict[str, Any]]
     table: Table
     time_units: set[str | None]
+    # What the query gives every asset.
+    defaults: FleetDefaults
+    as_of: date | None
 
     def in_place(self, index: int, fault: Fault) -> str:
         """A fault of an asset, told by its row and column. Each role is named after its field."""
@@ -83,6 +89,8 @@ def read_register(body: bytes, options: FleetFileOptions) -> Register:
     unit = table.unit_of("scale", "location", "age", chosen=options.time_unit)
     units = _own_units(table, unit) if "units" in table.cells else [unit] * len(table.numbers)
     _check_money(table)
+    day = options.as_of and read_date_option("as_of", options.as_of, table, None)
+    as_of = date.fromordinal(int(day)) if day else None
     _warn_of_doubts(table)
     assets = [
         {
@@ -98,7 +106,7 @@ def read_register(body: bytes, options: FleetFileOptions) -> Register:
             _ids(table, options), families, units, *(numbers[role].tolist() for role in defaults), strict=True
         )
     ]
-    return Register(assets, table, set(units) - {None})
+    return Register(assets, table, set(units) - {None}, FleetDefaults(), as_of)
 
 
 def _choose(header: Header) -> dict[str, int]:

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from .base import ANY_CASE
+from .base import ANY_CASE, NonNegative
 from .files import FileOptions, Text
 from .fit import FitQuery
 
@@ -51,3 +51,7 @@ class FleetFileOptions(FileOptions):
     """The header of the assets' present ages."""
     distribution: Text | None = None
     """The header of a column that says weibull, gamma or loglogistic. Without one, all are Weibull."""
+    as_of: Text | None = None
+    """Today's date, such as 2024-03-31. Ages are counted up to it, and due dates from it."""
+    discount_rate: NonNegative = 0.0
+    """The continuous rate at which later costs are discounted, per unit of time."""
