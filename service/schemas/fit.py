@@ -120,8 +120,8 @@ class FitQuery(FitOptions):
     """A structure, as JSON. The lives are then those of whole systems, and the fit is the component's."""
 
 
-class FitRequest(FitOptions):
-    """Failure data, to which lifetime distributions are fitted. Give `records`, `events` or `exposure`."""
+class FailureData(Schema):
+    """The data of a fit, in one of three forms."""
 
     records: Annotated[list[FailureRecord], Field(min_length=1)] | None = None
     """Every unit observed, also those that have not failed: without them, lives look far too short."""
@@ -172,6 +172,10 @@ class FitRequest(FitOptions):
             group=_labels([record.group for record in records]),
             mode=_labels([record.mode for record in records]),
         )
+
+
+class FitRequest(FitOptions, FailureData):
+    """Failure data, to which lifetime distributions are fitted. Give `records`, `events` or `exposure`."""
 
 
 def _labels(names: Sequence[str | None]) -> Labels | None:
