@@ -12,7 +12,7 @@ from ..plant import Plant
 from ..policies import Age, Block, Calendar, Duration, Inspection, MinimalRepair, Policy
 from . import state
 from .circuit import Circuit
-from .quantiles import CELLS, PATCHED_CELLS, QuantileTable
+from .quantiles import CELLS, PARABOLAS, PATCHED_CELLS, QuantileTable
 from .state import Records, State, blank
 
 # A constant time, or the table that it is drawn from.
@@ -49,18 +49,22 @@ def assemble(plant: Plant, sources: list[tuple[QuantileTable, Source, Source]]) 
     run = blank(state.RUN, 1)
     run["ages_while_down"], run["crews"] = plant.ages_while_down, min(plant.crews or size, size)
     run["has_loops"], run["top_gate"] = circuit.has_loops, circuit.top
-    streams, knots = _streams([source for own in sources for source in own])
+    streams, knots, parabolas = _streams([source for own in sources for source in own])
+    # Node k of the agenda has the children 2k and 2k + 1. Each tree's leaves are a power of 2 in number.
+    nodes = 4 << (size - 1).bit_length()
     return State(
         run=run,
         parts=parts,
         streams=streams.reshape(size, 3),
         knots=knots,
+        parabolas=parabolas,
         gates=gates,
         links=links,
-        changed=np.zeros(len(gates) + 1, np.int64),
+        changed=np.zeros(len(gates) + 1, np.uint32),
         duties=duties,
         time_scales=_time_scales(plant.system),
-        agenda=_empty_agenda(size),
+        agenda=np.full(nodes, np.iinfo(np.int64).max),
+        due=np.zeros(nodes),
         queue=np.zeros(size, np.int64),
         marks=blank(state.MARK, 0),
         tallies=np.zeros((0, state.TALLIES, size + 1)),
@@ -82,20 +86,23 @@ def write_policies(plant: Plant, into: State) -> None:
     into.run["has_opportunities"] = plant.takes_opportunities
 
 
-def _streams(sources: list[Source]) -> tuple[Records, Records]:
-    streams = blank(state.STREAM, len(sources))
-    first_knots: dict[QuantileTable, int] = {}
-    pieces, count = [], 0
-    for place, source in enumerate(sources):
+def _streams(sources: list[Source]) -> tuple[Records, Records, Records]:
+    """The streams, and the knots and parabolas of their tables."""
+    streams, knots = blank(state.STREAM, len(sources)), 0
+    starts: dict[QuantileTable, tuple[int, int]] = {}
+    for stream, source in zip(streams, sources, strict=True):
         if not isinstance(source, QuantileTable):
-            streams["constant"][place] = source
+            stream["constant"] = source
             continue
-        if source not in first_knots:
-            first_knots[source] = count
-            pieces.append(source.knots())
-            count += len(pieces[-1])
-        streams["first_knot"][place], streams["cells"][place] = first_knots[source], source.cells
-    return streams, np.concatenate(pieces, dtype=state.KNOT)
+        if source not in starts:
+            starts[source] = knots, PARABOLAS * len(starts)
+            knots += len(source.knots)
+        stream["first_knot"], stream["first_parabola"], stream["cells"] = *starts[source], source.cells
+    return (
+        streams,
+        np.concatenate([table.knots for table in starts], dtype=state.KNOT),
+        np.concatenate([table.parabolas() for table in starts], dtype=state.PARABOLA),
+    )
 
 
 def _duties(system: System, circuit: Circuit, parts: Records) -> Records:
@@ -104,7 +111,8 @@ def _duties(system: System, circuit: Circuit, parts: Records) -> Records:
     for group in system.standby:
         first, components = len(rows), list(group.components)
         for train in group.members:
-            gate = circuit.all_of([circuit.components[place] for place in train])
+            # A gate of its own even for one component, since a part's gate keeps no surplus.
+            gate = circuit.at_least(len(train), [circuit.components[place] for place in train])
             for place in train:
                 running = group.running if len(rows) == first else 0
                 rows.append((group.idle_rate, place, gate, place == train[0], running))
@@ -118,12 +126,3 @@ def _time_scales(system: System) -> Floats:
     if not isinstance(system.dependence, LoadSharing):
         return np.ones(system.size + 1)
     return np.maximum(system.dependence.time_scales(system.size + 1), _SHORTEST_TIME_SCALE)
-
-
-def _empty_agenda(size: int) -> Records:
-    """Node k has the children 2k and 2k + 1. Each tree has a leaf for each part, and some to spare."""
-    leaves = 1 << (size - 1).bit_length()
-    agenda = blank(state.ENTRY, 4 * leaves)
-    agenda["time"] = math.inf
-    agenda["part"][2 * leaves :] = np.tile(np.arange(leaves), 2)
-    return agenda

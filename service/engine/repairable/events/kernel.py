@@ -9,15 +9,14 @@ import math
 import numpy as np
 
 from .compiling import by_reference, compiled, entry_point, inlined
-from .primitives import exponential, schedule, spread, time_at
+from .primitives import draw, earliest, schedule, spread, time_at, uniform
 from .state import (
     BLOCK,
     DOWNTIME,
     FAILURES,
+    FINISH,
     HIDDEN,
     LIFE,
-    NEXT_FINISH,
-    NEXT_WEAR,
     NO_JOB,
     PATCHED,
     RENEWAL,
@@ -25,6 +24,7 @@ from .state import (
     REPAIR,
     STOPS,
     TESTS,
+    WEAR,
     State,
 )
 
@@ -44,15 +44,16 @@ def run_events(arrays: State, steps: int) -> bool:
             if run.window == len(state.tallies):
                 return True
             restart(state)
-        finish, wear = state.agenda[NEXT_FINISH], state.agenda[NEXT_WEAR]
-        wear_time = run.now + (wear.time - run.wear) * run.time_scale if wear.time > run.wear else run.now
-        time = min(finish.time, wear_time, run.next_visit, state.marks[run.mark].time)
-        advance(state, time)
-        if time == finish.time:
-            finish_job(state, finish.part)
+        finished, finish_time = earliest(state, FINISH)
+        worn, wear = earliest(state, WEAR)
+        wear_time = run.now + (wear - run.wear) * run.time_scale if wear > run.wear else run.now
+        time = min(finish_time, wear_time, run.next_visit, state.marks[run.mark].time)
+        advance(state, time, wear)
+        if time == finish_time:
+            finish_job(state, finished)
         elif time == wear_time:
-            run.wear = wear.time
-            wear_out(state, wear.part)
+            run.wear = wear
+            wear_out(state, worn)
         elif time == run.next_visit:
             visit(state)
         else:
@@ -61,14 +62,16 @@ def run_events(arrays: State, steps: int) -> bool:
 
 
 @inlined
-def advance(state: State, time: float) -> None:
+def advance(state: State, time: float, next_wear: float) -> None:
     """Move both clocks on."""
     run = state.run[0]
+    if time <= run.now:
+        return
     elapsed, run.now = time - run.now, time
     if not run.works:
         state.tallies[run.window, DOWNTIME, SYSTEM] += elapsed
     # With nothing left to wear, a heavy load would run the clock so far that it lost its digits.
-    if state.agenda[NEXT_WEAR].time < math.inf:
+    if next_wear < math.inf:
         run.wear += elapsed / run.time_scale
 
 
@@ -145,8 +148,8 @@ def start_job(state: State, index: int) -> None:
     if part.up:
         switch(state, index, DOWN)
     stream = state.streams[index, part.job]
-    duration = time_at(stream, state.knots, exponential(stream)) if stream.cells else stream.constant
-    schedule(state.agenda, len(state.agenda) // 2 + index, run.now + duration)
+    duration = draw(state, stream) if stream.cells else stream.constant
+    schedule(state, FINISH, index, run.now + duration)
 
 
 @inlined
@@ -161,7 +164,7 @@ def finish_job(state: State, index: int) -> None:
         part.job = RENEWAL
         start_job(state, index)
         return
-    schedule(state.agenda, len(state.agenda) // 2 + index, math.inf)
+    schedule(state, FINISH, index, math.inf)
     part.job, part.has_crew = NO_JOB, False
     run.free_crews += 1
     draw_life(state, index)
@@ -177,8 +180,11 @@ def finish_job(state: State, index: int) -> None:
 def draw_life(state: State, index: int) -> None:
     """Draw the age of the part's next failure, given the cumulative hazard that it has come through."""
     part, stream = state.parts[index], state.streams[index, LIFE]
-    part.level += exponential(stream)
-    part.life = time_at(stream, state.knots, part.level)
+    if part.level or part.policy == PATCHED:
+        part.level -= math.log(uniform(stream))
+        part.life = time_at(state, stream, part.level)
+    else:
+        part.life = draw(state, stream)
 
 
 @compiled
@@ -195,7 +201,7 @@ def switch(state: State, index: int, change: int) -> None:
         # Gates in a loop would hold one another up.
         evaluate_gates(state)
     else:
-        run.components_down -= change * spread(state.gates, state.links, state.changed, index, change)
+        run.components_down -= change * spread(state, index, change)
     run.works = state.gates[run.top_gate].surplus >= 0
     run.time_scale = state.time_scales[run.components_down] if run.works or run.ages_while_down else math.inf
     if part.last_duty:
@@ -210,7 +216,7 @@ def plan_wear(state: State, index: int) -> None:
     if part.up:
         left = (part.age_limit if part.job == NO_JOB and part.age_limit < part.life else part.life) - part.age
         due = part.aged_at + left / part.pace if left > ROUNDING * run.wear else part.aged_at
-    schedule(state.agenda, len(state.agenda) // 4 * 3 + index, due)
+    schedule(state, WEAR, index, due)
 
 
 @compiled
@@ -237,7 +243,7 @@ def evaluate_gates(state: State) -> None:
     run.components_down = len(state.time_scales) - 1
     for index in range(len(parts) + 1):
         if index == len(parts) or parts[index].up:
-            run.components_down -= spread(state.gates, state.links, state.changed, index, UP)
+            run.components_down -= spread(state, index, UP)
 
 
 @inlined
@@ -264,8 +270,7 @@ def restart(state: State) -> None:
     run.works, run.free_crews, run.time_scale, run.next_visit = True, run.crews, 1.0, math.inf
     for index in range(len(state.parts)):
         part = state.parts[index]
-        if part.has_crew:
-            schedule(state.agenda, len(state.agenda) // 2 + index, math.inf)
+        schedule(state, FINISH, index, math.inf)
         part.up, part.job, part.has_crew, part.pace = True, NO_JOB, False, 1.0
         part.age, part.level, part.aged_at = part.start_age, part.start_level, 0.0
         part.tasks_done, part.next_task = 0, part.first_task

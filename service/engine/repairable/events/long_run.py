@@ -140,10 +140,12 @@ def long_run(
     """Add histories until the errors are small or the events are spent. If they drift, use longer ones."""
     budget = samples * EVENTS_PER_SAMPLE if samples else simulator.affordable(DEFAULT_EVENTS)
     events = min(history_events(simulator, rate), budget / FEWEST_HISTORIES / (1 + WARM_UP))
-    seen, first = _Histories(simulator, events / rate), simulator.events
+    seen, spent = _Histories(simulator, events / rate), 0.0
     while True:
+        before = simulator.events
         seen.add(generator, BATCH)
-        spent = simulator.events - first
+        # Histories with far fewer events than the trial promised still bring the run to an end.
+        spent += max(simulator.events - before, BATCH * events / 2)
         if seen.count < FEWEST_HISTORIES:
             work.report(spent / budget)
         elif seen.drifts and spent + LENGTHENING * events * FEWEST_HISTORIES < budget:

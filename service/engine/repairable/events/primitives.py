@@ -4,10 +4,9 @@ import math
 
 import numpy as np
 
-from ...arrays import Integers
 from .compiling import compiled
-from .quantiles import CELL_WIDTH, LOWEST_LOG_LEVEL
-from .state import NEXT_WEAR, Record, Records
+from .quantiles import CELL_WIDTH, LOWEST_LOG_LEVEL, PARABOLAS
+from .state import WEAR, Record, State
 
 # The constants of the SplitMix64 generator.
 _STEP, _FIRST_MIX, _SECOND_MIX = np.array(
@@ -16,25 +15,34 @@ _STEP, _FIRST_MIX, _SECOND_MIX = np.array(
 
 
 @compiled
-def exponential(stream: Record) -> float:
-    """The stream's next exponential variate, of mean 1."""
+def uniform(stream: Record) -> float:
+    """The stream's next number, between 0 and 1 and never either."""
     bits = np.uint64(stream.counter) + _STEP
     stream.counter = bits
     bits = (bits ^ (bits >> 30)) * _FIRST_MIX
     bits = (bits ^ (bits >> 27)) * _SECOND_MIX
-    return -math.log((((bits ^ (bits >> 31)) >> 12) + 0.5) * 2.0**-52)
+    return (int((bits ^ (bits >> 31)) >> 12) + 0.5) * 2.0**-52
 
 
 @compiled
-def time_at(stream: Record, knots: Records, level: float) -> float:
+def draw(state: State, stream: Record) -> float:
+    """The stream's next time: from a parabola where one fits, which needs no logarithm."""
+    survival = uniform(stream)
+    place = np.uint32(survival * PARABOLAS)
+    parabola, along = state.parabolas[stream.first_parabola + place], survival * PARABOLAS - place
+    time: float = parabola.constant + along * (parabola.linear + along * parabola.square)
+    return time_at(state, stream, -math.log(survival)) if math.isnan(time) else time
+
+
+@compiled
+def time_at(state: State, stream: Record, level: float) -> float:
     """The time at which the cumulative hazard of the stream's distribution reaches this level."""
-    log_level = math.log(level)
+    knots, log_level = state.knots, math.log(level)
     if log_level < LOWEST_LOG_LEVEL:
         log_level = LOWEST_LOG_LEVEL
-    cell = int((log_level - LOWEST_LOG_LEVEL) * (1 / CELL_WIDTH))
-    place = (
-        stream.first_knot + knots[stream.first_knot + (cell if cell < stream.cells else stream.cells)].guide
-    )
+    cell = int((log_level - LOWEST_LOG_LEVEL) / CELL_WIDTH)
+    first = stream.first_knot
+    place = first + knots[first + (cell if cell < stream.cells else stream.cells)].guide
     while knots[place + 1].log_level < log_level:
         place += 1
     knot = knots[place]
@@ -42,23 +50,33 @@ def time_at(stream: Record, knots: Records, level: float) -> float:
 
 
 @compiled
-def schedule(agenda: Records, node: int, time: float) -> None:
-    """Give a leaf of the agenda a new time. Each node holds the earliest below it; the left wins a tie."""
-    agenda[node].time = time
-    part = agenda[node].part
-    while node > NEXT_WEAR:
-        other_time, other_part = agenda[node ^ 1].time, agenda[node ^ 1].part
-        # `|` and `&` in place of `or` and `and` leave the processor no branch to guess.
-        beaten = (other_time < time) | ((other_time == time) & (other_part < part))
-        part = other_part if beaten else part
-        time = other_time if other_time < time else time
-        node >>= 1
-        agenda[node].time, agenda[node].part = time, part
+def schedule(state: State, tree: int, index: int, time: float) -> None:
+    """Set the time of a part's next event in one of the agenda's trees.
+
+    Each node holds the least key below it. A key is the bits of a time, which sort as times do, with the
+    last few given over to the part's number. So parts that tie are taken in the system's order.
+    """
+    keys, leaves = state.agenda, len(state.agenda) >> 2
+    node, key = np.uint32(tree * leaves + index), (np.float64(time).view(np.int64) & -leaves) | index
+    keys[node], state.due[node] = key, time
+    while node > WEAR:
+        other = keys[np.uint32(node ^ 1)]
+        node, key = np.uint32(node >> 1), other if other < key else key
+        keys[node] = key
 
 
 @compiled
-def spread(gates: Records, links: Records, changed: Integers, source: int, change: int) -> int:
+def earliest(state: State, tree: int) -> tuple[int, float]:
+    """The part whose event comes first in one of the agenda's trees, and the time of that event."""
+    leaves = len(state.agenda) >> 2
+    index = state.agenda[tree] & (leaves - 1)
+    return index, state.due[np.uint32(tree * leaves + index)]
+
+
+@compiled
+def spread(state: State, source: int, change: int) -> int:
     """Pass on that a gate has come up (+1) or gone down (−1). Gives the number of components that follow."""
+    gates, links, changed = state.gates, state.links, state.changed
     changed[0] = source
     pending, components = 1, 0
     while pending:

@@ -2,6 +2,7 @@
 
 A draw is the time t at which the cumulative hazard H reaches an exponential variate. A table holds ln t
 against ln H, which is a straight line for a Weibull, and is refined until it is straight between its knots.
+Most draws take a quicker way: t is a parabola in S over each of many equal steps, where that is as accurate.
 """
 
 import math
@@ -12,25 +13,29 @@ import numpy as np
 from ... import work
 from ...arrays import Floats, quiet
 from ...lifetimes.base import Lifetime
-from .state import KNOT, Records, blank
+from .state import KNOT, PARABOLA, Records, blank
 
 LOWEST_LOG_LEVEL, CELL_WIDTH = -24.0, 0.25
 # Up to H = 55, which no single draw reaches; and to H = 3e10, for parts that are patched again and again.
 CELLS, PATCHED_CELLS = 112, 192
+PARABOLAS = 512
 # The relative error allowed in t, or else in H.
 TOLERANCE = 1e-5
 # Past these, exp gives 0 and infinity.
 LOG_ZERO, LOG_INFINITY = -750.0, 750.0
+# H at each quarter of each parabola's step.
+_STEP_LEVELS = np.append(np.inf, np.log(4 * PARABOLAS / np.arange(1, 4 * PARABOLAS + 1)))
 
 
 class QuantileTable:
     """One distribution, as knots that are joined by straight lines."""
 
     def __init__(self, distribution: Lifetime, cells: int) -> None:
-        self.cells = cells
+        self._distribution, self.cells = distribution, cells
         self._edges = LOWEST_LOG_LEVEL + CELL_WIDTH * np.arange(cells + 1)
         self.log_levels, self.log_times = _refined(distribution, self._edges)
 
+    @cached_property
     def knots(self) -> Records:
         """The table as the kernel reads it. The last line is continued, and a sentinel ends the search."""
         knots = blank(KNOT, self.log_levels.size + 1)
@@ -40,6 +45,22 @@ class QuantileTable:
         knots["slope"][:-1] = np.append(slopes, slopes[-1])
         knots["guide"][: self.cells + 1] = self.log_levels.searchsorted(self._edges)
         return knots
+
+    @quiet
+    def parabolas(self) -> Records:
+        """Each through the ends and the middle of its step of S; NaN if it misses the quarter points."""
+        work.spend(400 * PARABOLAS)
+        times = self._distribution.time_at(_STEP_LEVELS)
+        start, quarter, middle, three_quarters = times[:-1].reshape(-1, 4).T
+        square = 2 * (start - 2 * middle + times[4::4])
+        linear = times[4::4] - start - square
+        fits = np.ones(PARABOLAS, bool)
+        for along, true in ((0.25, quarter), (0.75, three_quarters)):
+            fits &= abs(start + along * (linear + along * square) - true) < TOLERANCE * true
+        parabolas = blank(PARABOLA, PARABOLAS)
+        parabolas["constant"] = np.where(fits, start, np.nan)
+        parabolas["linear"], parabolas["square"] = np.where(fits, [linear, square], 0.0)
+        return parabolas
 
     @quiet
     def level_at(self, times: Floats) -> Floats:

@@ -158,12 +158,12 @@ class Simulator:
 
     def affordable(self, events: float) -> float:
         """The events of this plant that take as long as that many simple ones, well within the limit."""
-        return min(events, work.limits().max_simulated_lives / 4) / self.event_weight
+        return min(events, work.limits().max_simulated_events / 4) / self.event_weight
 
     def check_work(self, events: float, cure: str, location: Location) -> None:
         """Refuse a run of this many events if it is past the limit."""
         work.limits().check(
-            "max_simulated_lives", events * self.event_weight, "simulated events", cure, location
+            "max_simulated_events", events * self.event_weight, "simulated events", cure, location
         )
 
     def _prepare(

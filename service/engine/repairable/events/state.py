@@ -20,13 +20,14 @@ NO_JOB = LIFE
 # What is tallied for each part. The system's own column holds its downtime, and its visits as TESTS.
 DOWNTIME, RENEWALS, FAILURES, TESTS, STOPS = range(5)
 TALLIES = 5
-# The roots of the agenda's two halves.
-NEXT_FINISH, NEXT_WEAR = 2, 3
+# The roots of the agenda's two trees.
+FINISH, WEAR = np.arange(2, 4)
 
 
-def _record(reals: str = "", integers: str = "") -> np.dtype[np.void]:
-    fields = [(name, "f8") for name in reals.split()] + [(name, "i8") for name in integers.split()]
-    return np.dtype(fields, align=True)
+def _record(reals: str = "", integers: str = "", places: str = "") -> np.dtype[np.void]:
+    # An index with no sign spares numba a test for counting from the end.
+    kinds = {"f8": reals, "i8": integers, "u4": places}
+    return np.dtype([(name, kind) for kind, names in kinds.items() for name in names.split()], align=True)
 
 
 def blank(record: np.dtype[np.void], *shape: int) -> Records:
@@ -37,8 +38,9 @@ def blank(record: np.dtype[np.void], *shape: int) -> Records:
 RUN = _record(
     # `wear` is a second clock, on which parts age. A unit of it takes `time_scale` of real time.
     reals="now wear time_scale next_visit",
-    integers="ages_while_down crews has_opportunities has_loops top_gate "
-    "works components_down free_crews first_waiting waiting mark window events",
+    integers="ages_while_down crews has_opportunities has_loops "
+    "works components_down free_crews first_waiting waiting events",
+    places="top_gate mark window",
 )
 PART = _record(
     # `age` stood so when the wear clock read `aged_at`. The part fails at the age `life`, where its
@@ -49,15 +51,15 @@ PART = _record(
     integers="policy first_duty last_duty up job has_crew tasks_done",
 )
 # A constant, or a quantile table: `cells` cells of equal width that start at the knot `first_knot`.
-STREAM = _record(reals="constant", integers="counter first_knot cells")
+STREAM = _record(reals="constant", integers="counter first_knot cells", places="first_parabola")
+PARABOLA = _record(reals="constant linear square")
 # The k-th knot of a table also holds, as `guide`, the place in it of the knot at which cell k starts.
 KNOT = _record(reals="log_level log_time slope", integers="guide")
 # A gate works while `surplus`, its working inputs' weight less the weight `needed`, is not negative.
-GATE = _record(integers="needed surplus is_component first_link last_link")
-LINK = _record(integers="gate weight")
+GATE = _record(integers="needed surplus is_component", places="first_link last_link")
+LINK = _record(integers="weight", places="gate")
 # A component of a standby group. `running` is set on a group's first, and `leads` on a train's first.
 DUTY = _record(reals="idle_rate", integers="part train_gate leads running")
-ENTRY = _record(reals="time", integers="part")
 # A time at which each history is looked at. `downs` counts those found down.
 MARK = _record(reals="time", integers="ends_window downs")
 
@@ -71,16 +73,19 @@ class State(NamedTuple):
     # Parts × 3.
     streams: Records
     knots: Records
+    parabolas: Records
     # The parts, a gate that always works, and then the structure's own.
     gates: Records
     links: Records
     # Room for the gates whose change has yet to be passed on.
-    changed: Integers
+    changed: NDArray[np.uint32]
     duties: Records
     # Entry j: the real time that a unit of wear takes while j components are down.
     time_scales: Floats
     # Two tournament trees: the ends of jobs in real time, and failures and age limits on the wear clock.
-    agenda: Records
+    agenda: Integers
+    # The time that each of the agenda's leaves stands for.
+    due: Floats
     # A ring of the parts that wait for a crew.
     queue: Integers
     # A history ends at the last mark.
