@@ -7,6 +7,7 @@ import mmap
 import os
 import select
 import signal
+import socket
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -95,7 +96,10 @@ class JobWorker(Worker):
             connection=connection,
             serializer=JSONSerializer,
             maintenance_interval=60,
+            # RQ would ask for CLIENT INFO, which an older redis-py misreads if a socket's path has a space.
+            prepare_for_work=False,
         )
+        self.hostname, self.pid = socket.gethostname(), os.getpid()
         self._last_beat = -math.inf
 
     @property
