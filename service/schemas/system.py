@@ -125,15 +125,33 @@ class GivenSchema(Schema):
     """Exactly the components that are failed now. Leave it out if that is unknown; [] means none."""
     ages: Annotated[dict[Name, NonNegative], Field(default_factory=dict)]
     """The own age of each component that was replaced since. It needs `failed`."""
+    failed_at: Annotated[dict[Name, NonNegative], Field(default_factory=dict)]
+    """The system's age when each failed component failed. Load sharing and standby need it, unless the
+    working components are exponential. Without `failed`, these are exactly the failed components."""
     environment: Annotated[Literal["normal", "severe"], ANY_CASE] | None = None
     """The state that the environment is seen to be in."""
 
     @model_validator(mode="after")
-    def _ages_need_failed(self) -> Self:
-        if self.ages and self.failed is None:
+    def _consistent(self) -> Self:
+        failed = set(self.failed_at if self.failed is None else self.failed)
+        if self.ages and self.failed is None and not self.failed_at:
             raise field_error("`ages` needs `failed` too: send [] if no component is failed.", "failed")
-        for name in self.ages.keys() & set(self.failed or ()):
-            raise field_error(f"'{name}' is also in `failed`. Leave it out of one of them.", "ages", name)
+        for name in sorted(self.ages.keys() & failed):
+            raise field_error(
+                f"'{name}' is also listed as failed. Leave it out of one of them.", "ages", name
+            )
+        for name, time in self.failed_at.items():
+            if name not in failed:
+                raise field_error(
+                    f"'{name}' is not in `failed`. Add it there, or leave it out here.", "failed_at", name
+                )
+            if time > self.age:
+                raise field_error(
+                    f"This is later than the system's present age, {self.age:g}. Give its age at the "
+                    "time of the failure.",
+                    "failed_at",
+                    name,
+                )
         return self
 
     def build(self, system: System) -> Given:
@@ -141,21 +159,25 @@ class GivenSchema(Schema):
             raise Refusal(
                 "The system has no `environment`. Add one, or leave this out.", ("given", "environment")
             )
-        if self.failed is None:
+        if self.failed is None and not self.failed_at:
             return Given(self.age, environment=self.environment)
         structure = system.structure
-        failed = places_of(
-            structure, ((name, ("given", "failed", at)) for at, name in enumerate(self.failed))
+        listed = places_of(
+            structure, ((name, ("given", "failed", at)) for at, name in enumerate(self.failed or ()))
         )
-        replaced = places_of(structure, ((name, ("given", "ages", name)) for name in self.ages))
+        ages, failed_at = (self._by_place(structure, field) for field in ("ages", "failed_at"))
+        failed = frozenset((*listed, *failed_at))
         up = np.ones((structure.size, 1), dtype=bool)
-        up[failed] = False
+        up[list(failed)] = False
         if structure.has_layout and not structure.works(up)[0]:
             raise Refusal(
-                "With these components failed the system is already down, and `given` describes a "
-                "working one. "
-                "Renew it, or correct the list.",
-                ("given", "failed"),
+                "With these components failed the system is already down, and `given` describes a working "
+                "one. Renew it, or correct the list.",
+                ("given", "failed" if listed else "failed_at"),
             )
-        ages = dict(zip(replaced, self.ages.values(), strict=True))
-        return Given(self.age, frozenset(failed), ages, self.environment)
+        return Given(self.age, failed, ages, self.environment, failed_at)
+
+    def _by_place(self, structure: Structure, field: str) -> dict[int, float]:
+        times = getattr(self, field)
+        places = places_of(structure, ((name, ("given", field, name)) for name in times))
+        return dict(zip(places, times.values(), strict=True))

@@ -29,7 +29,7 @@ def cautions(situation: Situation, times: Floats | None = None) -> list[Notice]:
     """Irrelevant components, and what an improper copula does to the system at any age or at `times`."""
     notices = irrelevant_notices(situation.structure)
     size = situation.structure.size
-    if not situation.theta or Copula(situation.theta).is_proper(size):
+    if not situation.improper:
         return notices
     low, high = Copula.proper_range(size)
     message = (

@@ -9,9 +9,12 @@ from ..arrays import Floats, quiet
 from ..errors import Unsupported
 from ..exact.choice import diagram_model
 from ..exact.non_identical import NonIdenticalModel
+from ..lifetimes.several import Distributions
 from ..notices import Notice
 from ..numerics.span import span_of
 from ..numerics.table import tabulate
+from ..system.dependence import Independent
+from ..system.description import Copula, LoadSharing
 from ..system.situation import Situation
 from .cautions import UNCONVERGED, cautions
 
@@ -40,7 +43,7 @@ def importance_report(situation: Situation, time: float) -> ImportanceReport:
     _check_independent(situation)
     with work.stage(0.0, 0.3):
         model = diagram_model(situation)
-    cumulative = situation.conditions().distributions.at(np.array([time]))[0]
+    cumulative = Distributions(situation.lifetimes).at(np.array([time]))[0]
     half = np.full(cumulative.shape, 0.5)
     down = -np.expm1(-cumulative)
     with work.stage(0.3, 0.35):
@@ -61,13 +64,13 @@ def importance_report(situation: Situation, time: float) -> ImportanceReport:
 
 
 def _check_independent(situation: Situation) -> None:
-    if situation.theta or situation.sharing:
+    if isinstance(situation.dependence, Copula | LoadSharing):
         raise Unsupported(
             "Importance measures are defined for independent components, and this system has a `dependence`. "
             "Remove it to rank the components as if independent.",
             ("system", "dependence"),
         )
-    if situation.onset:
+    if not isinstance(situation.dependence, Independent):
         raise Unsupported(
             "Importance measures are defined for independent components, and a shared "
             "`environment` ties them "

@@ -11,8 +11,8 @@ from ..arrays import Floats, product, quiet
 from ..lifetimes.base import LifePoints, Lifetime
 from ..numerics.panels import Panels
 from ..numerics.span import panels_until, span_of
-from ..numerics.table import Rows, Table, tabulate
-from ..system.conditions import cumulative_from
+from ..numerics.table import IntegralTable, Rows, tabulate
+from ..system.environment import cumulative_from
 
 # Below this, a reliability is near underflow, and the figures come from logarithms.
 FAR = 1e-270
@@ -31,7 +31,7 @@ class FailedCounts(NamedTuple):
 
 
 class Model(Lifetime):
-    """A structure with a law of failures."""
+    """A structure with the joint distribution of its components' lives."""
 
     size: int
 
@@ -115,7 +115,7 @@ class Model(Lifetime):
         durations: int,
         early: Floats | float = 1.0,
         late: Floats | float = 1.0,
-    ) -> Table:
+    ) -> IntegralTable:
         """Tabulate rows of this model. The first `durations` are probabilities, the rest densities."""
         if not self.noise:
             return tabulate(rows, panels, early, late)

@@ -1,4 +1,4 @@
-"""Exponential components, alike or not, with or without load sharing: a Markov chain on their states."""
+"""Exponential components, with or without load sharing or standby: a Markov chain on their states."""
 
 import math
 
@@ -10,7 +10,7 @@ from ..arrays import Floats, Numbers
 from ..lifetimes.base import BREAKPOINT_LEVELS
 from ..numerics.edges import Breakpoints
 from ..numerics.transient import Transient
-from ..system.conditions import in_chunks
+from ..system.environment import in_chunks
 from .base import Model
 from .states import Level
 
@@ -19,7 +19,7 @@ SWEEP_CHUNK = 2_000_000
 
 
 class ChainModel(Model):
-    """The chain over `levels`, started from the law `start` (for each level, its states' probabilities)."""
+    """The chain over `levels`, where `start` holds the initial probabilities of each level's states."""
 
     def __init__(self, levels: list[Level], start: list[Floats], size: int) -> None:
         self.size, self._levels, self._start = size, levels, start
@@ -28,7 +28,7 @@ class ChainModel(Model):
             sparse.vstack(
                 [
                     sparse.csr_array(
-                        np.array([np.full(level.total_rate.size, level.stretch), level.fatal_rate])
+                        np.array([np.full(level.total_rate.size, level.time_scale), level.fatal_rate])
                     ),
                     level.exposed,
                 ],
@@ -47,10 +47,16 @@ class ChainModel(Model):
             slice(1),
         )
 
+    @staticmethod
+    def from_first_state(levels: list[Level], size: int) -> "ChainModel":
+        """The chain that starts in the one state of the first level."""
+        start = [np.full(level.total_rate.size, float(depth == 0)) for depth, level in enumerate(levels)]
+        return ChainModel(levels, start, size)
+
     def _whole_chain(self) -> tuple[Floats, Floats, sparse.csr_array]:
         rates = np.concatenate([[0.0], *(level.total_rate for level in self._levels)])
         time_scales = np.concatenate(
-            [[1.0], *(np.full(level.total_rate.size, level.stretch) for level in self._levels)]
+            [[1.0], *(np.full(level.total_rate.size, level.time_scale) for level in self._levels)]
         )
         fatal = sparse.csr_array(np.concatenate([[0.0], *(level.fatal_rate for level in self._levels)])[None])
         first = sparse.csr_array((self._start[0].size, 1))
@@ -70,7 +76,7 @@ class ChainModel(Model):
         rows = []
         for level, start, readout in zip(self._levels, self._start, self._readouts, strict=True):
             work.spend(2 * s.size * (readout.nnz + level.onward.nnz))
-            stay = (inflow + start[:, None]) / (s * level.stretch + level.total_rate[:, None])
+            stay = (inflow + start[:, None]) / (s * level.time_scale + level.total_rate[:, None])
             # Real matrices act on the real and imaginary parts side by side, at half the cost.
             rows.append((readout @ stay.view(float)).view(complex))
             inflow = (level.onward @ stay.view(float)).view(complex)
@@ -82,7 +88,7 @@ class ChainModel(Model):
 
     def breakpoints(self) -> Breakpoints:
         first = max(
-            level.total_rate[start > 0].max(initial=0.0) / level.stretch
+            level.total_rate[start > 0].max(initial=0.0) / level.time_scale
             for level, start in zip(self._levels, self._start, strict=True)
             if start.any()
         )

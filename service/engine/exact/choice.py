@@ -1,12 +1,17 @@
 """Choose the exact model for a situation."""
 
-import numpy as np
+from typing import assert_never
 
 from .. import work
 from ..arrays import Floats
 from ..errors import LimitExceeded, NoFormula
+from ..lifetimes.base import Lifetime
+from ..lifetimes.several import Distributions
 from ..structural.exposure import exposure_of
 from ..structural.log_signature import LogSignature
+from ..system.dependence import CommonCauses, Independent, SharedOnset, Standby
+from ..system.description import Copula, LoadSharing
+from ..system.environment import Conditions, SharedEnvironment, Steady
 from ..system.situation import Situation
 from .aged import AgedModel
 from .base import Model
@@ -16,7 +21,7 @@ from .death_chain import DeathChain
 from .identical import IdenticalModel
 from .load_sharing import LoadedCounts
 from .non_identical import NonIdenticalModel
-from .states import Level, working_levels
+from .states import constant_rates, levels_of
 
 # A diagram up to this size is worth a pass only to tell the components' spares apart.
 SPARES_NODES = 400_000
@@ -27,74 +32,84 @@ def model_of(
 ) -> Model:
     """Raises `NoFormula` or `LimitExceeded` where only simulation can answer.
 
-    `by_component` asks for a model that tells alike components apart by their position, if one is affordable.
+    `by_component` asks for a model that tells identical components apart by position, if one is affordable.
     """
-    if situation.identical:
-        model = _identical_model(situation, signature or situation.signature(), by_component)
-    elif situation.sharing:
-        model = _chain_model(situation)
-    else:
-        model = diagram_model(situation)
+    model: Model
+    match situation.dependence:
+        case Independent() | Copula() | SharedOnset():
+            model = _unloaded_model(situation, by_component, signature)
+        case LoadSharing():
+            model = _loaded_model(situation, by_component, signature)
+        case CommonCauses() | Standby():
+            raise NoFormula("There is no exact method for these groups.", ("method",))
+        case _:
+            assert_never(situation.dependence)
     return model if situation.survived is None else AgedModel(model, situation.survived)
 
 
-def _identical_model(situation: Situation, signature: LogSignature, by_component: bool) -> Model:
-    structure = situation.structure
-    transitive = structure.by_count_alone or structure.transitive
-    exposure = exposure_of(structure) if by_component and not transitive else None
-    if by_component and not transitive and exposure is None and _diagram_is_cheap(situation):
+def diagram_model(situation: Situation) -> NonIdenticalModel:
+    """The model on the decision diagram, even if the components are identical."""
+    diagram = work.cached("diagram", situation.structure.key, lambda: situation.structure.diagram)
+    return NonIdenticalModel(diagram, _conditions(situation, slice(None)), situation.copula)
+
+
+def _conditions(situation: Situation, places: slice) -> Conditions:
+    normal = Distributions(situation.lifetimes[places])
+    if isinstance(shared := situation.dependence, SharedOnset):
+        return SharedEnvironment(normal, Distributions(shared.severe[places]), shared.onset)
+    return Steady(normal)
+
+
+def _unloaded_model(situation: Situation, by_component: bool, signature: LogSignature | None) -> Model:
+    """Components that no failure affects: independent ones, or mixtures of such."""
+    if not situation.identical:
         return diagram_model(situation)
-    return IdenticalModel(signature, _count_distribution(situation, signature.depth), transitive, exposure)
+    first = situation.survivors[0]
+    conditions = _conditions(situation, slice(first, first + 1))
+    counts = Binomial(len(situation.survivors), conditions, situation.theta)
+    model = _identical_model(situation, signature or situation.signature(), counts, by_component)
+    if by_component and not model.splits_components and _diagram_is_cheap(situation):
+        return diagram_model(situation)
+    return model
 
 
 def _diagram_is_cheap(situation: Situation) -> bool:
     try:
-        return (
-            not (situation.sharing or situation.onset) and situation.structure.diagram.nodes <= SPARES_NODES
-        )
+        steady = not isinstance(situation.dependence, SharedOnset)
+        return steady and situation.structure.diagram.nodes <= SPARES_NODES
     except LimitExceeded:
         return False
 
 
-def _count_distribution(situation: Situation, depth: int) -> CountDistribution:
-    first, lost = situation.survivors[0], len(situation.failed)
-    distribution, time_scales = situation.lifetimes[first], situation.time_scales[lost:]
-    if not situation.sharing:
-        return Binomial(time_scales.size, situation.conditions([first]), situation.theta)
-    if distribution.constant_rate:
-        return DeathChain(distribution.constant_rate, time_scales, depth)
-    if not distribution.has_density:
-        raise NoFormula(
-            "Load sharing with a 'fixed' lifetime has no exact method. Use `method: simulation`.", ("method",)
-        )
-    return LoadedCounts(distribution, time_scales, depth)
+def _identical_model(
+    situation: Situation, signature: LogSignature, counts: CountDistribution, by_component: bool
+) -> Model:
+    structure = situation.structure
+    transitive = structure.by_count_alone or structure.transitive
+    exposure = exposure_of(structure) if by_component and not transitive else None
+    return IdenticalModel(signature, counts, transitive, exposure)
 
 
-def _chain_model(situation: Situation) -> Model:
-    if situation.rates is None:
+def _loaded_model(situation: Situation, by_component: bool, signature: LogSignature | None) -> Model:
+    if situation.identical:
+        signature = signature or situation.signature()
+        time_scales = situation.time_scales[len(situation.failed) :]
+        counts = _loaded_counts(situation.lifetimes[situation.survivors[0]], time_scales, signature.depth)
+        return _identical_model(situation, signature, counts, by_component)
+    if constant_rates(situation) is None:
         raise NoFormula(
-            "Load sharing among unlike components has an exact method only when all are exponential. "
+            "Load sharing among non-identical components has an exact method only when all are exponential. "
             "Use `method: simulation`.",
             ("method",),
         )
-    levels = levels_of(situation, situation.rates)
-    start = [np.full(level.total_rate.size, float(depth == 0)) for depth, level in enumerate(levels)]
-    return ChainModel(levels, start, situation.structure.size)
+    return ChainModel.from_first_state(levels_of(situation), situation.structure.size)
 
 
-def levels_of(situation: Situation, rates: Floats) -> list[Level]:
-    """The working states of a situation whose components fail at these rates."""
-    return work.cached(
-        "levels",
-        situation.key,
-        lambda: working_levels(situation.structure, rates, situation.time_scales, situation.failed),
-    )
-
-
-def diagram_model(situation: Situation) -> NonIdenticalModel:
-    """The model on the decision diagram, even if the components are alike."""
-    likelihood_weights = (
-        None if situation.likelihood_weights is None else np.array(situation.likelihood_weights)
-    )
-    diagram = work.cached("diagram", situation.structure.key, lambda: situation.structure.diagram)
-    return NonIdenticalModel(diagram, situation.conditions(), situation.theta, likelihood_weights)
+def _loaded_counts(lifetime: Lifetime, time_scales: Floats, depth: int) -> CountDistribution:
+    if lifetime.constant_rate:
+        return DeathChain(lifetime.constant_rate, time_scales, depth)
+    if not lifetime.has_density:
+        raise NoFormula(
+            "Load sharing with a 'fixed' lifetime has no exact method. Use `method: simulation`.", ("method",)
+        )
+    return LoadedCounts(lifetime, time_scales, depth)

@@ -1,4 +1,4 @@
-"""The law of N(t), the number of alike components failed by t if nothing stops the process."""
+"""The distribution of N(t), the number of identical components failed by t if nothing stops the process."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -9,28 +9,28 @@ from .. import work
 from ..arrays import Floats, quiet
 from ..numerics.binomials import log_binomials
 from ..numerics.edges import Breakpoints
-from ..system.conditions import Conditions, Steady
+from ..system.environment import Conditions, Steady
 
 # From P(N = j) and the density of passing from j to j + 1 (counts × times) to figures (rows × times).
 CountFigures = Callable[[Floats, Floats], Floats]
 
 
 class CountDistribution(ABC):
-    """Counts run from 0. A law may stop early: its last count then stands for that many or more."""
+    """Counts run from 0. They may stop short of n: the last count then stands for that many or more."""
 
     noise = 0.0
     has_density = True
 
     @abstractmethod
     def expect(self, figures: CountFigures, times: Floats, origin: Floats | float) -> Floats:
-        """Figures that are linear in the law, at each time."""
+        """Figures that are linear in the distribution, at each time."""
 
     @abstractmethod
     def breakpoints(self) -> Breakpoints:
-        """Where the law changes."""
+        """The times at which to cut an integral."""
 
     def far_tail(self, times: Floats, origin: Floats | float) -> tuple[Floats, Floats] | None:
-        """log P(N = j) and the rate of leaving j, where the law can give them."""
+        """log P(N = j) and the rate of leaving j, where they are known to a relative accuracy."""
         return None
 
     def mean_time(self, weights: Floats) -> float | None:
@@ -45,8 +45,8 @@ class CountDistribution(ABC):
 class Binomial(CountDistribution):
     """Independent components, or those of an FGM copula with parameter `theta`.
 
-    The copula's law is the binomial one times 1 − θ + θ((n − j)F − jS), plus θ times the binomial law
-    for S². Written so, it does not overflow at large n.
+    Under the copula P(N = j) is the binomial probability times 1 − θ + θ((n − j)F − jS), plus θ times
+    that for S². Written so, it does not overflow at large n.
     """
 
     def __init__(self, size: int, conditions: Conditions, theta: float = 0.0) -> None:

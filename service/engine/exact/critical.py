@@ -10,8 +10,7 @@ from ..errors import NoFormula
 from ..system.situation import Situation
 from .base import Model
 from .chain import ChainModel
-from .choice import levels_of
-from .states import Level
+from .states import Level, constant_rates, levels_of
 
 
 class CriticalStart(NamedTuple):
@@ -25,31 +24,28 @@ class CriticalStart(NamedTuple):
 
 def critical_start(situation: Situation) -> CriticalStart:
     """A state is critical when one more failure could stop the system."""
-    if situation.rates is None:
+    if (rates := constant_rates(situation)) is None:
         raise NoFormula(
-            "The critical_state policy is exact only for exponential components, with no copula or "
-            "environment. "
-            "Use `method: simulation`.",
+            "The critical_state policy is exact only for exponential components, with no copula, "
+            "environment or common cause. Use `method: simulation`.",
             ("method",),
         )
-    lumped = situation.identical and situation.structure.by_count_alone
-    levels = (
-        _counted_levels(situation, situation.rates[0]) if lumped else levels_of(situation, situation.rates)
-    )
+    lumped = situation.identical and situation.structure.by_count_alone and not situation.failed
+    levels = _counted_levels(situation, rates[0]) if lumped else levels_of(situation)
     entering, start = np.ones(1), []
     before = np.zeros(2 + levels[0].exposed.shape[0])
     for level in levels:
-        critical = (level.fatal_rate > 0) & (level.stretch > 0)
+        critical = (level.fatal_rate > 0) & (level.time_scale > 0)
         start.append(np.where(critical, entering, 0.0))
         stay = np.where(critical, 0.0, entering / level.total_rate)
-        before[0] += level.stretch * stay.sum()
+        before[0] += level.time_scale * stay.sum()
         before[1] += level.fatal_rate @ stay
         before[2:] += level.exposed @ stay
         entering = level.onward @ stay
-    share = float(sum(distribution.sum() for distribution in start))
+    share = float(sum(chances.sum() for chances in start))
     # If no cycle gets there, any start will do, since it carries no weight.
-    start = [distribution / share for distribution in start] if share else [np.ones(1), *start[1:]]
-    first = next(depth for depth, distribution in enumerate(start) if distribution.any())
+    start = [chances / share for chances in start] if share else [np.ones(1), *start[1:]]
+    first = next(depth for depth, chances in enumerate(start) if chances.any())
     return CriticalStart(ChainModel(levels[first:], start[first:], situation.structure.size), before, share)
 
 
@@ -58,10 +54,10 @@ def _counted_levels(situation: Situation, rate: float) -> list[Level]:
     depth, size = situation.signature().depth, situation.structure.size
     one, none = sparse.csr_array(np.ones((1, 1))), sparse.csr_array((0, 1))
     levels = []
-    for failed, stretch in enumerate(situation.time_scales[:depth].tolist()):
+    for failed, time_scale in enumerate(situation.time_scales[:depth].tolist()):
         total, last = rate * (size - failed), failed == depth - 1
         moves = one * total
         levels.append(
-            Level(stretch, moves, np.array([total]), np.array([total * last]), none if last else moves)
+            Level(time_scale, moves, np.array([total]), np.array([total * last]), none if last else moves)
         )
     return levels

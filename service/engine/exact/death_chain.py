@@ -1,4 +1,4 @@
-"""Load sharing among alike exponential components: the count of failures is a Markov chain."""
+"""Load sharing among identical exponential components: the count of failures is a Markov chain."""
 
 import numpy as np
 from scipy import sparse
@@ -8,12 +8,12 @@ from ..arrays import Floats, Numbers
 from ..lifetimes.base import BREAKPOINT_LEVELS
 from ..numerics.edges import Breakpoints
 from ..numerics.transient import Transient
-from ..system.conditions import CHUNK, in_chunks
+from ..system.environment import CHUNK, in_chunks
 from .counts import CountDistribution, CountFigures
 
 
 class DeathChain(CountDistribution):
-    """With j below `depth` failed, the next failure comes at (n − j) × rate / stretches[j]."""
+    """With j below `depth` failed, the next failure comes at (n − j) × rate / time_scales[j]."""
 
     def __init__(self, rate: float, time_scales: Floats, depth: int) -> None:
         self._rates = rate * (time_scales.size - np.arange(depth))

@@ -1,4 +1,4 @@
-"""Exchangeable components: every figure is a sum over the signature and the law of N(t)."""
+"""Exchangeable components: every figure is a sum over the signature and the distribution of N(t)."""
 
 import math
 from functools import cached_property
@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Floats, product, quiet
 from ..numerics.edges import Breakpoints
 from ..structural.log_signature import LogSignature
-from ..system.conditions import CHUNK
+from ..system.environment import CHUNK
 from .base import FAR, FailedCounts, Model
 from .counts import CountDistribution
 
@@ -16,7 +16,8 @@ from .counts import CountDistribution
 class IdenticalModel(Model):
     """`exposure[i, j]` is the chance that component i is the (j+1)-th to fail, in a system still working.
 
-    Without it one row serves all components, which is right when `transitive` says that positions are alike.
+    Without it one row serves all components, which is right when `transitive` says that all positions are
+    equivalent.
     """
 
     def __init__(

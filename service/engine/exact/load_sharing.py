@@ -1,7 +1,7 @@
-"""Load sharing among alike components of any law, without simulation.
+"""Load sharing among identical components of any distribution, without simulation.
 
-With c_j the stretch while j − 1 are failed and X_j the order statistics of the unloaded lives, the l-th
-failure comes at Y_l = Σ_{j<l} (c_j − c_{j+1}) X_j + c_l X_l. Its Laplace transform is l chained
+With c_j the time-scale factor while j − 1 are failed and X_j the order statistics of the unloaded lives, the
+l-th failure comes at Y_l = Σ_{j<l} (c_j − c_{j+1}) X_j + c_l X_l. Its Laplace transform is l chained
 cumulative integrals, and one chain serves every l, so the cost is linear in the number of failures.
 """
 
@@ -21,7 +21,7 @@ from ..numerics.laplace import Inversion
 from ..numerics.panels import WEIGHTS
 from ..numerics.span import span_of
 from ..numerics.table import tabulate
-from ..system.conditions import Steady, in_chunks
+from ..system.environment import Steady, in_chunks
 from .counts import Binomial, CountDistribution, CountFigures
 from .order_grid import Nodes, OrderGrid, running_integral
 
@@ -134,12 +134,12 @@ class LoadedCounts(CountDistribution):
 
     @quiet
     def mean_time(self, weights: Floats) -> float:
-        """Each count lasts its unloaded time, stretched: one-dimensional integrals only."""
-        stretched = weights * self._time_scales[: weights.size]
+        """Each count lasts its unloaded time times its time-scale factor, so one integral serves."""
+        scaled = weights * self._time_scales[: weights.size]
 
         def rows(offsets: Floats, origins: Floats) -> Floats:
             return self._unloaded.expect(
-                lambda mass, _: stretched[None] @ mass[: weights.size], offsets, origins
+                lambda mass, _: scaled[None] @ mass[: weights.size], offsets, origins
             )
 
         span = span_of(lambda offsets, origins: rows(offsets, origins)[0], self.breakpoints(), 1, 1e-3)

@@ -1,4 +1,4 @@
-"""Components with laws of their own, on the decision diagram."""
+"""Components with lifetimes of their own: every figure is a pass over the decision diagram."""
 
 import math
 from collections.abc import Callable
@@ -12,7 +12,8 @@ from ..arrays import Floats, Integers, Numbers, product, quiet
 from ..diagrams.diagram import Diagram
 from ..numerics.edges import Breakpoints
 from ..numerics.span import LOG_NEGLIGIBLE
-from ..system.conditions import ONSETS, Conditions, Steady
+from ..system.description import Copula
+from ..system.environment import Conditions, Steady
 from .base import FEW_COMPONENTS, Model
 
 # From each component's S, F and density to figures that are linear in each component's three.
@@ -27,28 +28,21 @@ TIMES_VISITED = 600
 
 
 class NonIdenticalModel(Model):
-    """Independent components, or those of an FGM copula with parameter `theta`.
+    """Components that are independent in each of the `conditions`, or else tied by an FGM copula.
 
     The copula is a signed mixture of independent systems: 1 − θ of the system itself, θ of the system
-    with every S squared, and −θ of the derivative towards that one. `likelihood_weights` weights each
-    squared law by
-    the evidence of that component's observed state.
+    with every S squared, and −θ of the derivative towards that one. Once states are seen, each squared
+    distribution takes its likelihood weight.
     """
 
-    def __init__(
-        self,
-        diagram: Diagram,
-        conditions: Conditions,
-        theta: float = 0.0,
-        likelihood_weights: Floats | None = None,
-    ) -> None:
+    def __init__(self, diagram: Diagram, conditions: Conditions, copula: Copula | None = None) -> None:
         self.size = len(conditions.distributions)
-        self.diagram, self._conditions, self._theta = diagram, conditions, theta
-        self._likelihood_weights = np.ones(self.size) if likelihood_weights is None else likelihood_weights
+        self.diagram, self._conditions, self._theta = diagram, conditions, copula.theta if copula else 0.0
+        self._likelihood_weights = np.array((copula and copula.likelihood_weights) or np.ones(self.size))
         self._check_work(passes=3)
 
     def _check_work(self, passes: float) -> None:
-        passes *= (6 if self._theta else 1) * (1 if isinstance(self._conditions, Steady) else ONSETS)
+        passes *= (6 if self._theta else 1) * self._conditions.terms
         work.limits().check(
             "max_exact_operations",
             passes * self.diagram.nodes * TIMES_VISITED,

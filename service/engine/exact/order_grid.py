@@ -1,4 +1,4 @@
-"""Quadrature nodes on which the joint density of a law's order statistics is resolved."""
+"""Quadrature nodes on which the joint density of a distribution's order statistics is resolved."""
 
 import math
 from functools import cached_property
@@ -22,7 +22,7 @@ LATEST = 1e140
 
 
 class Nodes(NamedTuple):
-    """Times since the law's start, H, and the density per fraction of a panel (panels × nodes)."""
+    """Times since the failure-free period, H, and the density per fraction of a panel (panels × nodes)."""
 
     starts: Floats
     elapsed: Floats
@@ -41,7 +41,7 @@ def running_integral(values: Numbers) -> tuple[Numbers, Numbers]:
 
 
 class OrderGrid:
-    """For the first `depth` of `size` lives of one law."""
+    """For the first `depth` of `size` lives of one distribution."""
 
     def __init__(self, distribution: Lifetime, size: int, depth: int) -> None:
         self._distribution, self._size, self._depth = distribution, size, depth
@@ -51,7 +51,7 @@ class OrderGrid:
     @cached_property
     @quiet
     def _panels(self) -> Panels:
-        """Panels from the law's start, halved until each order statistic's density is smooth on them."""
+        """Panels from `start`, halved until each order statistic's density is smooth on them."""
         pieces = [(origin - self.start, offsets) for origin, offsets in self._distribution.breakpoints()]
         origin, offset = edges_from(
             [*pieces, *((origin, _beyond(offsets)) for origin, offsets in pieces if offsets.size > 1)]
@@ -82,7 +82,7 @@ class OrderGrid:
 
     @quiet
     def whole(self) -> Nodes:
-        """Nodes for the whole law."""
+        """Nodes for the whole distribution."""
         return self._nodes(self._panels)
 
     @quiet
@@ -123,7 +123,7 @@ class OrderGrid:
 
 
 def _beyond(offsets: Floats) -> Floats:
-    """Offsets that carry a law's landmarks on into both tails, each step as wide as the last one there."""
+    """Offsets that carry the breakpoints on into both tails, each step as wide as the last one there."""
     before = offsets[0] * (offsets[0] / offsets[1]) ** np.arange(3.0, 0.0, -1)
     after = offsets[-1] * (offsets[-1] / offsets[-2]) ** np.arange(1.0, 20.0)
     beyond: Floats = np.clip(np.concatenate([before, after]), 10 * DAWN, 10 * LATEST)

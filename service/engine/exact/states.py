@@ -1,15 +1,17 @@
 """The working states of a system of exponential components, level by level in the number failed."""
 
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 import numpy as np
 from scipy import sparse, special
 
 from .. import work
-from ..arrays import Floats
+from ..arrays import Booleans, Floats
 from ..errors import NoFormula
 from ..structural.signature import signature_of
-from ..structures.base import Structure
+from ..system.dependence import CommonCauses, Independent, SharedOnset, Standby
+from ..system.description import KNOWN_FAILED, Copula, LoadSharing
+from ..system.situation import Situation
 
 # A state is a bit mask of its failed components.
 MOST_COMPONENTS = 62
@@ -18,7 +20,7 @@ MOST_COMPONENTS = 62
 class Level(NamedTuple):
     """The working states with one number of failed components. Rates are those of an unloaded system."""
 
-    stretch: float
+    time_scale: float
     # Each component's failure rate in each state (components × states); 0 once it has failed.
     exposed: sparse.csr_array
     total_rate: Floats
@@ -27,38 +29,42 @@ class Level(NamedTuple):
     onward: sparse.csr_array
 
 
-def working_levels(
-    structure: Structure, rates: Floats, time_scales: Floats, failed: frozenset[int]
-) -> list[Level]:
-    """Every working state that can follow the one in which `failed` are down."""
-    if structure.size > MOST_COMPONENTS:
-        raise NoFormula(
-            f"The exact Markov chain takes at most {MOST_COMPONENTS} components. Use `method: simulation`.",
-            ("method",),
-        )
-    ways = special.binom(structure.size, np.arange(structure.size + 1))
-    working = float(ways @ np.exp(signature_of(structure).log_survival))
-    work.limits().check(
-        "max_chain_states", round(working), "working states", "Use `method: simulation`.", ("method",)
-    )
+def constant_rates(situation: Situation) -> Floats | None:
+    """Each component's failure rate, if the system is a Markov chain with one failure at a time."""
+    match situation.dependence:
+        case Independent() | LoadSharing() | Standby(causes=()):
+            rates = [0.0 if each is KNOWN_FAILED else each.constant_rate for each in situation.lifetimes]
+            return None if None in rates else np.array(rates)
+        case Copula() | SharedOnset() | CommonCauses() | Standby():
+            return None
+        case _:
+            assert_never(situation.dependence)
+
+
+def levels_of(situation: Situation) -> list[Level]:
+    """Every working state that can follow the present one, where `constant_rates` exist."""
+    return work.cached("levels", situation.key, lambda: _working_levels(situation))
+
+
+def _working_levels(situation: Situation) -> list[Level]:
+    structure, time_scales = situation.structure, situation.time_scales[len(situation.failed) :]
+    _check_size(situation)
     bits = (1 << np.arange(structure.size))[:, None]
-    states = np.array([sum(1 << place for place in failed)])
+    states, found = np.array([sum(1 << place for place in situation.failed)]), 1
     levels: list[Level] = []
     while states.size:
         work.spend(100 * states.size * structure.size + 200 * work.PYTHON_STEP)
-        component, source = np.nonzero((states & bits) == 0)
+        rates = _rates_in(situation, (states & bits) == 0)
+        component, source = np.nonzero(rates)
         following, target = np.unique(states[source] | bits[component, 0], return_inverse=True)
-        works = np.concatenate(
-            [
-                structure.works((part & bits) == 0)
-                for part in np.array_split(following, following.size // 100_000 + 1)
-            ]
-        )
-        rate, survived = rates[component], works[target]
+        parts = np.array_split(following, following.size // 100_000 + 1)
+        works = np.concatenate([structure.works((part & bits) == 0) for part in parts])
+        _check_states(found := found + int(works.sum()))
+        rate, survived = rates[component, source], works[target]
         place = np.cumsum(works)[target[survived]] - 1
         levels.append(
             Level(
-                time_scales[len(failed) + len(levels)],
+                time_scales[len(levels)],
                 sparse.csr_array((rate, (component, source)), shape=(structure.size, states.size)),
                 np.bincount(source, rate, states.size).astype(float),
                 np.bincount(source[~survived], rate[~survived], states.size).astype(float),
@@ -69,3 +75,37 @@ def working_levels(
         )
         states = following[works]
     return levels
+
+
+def _rates_in(situation: Situation, up: Booleans) -> Floats:
+    """Each component's unloaded failure rate in each state (components × states)."""
+    rates: Floats = np.asarray(constant_rates(situation))[:, None] * up
+    if isinstance(situation.dependence, Standby):
+        for group in situation.dependence.groups:
+            rates[list(group.components)] *= group.paces(up)
+    if not rates.any(axis=0).all():
+        raise NoFormula(
+            "The system can reach a working state in which nothing ages, which the exact Markov chain cannot "
+            "follow. Use `method: simulation`.",
+            ("method",),
+        )
+    return rates
+
+
+def _check_size(situation: Situation) -> None:
+    size = situation.structure.size
+    if size > MOST_COMPONENTS:
+        raise NoFormula(
+            f"The exact Markov chain takes at most {MOST_COMPONENTS} components. Use `method: simulation`.",
+            ("method",),
+        )
+    # Cold standby never reaches most of the working states, so its states are counted as they are found.
+    if not isinstance(situation.dependence, Standby):
+        ways = special.binom(size, np.arange(size + 1))
+        _check_states(round(ways @ np.exp(signature_of(situation.structure).log_survival)))
+
+
+def _check_states(states: int) -> None:
+    work.limits().check(
+        "max_chain_states", states, "working states", "Use `method: simulation`.", ("method",)
+    )

@@ -106,6 +106,38 @@ class Competing(Composite):
 
 
 @dataclass(frozen=True)
+class TimeScaled(Lifetime):
+    """A life that is `factor` times as long: S(t) = S₀(t / factor)."""
+
+    distribution: Lifetime
+    factor: float
+
+    @quiet
+    def at(self, times: Floats, origin: Floats | float = 0.0) -> tuple[Floats, Floats]:
+        cumulative, hazard = self.distribution.at(times / self.factor, origin / self.factor)
+        return cumulative, hazard / self.factor
+
+    def draw(self, generator: np.random.Generator, count: int, ages: Floats | None = None) -> Floats:
+        return self.factor * self.distribution.draw(
+            generator, count, None if ages is None else ages / self.factor
+        )
+
+    def breakpoints(self) -> Breakpoints:
+        return [
+            (self.factor * origin, self.factor * offsets)
+            for origin, offsets in self.distribution.breakpoints()
+        ]
+
+    @property
+    def has_density(self) -> bool:
+        return self.distribution.has_density
+
+    @property
+    def has_light_tail(self) -> bool:
+        return self.distribution.has_light_tail
+
+
+@dataclass(frozen=True)
 class ProportionalHazards(Lifetime):
     """A distribution whose hazard is multiplied by `factor`. With a factor of 0 it never fails."""
 

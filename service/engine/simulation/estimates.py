@@ -7,7 +7,6 @@ import numpy as np
 
 from ..arrays import Floats, Integers, quiet
 from ..lifetimes.moments import Moments
-from ..lifetimes.several import Distributions
 from ..notices import Notice
 from .histories import Simulator
 
@@ -57,15 +56,12 @@ class SimulatedLives:
         """
         if self.lives[-1] == np.inf:
             return 0.0
-        situation = self._situation
-        distributions = Distributions(situation.lifetimes + (situation.severe or ())).distinct
-        if not (
-            heavy := [
-                distribution
-                for distribution in distributions
-                if distribution.has_density and not distribution.has_light_tail
-            ]
-        ):
+        heavy = [
+            each
+            for each in set(self._situation.distributions)
+            if each.has_density and not each.has_light_tail
+        ]
+        if not heavy:
             return math.inf
         top = self.lives[-math.isqrt(self._count) - 1 :]
         index = float(1 / np.log(top[1:] / top[0]).mean() * (1 - 2 / math.sqrt(top.size)))

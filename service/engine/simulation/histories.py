@@ -1,6 +1,5 @@
 """Draw the failure histories of many systems at once, a bounded chunk at a time."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,13 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import work
-from ..arrays import Booleans, Floats, Integers, product, quiet
-from ..errors import Location, Unsupported
-from ..numerics.binomials import log_binomials
+from ..arrays import Floats, Integers
+from ..errors import Location
 from ..structures.base import Structure
-from ..system.conditions import draw_with_onsets
-from ..system.description import Copula
 from ..system.situation import Situation
+from .sampler import Sampler
 
 # Component lives in one chunk, and in all the chunks that are kept for a second look.
 CHUNK_LIVES, KEPT_LIVES = 1_000_000, 20_000_000
@@ -41,6 +38,19 @@ class Histories(NamedTuple):
     order: Integers
     # How many components are failed once the system is.
     fatal: Integers
+    # Where a common cause can fail several components at once: how many failed before each failure's moment.
+    failed_before: Integers | None = None
+
+    def together_with(self, failure: Integers) -> Integers:
+        """How many have failed at the moment of each system's `failure`-th failure, that moment included."""
+        if self.failed_before is None:
+            return failure
+        counts: Integers = (self.failed_before < failure[:, None]).sum(axis=1)
+        return counts
+
+    def of_systems(self, rows: Integers | slice) -> "Histories":
+        before = None if self.failed_before is None else self.failed_before[rows]
+        return Histories(self.times[rows], self.order[rows], self.fatal[rows], before)
 
     def time_of(self, failure: Integers) -> Floats:
         """The time of each system's `failure`-th failure; 0 for the zeroth."""
@@ -57,18 +67,7 @@ class Simulator:
     def __init__(self, situation: Situation, sampling: Sampling) -> None:
         self.situation, self.size, self._seed = situation, situation.structure.size, sampling.seed
         self.samples = sampling.samples or min(max(KEPT_LIVES // self.size, 5_000), 200_000)
-        if not Copula(situation.theta).is_proper(self.size):
-            raise Unsupported(
-                "A theta outside the copula's range is no probability law, so it cannot be simulated. "
-                "Use a theta within the range, or ask only for what has an exact method.",
-                ("system", "dependence", "theta"),
-            )
-        if situation.likelihood_weights:
-            raise Unsupported(
-                "`failed` under an FGM copula cannot be simulated. Give the age alone, or let the method be "
-                "exact if the size allows.",
-                ("given", "failed"),
-            )
+        self._sampler = Sampler(situation)
         if situation.survived is not None and not sampling.samples:
             self.samples = min(self.samples, max(self._affordable_survivors(), FEWEST_SURVIVORS))
         self._check_work(self.samples, "Lower `simulation.samples`.", ("simulation", "samples"))
@@ -107,65 +106,36 @@ class Simulator:
     def _survivors(self, histories: Histories, most: int) -> Histories:
         """At most `most` of the systems that reach the given age, with their times counted from it."""
         if (age := self.situation.survived) is None:
-            return Histories(histories.times[:most], histories.order[:most], histories.fatal[:most])
-        rows = np.flatnonzero(histories.life > age)[:most]
-        return Histories(histories.times[rows] - age, histories.order[rows], histories.fatal[rows])
+            return histories.of_systems(slice(most))
+        survivors = histories.of_systems(np.flatnonzero(histories.life > age)[:most])
+        return survivors._replace(times=survivors.times - age)
 
-    @quiet
     def _draw(self, generator: np.random.Generator, count: int) -> Histories:
         situation = self.situation
-        onsets = situation.onset.draw(generator, count) if situation.onset else None
-        lives = self._lives(generator, count, onsets)
-        if situation.theta:
-            earlier = _copula_signs(generator, count, self.size, situation.theta)
-            others = self._lives(generator, count, onsets)
-            lives = np.where(earlier, np.minimum(lives, others), np.maximum(lives, others))
-        order = lives.argsort(axis=1)
-        times = np.take_along_axis(lives, order, axis=1)
-        if situation.sharing:
-            # Stretching the gaps between failures keeps their order. A life without end stays so.
-            gaps = np.diff(times, axis=1, prepend=0.0)
-            times = np.where(times == np.inf, np.inf, np.cumsum(product(situation.time_scales, gaps), axis=1))
+        times, order = self._sampler.failures(generator, count)
         if situation.structure.by_count_alone:
             fatal = (
                 len(situation.failed) + 1 + generator.choice(self._signature.size, count, p=self._signature)
             )
         else:
             fatal = _first_down(situation.structure, _ranks(order), np.full(count, self.size))
-        return Histories(times, order.astype(np.min_scalar_type(self.size)), fatal)
+        histories = Histories(times, order.astype(np.min_scalar_type(self.size)), fatal)
+        if not situation.causes:
+            return histories
+        histories = histories._replace(failed_before=_failed_before(times))
+        return histories._replace(fatal=histories.together_with(fatal))
 
     @cached_property
     def _signature(self) -> Floats:
         mass: Floats = np.exp(self.situation.signature().fatal)
         return mass / float(mass.sum())
 
-    @cached_property
-    def _members(self) -> list[Integers]:
-        """The groups of components that have one law, both before an onset and after it."""
-        normal, groups = self.situation.lifetimes, defaultdict(list)
-        for place, distributions in enumerate(zip(normal, self.situation.severe or normal, strict=True)):
-            groups[distributions].append(place)
-        return [np.array(places) for places in groups.values()]
-
-    def _lives(self, generator: np.random.Generator, count: int, onsets: Floats | None) -> Floats:
-        situation, lives = self.situation, np.empty((self.size, count))
-        for places in self._members:
-            distribution = situation.lifetimes[places[0]]
-            if onsets is None or situation.severe is None:
-                drawn = distribution.draw(generator, places.size * count)
-            else:
-                drawn = draw_with_onsets(
-                    distribution, situation.severe[places[0]], np.tile(onsets, places.size), generator
-                )
-            lives[places] = drawn.reshape(places.size, count)
-        return np.ascontiguousarray(lives.T)
-
     def critical_steps(self, histories: Histories) -> Integers:
         """How many components have failed when one more could first stop each system.
 
-        It is the fatal failure itself where a weight of 0 leaves no time in a critical state.
+        It is the fatal failure itself where a weight of 0, or a common cause, leaves no time in such a state.
         """
-        steps, collapse = self._first_critical(histories), self.situation.collapse
+        steps, collapse = histories.together_with(self._first_critical(histories)), self.situation.collapse
         return steps if collapse is None else np.where(steps < collapse, steps, histories.fatal)
 
     def _first_critical(self, histories: Histories) -> Integers:
@@ -188,6 +158,13 @@ class Simulator:
         return steps
 
 
+def _failed_before(times: Floats) -> Integers:
+    """For sorted times (systems × failures), the rank of the first that equals each."""
+    first = np.zeros(times.shape, np.int32)
+    first[:, 1:] = np.where(times[:, 1:] > times[:, :-1], np.arange(1, times.shape[1]), 0)
+    return np.maximum.accumulate(first, axis=1)
+
+
 def _ranks(order: Integers) -> Integers:
     """How many fail before each component (components × systems)."""
     ranks = np.empty(order.shape, dtype=np.int32)
@@ -203,16 +180,3 @@ def _first_down(structure: Structure, ranks: Integers, high: Integers, least: in
         works = structure.works(ranks >= middle.astype(ranks.dtype))
         low, high = np.where(works, middle + 1, low), np.where(works, high, middle)
     return high
-
-
-def _copula_signs(generator: np.random.Generator, count: int, size: int, theta: float) -> Booleans:
-    """Under the FGM copula each life is the earlier or the later of two independent ones. This draws which.
-
-    The number of earlier ones is binomial, times 1 − θ(1 + 2k − n), with θ more on all being earlier.
-    """
-    earlier = np.arange(size + 1)
-    chances = np.exp(log_binomials(size) - size * np.log(2)) * (1 - theta * (1 + 2 * earlier - size))
-    chances[-1] += theta
-    chances = np.maximum(chances, 0.0)
-    drawn = generator.choice(size + 1, count, p=chances / chances.sum())
-    return generator.permuted(np.arange(size) < drawn[:, None], axis=1)

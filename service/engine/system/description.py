@@ -1,5 +1,6 @@
 """A system as the engine takes it: a structure, its components' lifetimes, and what ties them together."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -7,7 +8,7 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from ..arrays import Booleans, Floats
+from ..arrays import Booleans, Floats, product, quiet
 from ..errors import Location, Refusal, Unsupported, suggestion
 from ..lifetimes.base import Lifetime
 from ..lifetimes.composite import Fixed, ProportionalHazards
@@ -25,6 +26,8 @@ class Copula:
     label: ClassVar[str] = "'fgm' dependence"
 
     theta: float
+    # Once the components' states are seen: each state's likelihood if S were squared, over that under S.
+    likelihood_weights: tuple[float, ...] | None = None
 
     @staticmethod
     def proper_range(size: int) -> tuple[float, float]:
@@ -48,7 +51,7 @@ class LoadSharing:
     weights: tuple[float, ...]
 
     def time_scales(self, size: int) -> Floats:
-        """Entry j: the real time that a unit of unloaded life takes while j components are failed."""
+        """Entry j: w₁⋯w_j, the real time that a unit of unloaded life takes while j components are failed."""
         weights = np.ones(size)
         kept = self.weights[: size - 1]
         weights[1 : len(kept) + 1] = kept
@@ -88,10 +91,33 @@ class StandbyGroup:
 
     def paces(self, up: Booleans) -> Floats:
         """How fast each of `components` ages (components × states), where `up` covers the whole system."""
+        return self._paces(up[list(self.components)])
+
+    def _paces(self, up: Booleans) -> Floats:
         sizes = [len(member) for member in self.members]
-        whole = np.logical_and.reduceat(up[list(self.components)], np.cumsum([0, *sizes[:-1]]), axis=0)
+        whole = np.logical_and.reduceat(up, np.cumsum([0, *sizes[:-1]]), axis=0)
         serving = whole & (whole.cumsum(axis=0) <= self.running)
         return np.where(serving, 1.0, self.idle_rate).repeat(sizes, axis=0)
+
+    @quiet
+    def run(self, lives: Floats, strikes: Floats, until: float = math.inf) -> tuple[Floats, Floats]:
+        """Each component's time of failure (infinite if after `until`), and the age that it has reached.
+
+        Arrays are `components` × systems. A component fails when its age reaches its entry of `lives`, or
+        at the time in `strikes` if that is sooner.
+        """
+        now, ages, times = np.zeros(lives.shape[1]), np.zeros(lives.shape), np.full(lives.shape, np.inf)
+        for _ in range(len(lives)):
+            up = times == np.inf
+            paces = self._paces(up) * up
+            worn_out = now + np.where(lives > ages, (lives - ages) / paces, 0.0)
+            due = np.where(up, np.minimum(worn_out, strikes), np.inf)
+            then = np.minimum(due.min(axis=0), until)
+            ages += product(paces, np.where(then > now, then - now, 0.0))
+            times, now = np.where(due <= then, due, times), then
+            if (now == until).all():
+                break
+        return times, ages
 
 
 @dataclass(frozen=True)
@@ -164,12 +190,14 @@ class System:
 
 @dataclass(frozen=True)
 class Given:
-    """What is known of a system that works at `age`. Components are told by their place in the structure."""
+    """What is known of a system that works at `age`. Components are given by their place in the structure."""
 
     age: float
     failed: frozenset[int] | None = None
     ages: dict[int, float] = field(default_factory=dict)
     environment: Literal["normal", "severe"] | None = None
+    # The system's age when each of `failed` failed, as far as it is known.
+    failed_at: dict[int, float] = field(default_factory=dict)
 
     @property
     def only_age(self) -> bool:

@@ -1,10 +1,11 @@
 """The conditions that components live in: steady, or turning severe at a random onset.
 
-Given the onset, components are independent. Any figure that is linear in the law of their states is
-therefore the average, over the onset, of that figure for independent components.
+Given the onset, components are independent. Any figure that is linear in the probabilities of their
+states is therefore the average, over the onset, of that figure for independent components.
 """
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -42,9 +43,30 @@ def in_chunks(
     return np.concatenate(parts, axis=1)
 
 
+class Conditions(ABC):
+    """The components' states at each time, as a mixture of systems of independent components."""
+
+    distributions: Distributions
+
+    @property
+    @abstractmethod
+    def terms(self) -> int:
+        """About how many systems the mixture holds."""
+
+    @abstractmethod
+    def breakpoints(self) -> Breakpoints:
+        """The times at which to cut an integral."""
+
+    @abstractmethod
+    def expect(self, figures: StateFunction, times: Floats, origin: Floats | float, width: int) -> Floats:
+        """The mean of the figures at each time. `width` is how many numbers they handle for one time."""
+
+
 @dataclass(frozen=True)
-class Steady:
-    """Each component keeps its law."""
+class Steady(Conditions):
+    """Each component keeps its distribution."""
+
+    terms = 1
 
     distributions: Distributions
 
@@ -52,7 +74,6 @@ class Steady:
         return self.distributions.breakpoints()
 
     def expect(self, figures: StateFunction, times: Floats, origin: Floats | float, width: int) -> Floats:
-        """The figures at each time. `width` is how many numbers they handle for one time."""
         if times.size * width <= CHUNK:
             return figures(*self.distributions.at(times, origin))
         return in_chunks(
@@ -64,8 +85,10 @@ class Steady:
 
 
 @dataclass(frozen=True)
-class SharedEnvironment:
+class SharedEnvironment(Conditions):
     """All components pass from their `distributions` to their `severe` hazards at one onset."""
+
+    terms = ONSETS
 
     distributions: Distributions
     severe: Distributions
@@ -83,7 +106,6 @@ class SharedEnvironment:
         return edges_from(self._breakpoints)
 
     def expect(self, figures: StateFunction, times: Floats, origin: Floats | float, width: int) -> Floats:
-        """The figures at each time, averaged over the onset."""
         size = CHUNK // (width * ONSETS) + 1
         return in_chunks(lambda part, start: self._average(figures, part, start), times, origin, size)
 
@@ -129,12 +151,9 @@ class SharedEnvironment:
         return panels.take(self.onset.may_fall_in(panels.origin))
 
 
-Conditions = Steady | SharedEnvironment
-
-
 @dataclass(frozen=True)
 class PerComponentEnvironment(Lifetime):
-    """The law of one component that meets an onset of its own."""
+    """The lifetime of a component with an onset of its own: S(t) is the mean of S(t | u) over onsets u."""
 
     normal: Lifetime
     severe: Lifetime

@@ -154,3 +154,67 @@ def test_an_age_that_few_systems_reach_is_simulated_with_a_smaller_sample():
     assert within_noise(
         ask("reliability", system=system, given={"age": 9}).mttf, answer.mttf, answer.standard_error.mttf
     )
+
+
+LOADED = {"dependence": {"type": "load_sharing", "weights": [0.5, 0.8]}}
+
+
+def test_the_last_load_sharing_pump_has_aged_faster_since_its_twin_failed():
+    """Its unloaded age is 400 + 200 / 0.5, and the next 100 hours add 200 to that."""
+    system = {"structure": k_out_of_n(2, 2), "lifetime": weibull(3, 1000), **LOADED}
+    for failed in ({}, {"failed": [1]}):
+        given = {"age": 600, "failed_at": {"1": 400}, **failed}
+        answer = ask("reliability", system=system, times=[100], given=given, method="exact")
+        assert answer.reliability == approx([np.exp(0.8**3 - 1)], rel=1e-10)
+
+
+@pytest.mark.parametrize("shapes", [(2, 2, 2), (2, 1.5, 3)])
+def test_failure_times_under_load_sharing_agree_with_whole_histories(shapes):
+    """Of histories drawn from new, keep those in which only the first has failed, and near the given time."""
+    lives = 100 * np.random.default_rng(3).weibull(shapes, (1_000_000, 3))
+    ordered = np.sort(lives, axis=1)
+    times = np.cumsum(np.diff(ordered, prepend=0) * [1, 0.5, 0.4], axis=1)
+    matches = (lives[:, 0] == ordered[:, 0]) & (abs(times[:, 0] - 40) < 0.5) & (times[:, 1] > 55)
+    left = times[matches, 2] - 55
+    components = own_distributions(*(weibull(shape, 100) for shape in shapes))
+    system = {"structure": k_out_of_n(3, 3), "components": components, **LOADED}
+    answer = ask("reliability", system=system, given={"age": 55, "failed": [1], "failed_at": {"1": 40}})
+    assert answer.method == ("exact" if len(set(shapes)) == 1 else "simulation")
+    assert within_noise(answer.mttf, left.mean(), left.std() / np.sqrt(left.size))
+
+
+def test_an_earlier_failure_under_load_sharing_brings_the_renewal_forward():
+    system = {"structure": k_out_of_n(3, 3), "lifetime": weibull(3, 1000), **LOADED}
+    request = {"system": system, "costs": {"preventive": 1, "failure": 5}}
+    early, late = (
+        ask("plan", **request, given={"age": 200, "failed_at": {"2": time}}).next_maintenance.due_in
+        for time in (100, 190)
+    )
+    assert 0 < early < late
+
+
+def test_under_the_copula_a_failure_time_is_evidence():
+    """For two lives, P(U₂ > u | U₁ = v) = (1 − u)(1 − θ(1 − 2v)u)."""
+    system = {
+        "structure": k_out_of_n(2, 2),
+        "lifetime": exponential(1),
+        "dependence": {"type": "fgm", "theta": 0.9},
+    }
+    answer = ask("reliability", system=system, times=[1], given={"age": 0.5, "failed_at": {"1": 0.1}})
+    v, now, later = -np.expm1(-np.array([0.1, 0.5, 1.5]))
+    now, later = ((1 - u) * (1 - 0.9 * (1 - 2 * v) * u) for u in (now, later))
+    assert answer.reliability == approx([later / now], rel=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("given", "pointer"),
+    [
+        ({"failed_at": {"1": 11}}, "/given/failed_at/1"),
+        ({"failed_at": {"9": 1}}, "/given/failed_at/9"),
+        ({"failed": [4], "failed_at": {"1": 1}}, "/given/failed_at/1"),
+        ({"failed_at": {"1": 1, "2": 2}}, "/given/failed_at"),
+        ({"failed": [1, 4], "failed_at": {"1": 1}}, "/given/failed"),
+    ],
+)
+def test_failure_times_that_do_not_fit_are_refused(given, pointer):
+    assert refused("reliability", system=PUMPS | LOADED, given={"age": 10, **given}).pointer == pointer
