@@ -193,15 +193,28 @@ class LoglogisticLifetime(FamilyLifetime):
 
 
 class FixedLifetime(Schema):
-    """A part that works for ever or is failed from the start. Plans refuse it."""
+    """A part that works for ever or is failed from the start. Give `reliability`, or `unreliability`.
+
+    Plans refuse it.
+    """
 
     type: Literal["fixed"]
     """The family of the distribution."""
-    reliability: Probability
+    reliability: Probability | None = None
     """The probability that it works."""
+    unreliability: Probability | None = None
+    """The probability that it is failed. A tiny one keeps its digits when given this way."""
+
+    @model_validator(mode="after")
+    def _one_probability(self) -> Self:
+        if (self.reliability is None) == (self.unreliability is None):
+            raise field_error("Give exactly one of 'reliability' and 'unreliability'.", "reliability")
+        return self
 
     def build(self) -> Lifetime:
-        return Fixed(self.reliability)
+        if self.reliability is None:
+            return Fixed.failing(self.unreliability or 0.0)
+        return Fixed(self.reliability, 1 - self.reliability)
 
 
 class MixturePart(Schema):

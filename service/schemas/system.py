@@ -75,8 +75,9 @@ class SystemSchema(Schema):
                     f"{subject} cannot take `{field}` into account. Remove it.", ("system", field)
                 )
 
-    def build(self) -> System:
-        structure = self.build_structure()
+    def build(self, structure: Structure | None = None) -> System:
+        """`structure` saves building it again, if `build_structure` has already given it."""
+        structure = structure or self.build_structure()
         lifetimes = self._lifetimes(structure)
         if self.environment and isinstance(self.dependence, LoadSharingDependence):
             raise Unsupported(

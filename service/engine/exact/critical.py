@@ -22,8 +22,11 @@ class CriticalStart(NamedTuple):
     share: float
 
 
-def critical_start(situation: Situation) -> CriticalStart:
-    """A state is critical when one more failure could stop the system."""
+def critical_start(situation: Situation, discount_rate: float = 0.0) -> CriticalStart:
+    """A state is critical when one more failure could stop the system.
+
+    With a discount rate, `before`, `share` and the model's initial probabilities are present values.
+    """
     if (rates := constant_rates(situation)) is None:
         raise NoFormula(
             "The critical_state policy is exact only for exponential components, with no copula, "
@@ -37,7 +40,7 @@ def critical_start(situation: Situation) -> CriticalStart:
     for level in levels:
         critical = (level.fatal_rate > 0) & (level.time_scale > 0)
         start.append(np.where(critical, entering, 0.0))
-        stay = np.where(critical, 0.0, entering / level.total_rate)
+        stay = np.where(critical, 0.0, entering / (level.total_rate + discount_rate * level.time_scale))
         before[0] += level.time_scale * stay.sum()
         before[1] += level.fatal_rate @ stay
         before[2:] += level.exposed @ stay

@@ -11,18 +11,33 @@ from .base import Lifetime
 
 @dataclass(frozen=True)
 class Fixed(Lifetime):
-    """Works for ever with probability `reliability`, else is failed from the start."""
+    """Works for ever with probability `reliability`, else is failed from the start.
+
+    Both probabilities are kept, so that the smaller keeps its digits.
+    """
 
     reliability: float
+    unreliability: float
+
+    @staticmethod
+    def failing(probability: float) -> "Fixed":
+        return Fixed(1 - probability, probability)
+
+    @property
+    @quiet
+    def _level(self) -> float:
+        return float(
+            -np.log1p(-self.unreliability) if self.unreliability < 0.5 else -np.log(self.reliability)
+        )
 
     @quiet
     def at(self, times: Floats, origin: Floats | float = 0.0) -> tuple[Floats, Floats]:
         hazard = np.zeros(times.shape)
-        return hazard - np.log(self.reliability), hazard
+        return hazard + self._level, hazard
 
     @quiet
     def time_at(self, cumulative_hazard: Floats) -> Floats:
-        return np.where(cumulative_hazard <= -np.log(self.reliability), 0.0, np.inf)
+        return np.where(cumulative_hazard <= self._level, 0.0, np.inf)
 
     def breakpoints(self) -> Breakpoints:
         return []

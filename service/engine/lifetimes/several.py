@@ -29,7 +29,7 @@ class Distributions:
             batches.setdefault(type(distribution) if isinstance(distribution, Family) else place, []).append(
                 place
             )
-        self._batches = [(rows, _stacked([self.distinct[row] for row in rows])) for rows in batches.values()]
+        self._batches = [(rows, stacked([self.distinct[row] for row in rows])) for rows in batches.values()]
 
     def __len__(self) -> int:
         return self._place.size
@@ -49,7 +49,8 @@ class Distributions:
         return [piece for distribution in self.distinct for piece in distribution.breakpoints()]
 
 
-def _stacked(distributions: list[Lifetime]) -> Lifetime:
+def stacked(distributions: list[Lifetime]) -> Lifetime:
+    """Members of one family as one distribution, with a row for each. A lone distribution may be any."""
     first = distributions[0]
     if len(distributions) == 1 or not isinstance(first, Family):
         return first
@@ -58,3 +59,6 @@ def _stacked(distributions: list[Lifetime]) -> Lifetime:
         for field in fields(first)
     }
     return type(first)(**columns)
+
+
+_stacked = stacked

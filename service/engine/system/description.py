@@ -15,7 +15,7 @@ from ..lifetimes.composite import Fixed, ProportionalHazards
 from ..structures.base import Structure
 
 # The lifetime of a component that is known to be failed.
-KNOWN_FAILED = Fixed(0.0)
+KNOWN_FAILED = Fixed.failing(1.0)
 
 
 @dataclass(frozen=True)
@@ -136,8 +136,8 @@ class CommonCause:
         Of a fixed lifetime it is the probability of failure that is split.
         """
         if isinstance(lifetime, Fixed):
-            failure = 1 - lifetime.reliability
-            return Fixed(1 - (1 - self.beta) * failure), Fixed(1 - self.beta * failure)
+            failure = lifetime.unreliability
+            return Fixed.failing((1 - self.beta) * failure), Fixed.failing(self.beta * failure)
         return ProportionalHazards(lifetime, 1 - self.beta), ProportionalHazards(lifetime, self.beta)
 
 

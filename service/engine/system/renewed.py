@@ -6,7 +6,8 @@ from typing import NamedTuple
 from ..errors import Refusal
 from ..lifetimes.base import Lifetime
 from ..lifetimes.onset import Onset
-from .dependence import Cause, CommonCauses, Dependence, Independent, SharedOnset, Standby
+from .common_cause import split_lifetimes
+from .dependence import CommonCauses, Dependence, Independent, SharedOnset, Standby
 from .description import CommonCause, Copula, Environment, Given, LoadSharing, StandbyGroup, System
 from .environment import PerComponentEnvironment
 
@@ -22,7 +23,7 @@ def from_renewal(system: System, given: Given | None = None) -> JointLives:
     """Of `given`, only what has been seen of the environment counts here."""
     if system.standby or system.common_cause:
         system.allow_only(StandbyGroup, CommonCause, subject="A system with standby or a common cause")
-        own, causes = _split_lifetimes(system)
+        own, causes = split_lifetimes(system)
         return JointLives(own, Standby(system.standby, causes) if system.standby else CommonCauses(causes))
     if isinstance(system.dependence, LoadSharing):
         system.allow_only(LoadSharing, subject="A system with load sharing")
@@ -31,17 +32,6 @@ def from_renewal(system: System, given: Given | None = None) -> JointLives:
     if system.environment:
         return _in_environment(system.lifetimes, system.environment, system.dependence, given)
     return JointLives(system.lifetimes, system.dependence or Independent())
-
-
-def _split_lifetimes(system: System) -> tuple[tuple[Lifetime, ...], tuple[Cause, ...]]:
-    """Each component's own lifetime, and the common causes."""
-    own, causes = list(system.lifetimes), []
-    for group in system.common_cause:
-        separate, shared = group.split(system.lifetimes[group.components[0]])
-        causes.append(Cause(group.components, shared))
-        for place in group.components:
-            own[place] = separate
-    return tuple(own), tuple(causes)
 
 
 def _in_environment(

@@ -98,3 +98,13 @@ def test_a_matrix_that_is_no_covariance_is_refused(lifetime, covariance, pointer
 def test_the_figures_come_from_the_estimate_whatever_its_covariance():
     system = {"lifetime": weibull(2, 1) | {"covariance": [[0.04, -0.02], [-0.02, 0.01]]}}
     assert ask("reliability", system=system, times=[1]).reliability == pytest.approx([np.exp(-1)])
+
+
+def test_a_tiny_fixed_unreliability_keeps_its_digits():
+    system = {
+        "structure": {"type": "parallel", "n": 2},
+        "lifetime": {"type": "fixed", "unreliability": 1e-20},
+    }
+    assert ask("importance", system=system).unreliability == pytest.approx(1e-40, rel=1e-12, abs=0)
+    system["lifetime"]["reliability"] = 1
+    assert refused("importance", system=system).pointer == "/system/lifetime/reliability"
