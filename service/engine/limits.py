@@ -50,6 +50,14 @@ class Limits:
     max_calendar_tasks: int = _limit(
         200_000, "Calendar tasks in one horizon or common period that are averaged exactly."
     )
+    max_draws: int = _limit(20_000, "Draws of uncertain lifetimes in one answer.")
+    max_band_values: int = _limit(
+        20_000_000, "Draws times the times and quantiles of one set of reliability bands."
+    )
+    max_periods: int = _limit(1_000, "Periods in one forecast.")
+    max_forecast_steps: int = _limit(
+        1_000_000_000, "Assets times the steps in time that one forecast computes or simulates."
+    )
 
     def check(self, name: str, amount: float, what: str, cure: str, location: Location) -> None:
         """Refuse if `amount` is past the named limit. `what` is a plural noun, `cure` a sentence."""
