@@ -23,6 +23,12 @@ def check_size(components: int, field: str) -> None:
     )
 
 
+def check_gate_inputs(inputs: int) -> None:
+    """Refuse a fault tree whose gates have more inputs than the limit."""
+    cure = "Solve an independent part of the tree first, and model it as one component."
+    work.limits().check("max_gate_inputs", inputs, "inputs of gates", cure, (*STRUCTURE, "gates"))
+
+
 def loop_text(names: Sequence[str]) -> str:
     """A chain of names that ends where it began. The middle of a long one is left out."""
     return " → ".join(names if len(names) <= 10 else [*names[:5], "…", *names[-4:]])

@@ -6,14 +6,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ...engine import work
 from ...engine.diagrams.gates import Gate, depth_first
-from ...engine.diagrams.guards import STRUCTURE
 from ...engine.errors import suggestion
 from ...engine.structures.base import Structure
 from ...engine.structures.block_diagram import BlockDiagram
 from ..base import Count, Name, Schema, field_error
-from .checks import check_size, loop_text, refusal
+from .checks import check_gate_inputs, check_size, loop_text, refusal
 
 Inputs = Annotated[list[Name], Field(min_length=1)]
 
@@ -67,9 +65,7 @@ class FaultTreeStructure(Schema):
         if self.top not in self.gates:
             raise refusal(f"No gate is named '{self.top}'. {suggestion(self.top, list(self.gates))}", "top")
         inputs = {name: gate.inputs for name, gate in self.gates.items()}
-        total = sum(map(len, inputs.values()))
-        cure = "Solve an independent part of the tree first, and model it as one component."
-        work.limits().check("max_gate_inputs", total, "inputs of gates", cure, (*STRUCTURE, "gates"))
+        check_gate_inputs(sum(map(len, inputs.values())))
         _check_loops(inputs)
         reached = list(depth_first(self.top, lambda name: inputs.get(name, ())))
         # The components of gates that are not under the top still count, as irrelevant ones.
