@@ -13,10 +13,11 @@ from .. import exports
 from ..engine.errors import Refusal
 from ..exports.text import readable
 from ..schemas.arrangement import ArrangementResponse
+from ..schemas.availability import AvailabilityResponse
 from ..schemas.base import Response
 from ..schemas.drawing import DrawingResponse
 from ..schemas.failure_paths import FailurePathsResponse
-from ..schemas.fit import FitResponse
+from ..schemas.fit_answer import FitResponse
 from ..schemas.fleet import FleetResponse
 from ..schemas.importance import ImportanceResponse
 from ..schemas.plan import PlanResponse
@@ -163,3 +164,9 @@ class DrawingAnswer(Answer, DrawingResponse):
     """A picture of the structure, with its components shaded by importance."""
 
     route = "drawing"
+
+
+class AvailabilityAnswer(Answer, AvailabilityResponse):
+    """How much of the time a system is up, and what it costs."""
+
+    route = "availability"

@@ -201,6 +201,12 @@ class Calls(ABC):
         records: Source = None,
         families: Iterable[str] | None = None,
         time_unit: str | None = None,
+        events: Iterable[Fields] | None = None,
+        exposure: Iterable[Fields] | None = None,
+        shape: float | None = None,
+        repair: Literal["renews", "minimal"] | None = None,
+        quantiles: ArrayLike | None = None,
+        structure: Fields | None = None,
         **options: Any,
     ) -> answers.FitAnswer:
         """Fit lifetime distributions to failure records by maximum likelihood, and rank them by AIC.
@@ -241,3 +247,28 @@ class Calls(ABC):
     ) -> answers.DrawingAnswer:
         """A picture of the structure, with its components shaded by importance."""
         return self._ask(answers.DrawingAnswer, locals())
+
+    def availability(
+        self,
+        source: Fields | None = None,
+        /,
+        *,
+        system: Fields | None = None,
+        maintenance: Fields | None = None,
+        costs: Fields | None = None,
+        crews: int | None = None,
+        ages_while_down: bool | None = None,
+        times: ArrayLike | None = None,
+        horizon: float | None = None,
+        method: Method | None = None,
+        simulation: Fields | None = None,
+        **unknown: Never,
+    ) -> answers.AvailabilityAnswer:
+        """How much of the time a system is up, and at what cost, when its parts are repaired in service.
+
+        >>> pump = {"lifetime": overhaul.Exponential(mean=990)}
+        >>> answer = overhaul.availability(system=pump, maintenance={"durations": {"failure": 10}})
+        >>> round(answer.availability, 6)
+        0.99
+        """
+        return self._ask(answers.AvailabilityAnswer, locals())

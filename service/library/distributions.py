@@ -100,6 +100,8 @@ class Competing(Distribution, lifetimes.CompetingLifetime):
 class Fixed(Distribution, lifetimes.FixedLifetime):
     """A part that works for ever with this `reliability`, and is otherwise failed from the start.
 
+    Give `unreliability` instead to keep the digits of a tiny probability of failure.
+
     >>> round(Fixed(reliability=0.99).failure_probability(5), 6)
     0.01
     """

@@ -49,3 +49,4 @@ arrangement = _here.arrangement
 fit = _here.fit
 fleet = _here.fleet
 drawing = _here.drawing
+availability = _here.availability

@@ -1,6 +1,7 @@
 """Every name that `overhaul` exports. These are promised to later releases; the modules beneath are not."""
 
 from ..schemas.arrangement import ArrangementRequest
+from ..schemas.availability import AvailabilityRequest
 from ..schemas.drawing import DrawingRequest
 from ..schemas.failure_paths import FailurePathsRequest
 from ..schemas.fit import FitRequest
@@ -15,6 +16,7 @@ from ..schemas.system import GivenSchema as Given
 from ..schemas.system import SystemSchema as System
 from .answers import (
     ArrangementAnswer,
+    AvailabilityAnswer,
     DrawingAnswer,
     FailedComponentsAnswer,
     FailurePathsAnswer,
@@ -43,6 +45,7 @@ from .distributions import (
 from .errors import InvalidRequest, OverhaulError, ServiceError
 from .local import (
     arrangement,
+    availability,
     drawing,
     failed_components,
     failure_paths,
@@ -60,6 +63,8 @@ from .local import (
 __all__ = [
     "ArrangementAnswer",
     "ArrangementRequest",
+    "AvailabilityAnswer",
+    "AvailabilityRequest",
     "Client",
     "Competing",
     "Component",
@@ -103,6 +108,7 @@ __all__ = [
     "System",
     "Weibull",
     "arrangement",
+    "availability",
     "drawing",
     "failed_components",
     "failure_paths",

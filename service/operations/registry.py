@@ -1,6 +1,7 @@
 """Every computing route, in the order that Swagger UI shows them."""
 
 from .arrangement import ARRANGEMENT
+from .availability import AVAILABILITY
 from .drawing import DRAWING
 from .failure_paths import FAILURE_PATHS
 from .fit import FIT
@@ -14,6 +15,7 @@ from .sweep import SWEEP
 
 _ALL: list[Operation] = [
     PLAN,
+    AVAILABILITY,
     RELIABILITY,
     FAILED_COMPONENTS,
     IMPORTANCE,

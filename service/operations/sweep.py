@@ -16,17 +16,18 @@ from ..schemas.pointers import checked_steps, pointer_to, value_at, with_value
 from ..schemas.problem import detail_of
 from ..schemas.sweep import SweepError, SweepRequest, SweepResponse
 from ..schemas.validation import parse
+from .availability import AVAILABILITY
 from .importance import IMPORTANCE
 from .operation import Operation
 from .plan import PLAN
 from .reliability import RELIABILITY
 from .sweep_columns import default_columns, item_names
 
-ROUTES = {operation.name: operation for operation in (PLAN, RELIABILITY, IMPORTANCE)}
+ROUTES = {operation.name: operation for operation in (PLAN, AVAILABILITY, RELIABILITY, IMPORTANCE)}
 
 
 def sweep(request: SweepRequest) -> SweepResponse:
-    """Answers a plan, reliability or importance request over a grid of values for any of its fields.
+    """Answers a request to another route over a grid of values for any of its fields.
 
     A bad cell is null and spoils no other.
     """

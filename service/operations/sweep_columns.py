@@ -5,6 +5,7 @@ from itertools import chain
 from typing import Any
 
 from ..engine.wording import number
+from ..schemas.availability import AvailabilityRequest
 from ..schemas.base import Response
 from ..schemas.importance import ImportanceRequest
 from ..schemas.plan import PlanRequest
@@ -25,6 +26,8 @@ def default_columns(cell: Any, variants: Iterator[Any]) -> list[str]:
         case ReliabilityRequest():
             places = range(min(len(cell.times or []), MOST_DEFAULTS))
             return ["/mttf", "/std", *(f"/reliability/{place}" for place in places)]
+        case AvailabilityRequest():
+            return ["/cost_rate", "/availability", "/unavailability", "/failure_rate"]
         case _:
             return _plan_columns(cell, variants)
 

@@ -24,7 +24,7 @@ class SweepAxis(Schema):
 class SweepRequest(Schema):
     """How does the answer change with these inputs?"""
 
-    route: Annotated[Literal["plan", "reliability", "importance"], ANY_CASE]
+    route: Annotated[Literal["plan", "availability", "reliability", "importance"], ANY_CASE]
     """The route that answers each cell."""
     request: dict[str, Any]
     """A request to that route."""
