@@ -25,6 +25,7 @@ class ResultWriter:
         return PolicyResult(
             policy=described(outcome.policy),
             cost_rate=outcome.cost_rate if self.priced else None,
+            present_value=outcome.present_value if outcome.economics.discount_rate else None,
             availability=1 - outcome.unavailability,
             saving=outcome.saving(self.baseline) if self.priced else None,
             failure_probability=outcome.failure_probability,
@@ -46,14 +47,16 @@ class ResultWriter:
         means, economics = outcome.means, outcome.economics
         if means.covariance is None:
             return None
-        uptime, risk, _, failed = np.sqrt(np.maximum(np.diag(means.covariance), 0.0)).tolist()
+        uptime, risk = np.sqrt(np.maximum(np.diag(means.covariance)[:2], 0.0)).tolist()
+        cost_rate = outcome.error(economics.cost_rate)
         return PolicyFigures(
-            cost_rate=outcome.error(economics.cost_rate) if self.priced else None,
+            cost_rate=cost_rate if self.priced else None,
+            present_value=cost_rate / economics.discount_rate if economics.discount_rate else None,
             availability=outcome.error(economics.unavailability),
             saving=outcome.saving_error(self.baseline) if self.priced else None,
             failure_probability=risk,
             mean_uptime=uptime if outcome.uptime < math.inf else None,
-            expected_failed_components=failed,
+            expected_failed_components=math.sqrt(max(means.failed_variance, 0.0)),
             spares_rate=self._by_name(outcome.spares_errors),
         )
 

@@ -3,17 +3,26 @@
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from ..engine.errors import Refusal
 from ..engine.renewal.base import Policy
 from ..engine.renewal.economics import Economics
-from .base import ANY_CASE, Answer, NonNegative, Probability, Schema, field_error
+from .base import ANY_CASE, SMALLEST, Answer, NonNegative, Probability, Schema, field_error
 from .method import MethodResponse, MethodUsed, SystemRequest
 from .policies import AgePolicy, PolicySchema
 from .system import GivenSchema
 
 MOST_POLICIES = 50
+
+
+def _zero_or_computable(rate: float) -> float:
+    if 0 < rate < SMALLEST:
+        raise field_error(f"A rate under {SMALLEST:g} is too small to compute with. Raise it, or make it 0.")
+    return rate
+
+
+DiscountRate = Annotated[NonNegative, AfterValidator(_zero_or_computable)]
 
 
 class Costs(Schema):
@@ -59,6 +68,9 @@ class PlanRequest(SystemRequest):
     """The largest share of cycles that may end in the system's failure."""
     given: GivenSchema | None = None
     """What is known of a system in service. The answer then adds `next_maintenance`."""
+    discount_rate: DiscountRate | None = None
+    """The continuous rate at which future costs are discounted, per unit of time. With lives in years,
+    5% a year is ln 1.05 = 0.0488. `cost_rate` is then the steady rate with the same present value."""
 
     @model_validator(mode="after")
     def _objective_has_its_inputs(self) -> Self:
@@ -69,6 +81,10 @@ class PlanRequest(SystemRequest):
                 'The objective availability needs `durations`, such as {"preventive": 8, "failure": 72}.'
             )
             raise field_error(message, "durations")
+        if self.discount_rate and self.costs is None:
+            raise field_error(
+                "There are no `costs` to discount. Add them, or leave this out.", "discount_rate"
+            )
         return self
 
     def build_economics(self, names: tuple[str, ...]) -> Economics:
@@ -87,6 +103,7 @@ class PlanRequest(SystemRequest):
             durations.failure,
             self.objective,
             bound,
+            discount_rate=self.discount_rate or 0.0,
         )
 
     def build_policies(self, size: int) -> list[Policy]:
@@ -105,7 +122,10 @@ class PolicyFigures(Answer):
     """What a policy gives in the long run. A cycle runs from one renewal to the next."""
 
     cost_rate: float | None
-    """The cost per unit of time. Null without `costs`."""
+    """The cost per unit of time; with `discount_rate`, the steady rate of the same present value.
+    Null without `costs`."""
+    present_value: float | None = None
+    """All the future costs of a new system, discounted: `cost_rate` over `discount_rate`. Null without it."""
     availability: float | None
     """The share of time that the system is up."""
     saving: float | None

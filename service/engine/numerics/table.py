@@ -35,17 +35,18 @@ class IntegralTable:
 
     def up_to(self, times: Floats) -> Floats:
         """Each row's integral from 0 to each time (rows × times)."""
-        panel, within = self._within(times)
+        panel, within = self.within(times)
         return self.before[:, panel] + within
 
     def beyond(self, times: Floats) -> Floats:
         """Each row's integral from each time to the table's end, summed from that end to keep its digits."""
-        panel, within = self._within(times)
+        panel, within = self.within(times)
         after = _sums_before(self.parts[:, ::-1])[:, ::-1]
         return after[:, panel] + (self.parts[:, panel] - within)
 
     @quiet
-    def _within(self, times: Floats) -> tuple[Integers, Floats]:
+    def within(self, times: Floats) -> tuple[Integers, Floats]:
+        """The panel that holds each time, and each row's integral from that panel's start."""
         panel = np.minimum(self.ends.searchsorted(times), self.ends.size - 1)
         _, origin, low, high = self.panels.take(panel)
         share = (times - origin) / high
@@ -53,9 +54,6 @@ class IntegralTable:
         angle = np.arccos(np.fmin(np.fmax(2 * fraction - 1, -1.0), 1.0))
         weights = np.cos(angle[:, None] * DEGREES) @ TO_INTEGRAL.T
         return panel, np.einsum("rtn,tn->rt", self.values[:, panel], weights)
-
-
-Table = IntegralTable
 
 
 def _sums_before(parts: Floats) -> Floats:

@@ -9,7 +9,16 @@ from .outcome import PolicyOutcome
 
 # Advice that gives up more availability than this, with no price on downtime, is flagged.
 MOST_AVAILABILITY_LOST = 0.01
+# A discount rate that leaves a failure under this share of its price is probably in the wrong unit.
+SMALL_DISCOUNT_FACTOR = 0.01
 
+PER_UNIT_OF_TIME = (
+    "`discount_rate` is per unit of the lifetimes' time: with lives in hours, 5% a year is 0.0000056."
+)
+HEAVY_DISCOUNTING = Notice(
+    "heavy_discounting",
+    f"At this rate, the system's failure counts for under 1% of its price. {PER_UNIT_OF_TIME}",
+)
 DOWNTIME_UNPRICED = Notice(
     "downtime_unpriced",
     "Stops take time but `costs.downtime` is 0, so standing still looks cheap. This advice is available over "
@@ -39,6 +48,8 @@ def plan_cautions(
         yield from outcome.means.notices
     if baseline.uptime == math.inf:
         yield INFINITE_MEAN
+    if baseline.economics.discount_rate and baseline.means.totals.present_risk < SMALL_DISCOUNT_FACTOR:
+        yield HEAVY_DISCOUNTING
     if baseline.means.failed is None:
         yield _SPARES_NOT_SPLIT
     for outcome in outcomes:

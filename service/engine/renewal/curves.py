@@ -13,7 +13,7 @@ from scipy.optimize import brentq
 from ..arrays import Floats
 from ..numerics.panels import ORDER, TO_INTEGRAL, TO_SERIES, TOLERANCE
 from ..numerics.table import DEGREES, IntegralTable
-from .economics import NO_CYCLE, Totals
+from .economics import Totals
 
 # Where each panel is scanned. Both ends are included, so a kink at an edge shows as a jump in slope.
 SCAN = np.linspace(0.0, 1.0, 9)
@@ -32,7 +32,7 @@ class Point(NamedTuple):
 
 
 class Curve(ABC):
-    """Totals at rising sample `times` from 0 (3 × samples), and `end`, their limit at infinite time."""
+    """Totals at rising sample `times` from 0 (totals × samples), and `end`, their limit at infinite time."""
 
     times: Floats
     totals: Floats
@@ -71,6 +71,11 @@ class SampledCurve(Curve):
         margin = 2 * np.sqrt(np.maximum(risk * (1 - risk), 0.0) / samples) + 2 / samples
         self.totals = estimates.copy()
         self.totals[1, 1:] = np.minimum(risk + margin, end.risk)[1:]
+        if len(estimates) > 3:
+            # The added failures take the place of planned stops, at their present value.
+            moved = estimates[6] * (self.totals[1] - risk) / np.maximum(1 - risk, 1 / samples)
+            self.totals[4] += moved
+            self.totals[6] -= moved
 
     def at(self, times: Floats) -> Floats:
         return np.array([np.interp(times, self.times, row) for row in self._estimates])
@@ -80,12 +85,14 @@ class TableCurve(Curve):
     """A curve whose totals are `start` plus the integrals in a table, made for risks from `least_risk` up."""
 
     def __init__(
-        self, table: IntegralTable, least_risk: float, end: Totals, start: Totals = NO_CYCLE
+        self, table: IntegralTable, least_risk: float, end: Totals, start: Totals | None = None
     ) -> None:
-        self._table, self.end = table, end
+        self._table, self.end, self._rows = table, end, len(table.values)
         self.resolution = 100 * TOLERANCE * least_risk * float(table.totals[0])
-        self._start: Floats = np.array(start)[:, None]
-        self._before = table.before + self._start
+        self._before = table.before + np.array(start[: self._rows])[:, None] if start else table.before.copy()
+        if self._rows > 3:
+            # The present value of a planned stop falls with time, so it is summed from the far end.
+            self._before[6] = end.present_planned - table.parts[6, ::-1].cumsum()[::-1]
 
     @cached_property
     def times(self) -> Floats:  # type: ignore[override]
@@ -93,20 +100,21 @@ class TableCurve(Curve):
 
     @cached_property
     def totals(self) -> Floats:  # type: ignore[override]
-        return np.reshape(self._before[:, :, None] + self._table.values @ _SCAN_INTEGRAL, (3, -1))
+        return np.reshape(self._before[:, :, None] + self._table.values @ _SCAN_INTEGRAL, (self._rows, -1))
 
     @cached_property
     def slopes(self) -> Floats:  # type: ignore[override]
-        return (self._table.values @ _SCAN_SLOPE).reshape(3, -1)
+        return (self._table.values @ _SCAN_SLOPE).reshape(self._rows, -1)
 
     def at(self, times: Floats) -> Floats:
-        return self._start + self._table.up_to(times)
+        panel, within = self._table.within(times)
+        return self._before[:, panel] + within
 
     def solve(self, index: int, equation: Equation, earliest: float = 0.0, latest: float = inf) -> Point:
         panel, step = divmod(index, SCAN.size)
         if step == SCAN.size - 1:
             return self.sample(index)
-        series = (self._table.values[:, panel] @ _TO_BOTH_SERIES).reshape(6, -1)
+        series = (self._table.values[:, panel] @ _TO_BOTH_SERIES).reshape(2 * self._rows, -1)
         series[::2, 0] += self._before[:, panel]
 
         def values(fraction: float) -> tuple[Totals, Totals]:

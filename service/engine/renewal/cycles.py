@@ -45,19 +45,21 @@ class CycleMeans:
     # Each component's probability of failing within it; None if only their sum is known.
     failed: Floats | None
     notices: Sequence[Notice] = ()
-    # If simulated: the covariance of the estimates of U, P, C and the number failed, and the sample's size.
+    # If simulated: the covariance of the estimated totals, and the sample's size.
     covariance: Floats | None = None
     samples: int | None = None
     # A risk that the sample could have missed altogether; 0 if the figures are exact or the rule is riskless.
     unseen_risk: float = 0.0
     # If simulated: the covariance of each estimate in `failed` with that of the cycle's length.
     failed_with_length: Floats | None = None
-    # If simulated: the covariance of U, P and C with the U, P and C of the same histories run to failure.
+    # If simulated: the covariance of the totals with those of the same histories run to failure.
     with_baseline: Floats | None = None
+    # If simulated: the variance of the estimate `expected_failed`.
+    failed_variance: float = 0.0
 
 
 class Cycles(ABC):
-    """The cycles of one system. A curve's third total is in the prices of `economics`."""
+    """The cycles of one system. Their totals are in the prices and at the discount rate of `economics`."""
 
     is_exact = True
 

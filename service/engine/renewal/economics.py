@@ -6,6 +6,10 @@ With prices c and stop lengths d:
     D = d_preventive (1 − P) + d_failure P
     cost rate = (c_preventive (1 − P) + c_failure P + C + c_downtime D) / (U + D)
     unavailability = D / (U + D)
+
+Under a discount rate δ, the cost rate is δ E[a cycle's discounted cost] / (1 − E[e^(−δL)]), with L the
+cycle's length. That is the formula above with U, P, C and 1 − P each weighted by e^(−δt) at the time t
+when they arise, and with each d replaced by (1 − e^(−δd)) / δ.
 """
 
 import math
@@ -30,15 +34,37 @@ Amount = float | Floats
 
 
 class Totals(NamedTuple):
-    """U, P and C of one cycle. Those of many cycles are the three rows of an array."""
+    """U, P and C of one cycle, and under a discount rate their present values.
+
+    Those of many cycles are the rows of an array: three, or seven with the present values.
+    """
 
     uptime: float
     risk: float
     parts: float
+    present_uptime: float = math.nan
+    present_risk: float = math.nan
+    present_parts: float = math.nan
+    # The present value of 1 − P. It is kept apart because heavy discounting leaves no digits to subtract.
+    present_planned: float = math.nan
 
 
-# The totals of a cycle that ends as it starts.
-NO_CYCLE = Totals(0.0, 0.0, 0.0)
+# The totals of a cycle that ends as it starts, in a planned stop or in a failure.
+NO_CYCLE = Totals(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0)
+FAILED_AT_ONCE = Totals(0.0, 1.0, 0.0, 0.0, 1.0, 0.0, 0.0)
+
+
+@overload
+def present_length(length: float, discount_rate: float) -> float: ...
+@overload
+def present_length(length: Floats, discount_rate: float) -> Floats: ...
+def present_length(length: Amount, discount_rate: float) -> Amount:
+    """The present value of 1 per unit of time, paid throughout `length`."""
+    if not discount_rate:
+        return length
+    if isinstance(length, np.ndarray):
+        return -np.expm1(-discount_rate * length) / discount_rate
+    return -math.expm1(-discount_rate * length) / discount_rate
 
 
 def highest_within(bound: float) -> float:
@@ -47,23 +73,31 @@ def highest_within(bound: float) -> float:
 
 
 class LinearForm(NamedTuple):
-    """preventive × (1 − P) + corrective × P + uptime × U + parts × C."""
+    """preventive × (1 − P) + corrective × P + uptime × U + parts × C + constant."""
 
     preventive: Amount
     corrective: Amount
     uptime: float = 0.0
     parts: float = 0.0
+    constant: float = 0.0
+    # Whether it is a form of the totals' present values.
+    discounted: bool = False
 
     @overload
     def of(self, totals: Totals) -> float: ...
     @overload
     def of(self, totals: Floats) -> Floats: ...
     def of(self, totals: Totals | Floats) -> Amount:
-        preventive, corrective, uptime, parts = self
-        risk = totals[1]
-        value = preventive * (1 - risk) + corrective * risk + parts * totals[2]
+        preventive, corrective, uptime, parts, constant, discounted = self
+        first = 3 * discounted
+        risk = totals[first + 1]
+        value = preventive * (totals[6] if discounted else 1 - risk) + corrective * risk
+        if parts:
+            value = value + parts * totals[first + 2]
         # An infinite uptime must not spoil a sum that it has no part in.
-        return value + uptime * totals[0] if uptime else value
+        if uptime:
+            value = value + uptime * totals[first]
+        return value + constant if constant else value
 
     @overload
     def change(self, slopes: Totals) -> float: ...
@@ -71,20 +105,24 @@ class LinearForm(NamedTuple):
     def change(self, slopes: Floats) -> Floats: ...
     def change(self, slopes: Totals | Floats) -> Amount:
         """The derivative, where the totals change at `slopes`."""
-        preventive, corrective, uptime, parts = self
+        preventive, corrective, uptime, parts, _, discounted = self
+        if discounted:
+            return uptime * slopes[3] + corrective * slopes[4] + parts * slopes[5] + preventive * slopes[6]
         return uptime * slopes[0] + (corrective - preventive) * slopes[1] + parts * slopes[2]
 
     def plus(self, factor: float, other: "LinearForm") -> "LinearForm":
-        """This form plus a multiple of another."""
+        """This form plus a multiple of another of the same totals."""
         return LinearForm(
             self.preventive + factor * other.preventive,
             self.corrective + factor * other.corrective,
             self.uptime + factor * other.uptime,
             self.parts + factor * other.parts,
+            self.constant + factor * other.constant,
+            self.discounted,
         )
 
 
-ONE = LinearForm(1.0, 1.0)
+ONE = LinearForm(0.0, 0.0, constant=1.0)
 
 
 class CycleRatio(NamedTuple):
@@ -113,8 +151,8 @@ class CycleRatio(NamedTuple):
         return self.numerator.change(slopes) - self.of(totals) * self.denominator.change(slopes)
 
     def gradient(self, totals: Totals) -> Floats:
-        """The derivative with respect to U, P and C."""
-        return self.slope(totals, np.eye(3)) / self.denominator.of(totals)
+        """The derivative with respect to each of the totals."""
+        return self.slope(totals, np.eye(len(totals))) / self.denominator.of(totals)
 
 
 def cost_rate_of(
@@ -123,12 +161,17 @@ def cost_rate_of(
     downtime: Amount,
     preventive_duration: Amount,
     failure_duration: Amount,
+    discount_rate: float = 0.0,
 ) -> CycleRatio:
-    """The cost rate under these prices and stop lengths."""
-    cost = LinearForm(
-        preventive + downtime * preventive_duration, failure + downtime * failure_duration, parts=1.0
+    """The cost rate. Under a discount rate, it is the steady spending that has the same present value."""
+    if discounted := discount_rate > 0:
+        preventive_duration = present_length(preventive_duration, discount_rate)
+        failure_duration = present_length(failure_duration, discount_rate)
+    planned, corrective = preventive + downtime * preventive_duration, failure + downtime * failure_duration
+    return CycleRatio(
+        LinearForm(planned, corrective, parts=1.0, discounted=discounted),
+        LinearForm(preventive_duration, failure_duration, uptime=1.0, discounted=discounted),
     )
-    return CycleRatio(cost, LinearForm(preventive_duration, failure_duration, uptime=1.0))
 
 
 @dataclass(frozen=True)
@@ -145,25 +188,27 @@ class Economics:
     max_failure_probability: float = 1.0
     # Whether to minimise the cost per unit of uptime, in place of the cost rate.
     per_uptime: bool = False
+    # Continuous, and per unit of time. It bears on money alone, not on availability or risk.
+    discount_rate: float = 0.0
 
     @cached_property
     def cost_rate(self) -> CycleRatio:
-        return cost_rate_of(
-            self.preventive, self.failure, self.downtime, self.preventive_duration, self.failure_duration
-        )
+        durations = (self.preventive_duration, self.failure_duration)
+        return cost_rate_of(self.preventive, self.failure, self.downtime, *durations, self.discount_rate)
 
-    @property
+    @cached_property
     def length(self) -> LinearForm:
         """U + D."""
-        return self.cost_rate.denominator
+        return LinearForm(self.preventive_duration, self.failure_duration, uptime=1.0)
 
     @cached_property
     def unavailability(self) -> CycleRatio:
-        return CycleRatio(self.length._replace(uptime=0.0), self.length)
+        return CycleRatio(LinearForm(self.preventive_duration, self.failure_duration), self.length)
 
     @property
     def cost_per_uptime(self) -> CycleRatio:
-        return self.cost_rate._replace(denominator=LinearForm(0.0, 0.0, uptime=1.0))
+        cost, length = self.cost_rate
+        return CycleRatio(cost, length._replace(preventive=0.0, corrective=0.0))
 
     @property
     def failure_rate(self) -> CycleRatio:
@@ -198,7 +243,8 @@ class Economics:
     def stop_ratio(self) -> float:
         """What a preventive stop loses, over the most that a failure can; 1 if either loses nothing."""
         lost = self.loss.numerator
-        cheapest, dearest = lost.of(NO_CYCLE), lost.of(Totals(0.0, 1.0, float(self.component_costs.max())))
+        cheapest, dearest = lost.of(NO_CYCLE), lost.of(FAILED_AT_ONCE)
+        dearest += lost.parts * float(self.component_costs.max())
         return max(cheapest / dearest, math.ulp(0.0)) if cheapest and dearest else 1.0
 
     @cached_property

@@ -1,7 +1,8 @@
 """How long a system in service can wait for its renewal.
 
 With g the recommended policy's cost rate, the best wait minimises the expected cost of ending this cycle,
-less g times the cycle's expected remaining length. These limits can only bring it forward:
+less g times the cycle's expected remaining length. Under a discount rate both are present values. These
+limits can only bring the wait forward:
 
 - The age at which a new system's risk reaches `max_failure_probability`. Nobody is sent past it, so the bound
   holds however often the question is asked.
@@ -28,7 +29,7 @@ from ..system.description import Given, System
 from ..system.situation import Situation, situation_of
 from .curves import Curve
 from .cycles import CycleMeans, Cycles, ReplacementRule
-from .economics import NO_CYCLE, ONE, CycleRatio, Economics, Totals
+from .economics import FAILED_AT_ONCE, NO_CYCLE, ONE, CycleRatio, Economics
 from .optimiser import last_within, optimise
 from .planner import Plan
 from .present_state import due_by_rule, simplified, wears_at
@@ -97,7 +98,7 @@ class _Question:
                 raise
         # Failure is imminent if the parts wear. It is worth preventing if it costs more than a renewal.
         lost = self.plan.wait_prices[0].loss.numerator
-        pays = lost.of(Totals(0.0, 1.0, 0.0)) > lost.of(NO_CYCLE) and wears_at(self.system, self.given.age)
+        pays = lost.of(FAILED_AT_ONCE) > lost.of(NO_CYCLE) and wears_at(self.system, self.given.age)
         return self._without_search(0.0 if pays or not self._rule.never else math.inf, [_FAR_OVERDUE])
 
     @property
@@ -155,7 +156,7 @@ class _Question:
         return wait if wait > NEGLIGIBLE_WAIT * self.given.age else 0.0
 
     def _without_search(self, due_in: float, notices: list[Notice]) -> Wait:
-        totals = NO_CYCLE._replace(risk=float(due_in > 0))
+        totals = FAILED_AT_ONCE if due_in else NO_CYCLE
         return Wait(due_in, CycleMeans(totals, 0.0, None), notices, self.given, self._due_by_rule)
 
     def _solver(self, situation: Situation, method: Method) -> Solver:
@@ -165,7 +166,7 @@ class _Question:
     def _searched(self, now: Situation) -> Wait:
         solver = self._solver(now, self.plan.method)
         # An improper copula can behave far worse from the present state than from a new one.
-        improper = cautions(now) if now.theta else []
+        improper = cautions(now) if now.improper else []
 
         def wait_of(cycles: Cycles) -> Wait:
             due_in = min(self._best_wait(cycles), self._deadline)
@@ -203,8 +204,9 @@ class _Question:
         It can if the parts that still work cost money to lose, or if they fail in different ways.
         """
         failed, economics = sorted(self.given.failed or ()), self.plan.baseline.economics
+        system, grouped = self.system, self.system.standby or self.system.common_cause
         only_count_matters = (
-            self.system.identical and self.system.structure.by_count_alone and not self.given.ages
+            system.identical and system.structure.by_count_alone and not (self.given.ages or grouped)
         )
         if only_count_matters and not economics.component_costs.any():
             return
@@ -213,14 +215,16 @@ class _Question:
             subset for size in range(len(failed)) for subset in islice(combinations(failed, size), each_size)
         )
         for subset in islice(subsets, MOST_MILDER_STATES):
-            yield replace(self.given, failed=frozenset(subset))
+            failed_at = {place: age for place, age in self.given.failed_at.items() if place in subset}
+            yield replace(self.given, failed=frozenset(subset), failed_at=failed_at)
 
 
 def _cheapest_wait(curve: Curve, economics: Economics, rate: float, bound: float) -> float:
     """The time that minimises the cost less `rate` times the length, among those within the bound."""
-    if bound >= 1 and curve.end.uptime == math.inf:
-        return math.inf
     cost, length = economics.loss
+    if bound >= 1 and length.of(curve.end) == math.inf:
+        return math.inf
     # A constant moves no optimum. This one makes the margin over running to failure a share of real costs.
     whole = rate * length.of(curve.end) if bound >= 1 else 0.0
-    return optimise(curve, CycleRatio(cost.plus(-rate, length).plus(whole, ONE), ONE), bound).time
+    net_cost = cost.plus(-rate, length)._replace(constant=whole)
+    return optimise(curve, CycleRatio(net_cost, ONE), bound).time

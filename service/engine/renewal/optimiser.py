@@ -80,7 +80,7 @@ def _start(curve: Curve, loss: CycleRatio, losses: Floats) -> tuple[int, float]:
     start = curve.sample(0).totals
     if loss.numerator.of(start) or loss.denominator.of(start):
         return 0, loss.of(start)
-    if not curve.totals[1:, 1].any():
+    if not curve.totals[1:3, 1].any():
         return 1, math.inf
     # The loss at 0 is 0/0, so its limit stands in.
     first = int((abs(curve.totals[1]) > LEAST_RISK).argmax())

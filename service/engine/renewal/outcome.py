@@ -53,14 +53,20 @@ class PolicyOutcome:
         """The standard error of `value`, by the delta method; 0 if it is exact."""
         if self.means.covariance is None:
             return 0.0
-        if not 0 < self.uptime < math.inf:
+        if self.renews_at_once or any(form.of(self.means.totals) == math.inf for form in ratio):
             return math.nan
-        gradient = ratio.gradient(self.means.totals)
-        return math.sqrt(max(float(gradient @ self.means.covariance[:3, :3] @ gradient), 0.0))
+        gradient = ratio.gradient(self.means.totals)[: len(self.means.covariance)]
+        return math.sqrt(max(float(gradient @ self.means.covariance @ gradient), 0.0))
 
     @property
     def cost_rate(self) -> float:
         return self.value(self.economics.cost_rate)
+
+    @property
+    def present_value(self) -> float:
+        """Of all future costs, for a new system; infinite with no discount rate."""
+        rate = self.economics.discount_rate
+        return self.cost_rate / rate if rate else math.inf
 
     @property
     def unavailability(self) -> float:
@@ -78,7 +84,8 @@ class PolicyOutcome:
         shared, kept = 0.0, 1 - self.saving(baseline)
         if self.means.with_baseline is not None and other > 0 and own > 0:
             left, right = (each.economics.cost_rate.gradient(each.means.totals) for each in (self, baseline))
-            shared = float(left @ self.means.with_baseline @ right)
+            rows = len(self.means.with_baseline)
+            shared = float(left[:rows] @ self.means.with_baseline @ right[:rows])
         variance = own**2 + (kept * other) ** 2 - 2 * kept * shared
         return math.sqrt(max(variance, 0.0)) / (baseline.cost_rate or math.nan)
 
@@ -88,7 +95,7 @@ class PolicyOutcome:
         if not (self.profile and self.profile.curve):
             return self
         here, there = self.profile.curve.at(np.array([self.policy.rule.time, time])).T
-        totals = Totals(*(self.means.totals + (there - here)).tolist())
+        totals = Totals(*(self.means.totals[: here.size] + (there - here)).tolist())
         return replace(self, means=replace(self.means, totals=totals))
 
     @property

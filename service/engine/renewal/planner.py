@@ -8,16 +8,19 @@ from functools import partial
 from .. import work
 from ..analyses.cautions import cautions
 from ..analyses.method import Method
-from ..errors import Location, Unsupported
+from ..errors import Location, Refusal, Unsupported
 from ..notices import Notice
 from ..simulation.histories import Sampling
 from ..system.situation import Situation
 from .base import Policy, RunToFailure
-from .cautions import plan_cautions
+from .cautions import PER_UNIT_OF_TIME, plan_cautions
 from .cycles import Cycles, ReplacementRule
 from .economics import AT_ONCE, MARGIN, NO_CYCLE, Economics
 from .outcome import PolicyOutcome
 from .solver import Solver
+
+# The least present value of a payment of 1 at the system's failure. Below it, costs are lost in rounding.
+LEAST_DISCOUNT_FACTOR = 1e-9
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,12 @@ def make_plan(
     solver = Solver(situation, method, sampling or Sampling(), [])
     with work.stage(0.0, 0.6):
         means = solver.answer(lambda cycles: cycles.means(economics, ReplacementRule()))
+    if economics.discount_rate and means.totals.present_risk < LEAST_DISCOUNT_FACTOR:
+        raise Refusal(
+            "At this rate, nothing that is paid as late as the system's failure has any present value. "
+            f"{PER_UNIT_OF_TIME}",
+            ("discount_rate",),
+        )
     baseline = PolicyOutcome(RunToFailure(), means, economics)
     if means.samples:
         solver.method = "simulation"

@@ -12,12 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import work
-from ..arrays import Floats, Integers, quiet
+from ..arrays import Booleans, Floats, Integers, quiet
 from ..notices import Notice
 from ..simulation.estimates import FEW, SimulatedLives
 from ..simulation.histories import Histories, Sampling, Simulator
 from ..structural.smallest_cut import smallest_cut
 from ..system.situation import Situation
+from .binning import BinnedSums, Failures
 from .curves import Curve, SampledCurve
 from .cycles import (
     CycleMeans,
@@ -27,7 +28,7 @@ from .cycles import (
     count_in_time,
     curves_in_time,
 )
-from .economics import Economics, Totals
+from .economics import Economics, Totals, present_length
 
 GRID_POINTS = 400
 _FEW_FAILURES = Notice(
@@ -46,7 +47,9 @@ class _Clocked(NamedTuple):
     """Histories on the clock of a rule: `times` count from `start`, and what came before it is at −∞."""
 
     histories: Histories
-    start: Floats | float
+    start: Floats
+    # The same failures on the cycle's own clock, by which they are discounted.
+    since_renewal: Floats
 
 
 class SimulatedCycles(Cycles):
@@ -73,7 +76,11 @@ class SimulatedCycles(Cycles):
     def _unseen_risk(self, rule: ReplacementRule) -> float:
         """One failure in the sample, unless the rule always acts before the system can fail."""
         count = self._last_count(rule.count)
-        riskless = rule.time == 0 or (count < self._simulator.size and count < self._smallest_cut)
+        if self._simulator.situation.causes:
+            # A common cause can stop the system from any state.
+            riskless = rule.time == 0 and not rule.from_critical
+        else:
+            riskless = rule.time == 0 or (count < self._simulator.size and count < self._smallest_cut)
         return 0.0 if riskless else 1 / self._simulator.samples
 
     def _clocked(self, from_critical: bool) -> Iterator[_Clocked]:
@@ -84,16 +91,16 @@ class SimulatedCycles(Cycles):
             if not from_critical:
                 # Components that are already down must be paid for even by a stop at time 0.
                 before = np.arange(self._simulator.size) < len(self._simulator.situation.failed)
-                yield _Clocked(histories._replace(times=np.where(before, -np.inf, histories.times)), 0.0)
+                times = np.where(before, -np.inf, histories.times)
+                yield _Clocked(histories._replace(times=times), np.zeros(len(times)), histories.times)
                 continue
             if index == len(self._critical_steps):
                 self._critical_steps.append(self._simulator.critical_steps(histories))
             steps = self._critical_steps[index]
             start = histories.time_of(steps)
             before = np.arange(self._simulator.size) < steps[:, None]
-            yield _Clocked(
-                histories._replace(times=np.where(before, -np.inf, histories.times - start[:, None])), start
-            )
+            times = np.where(before, -np.inf, histories.times - start[:, None])
+            yield _Clocked(histories._replace(times=times), start, histories.times)
 
     def by_age(self, economics: Economics, count: int | None = None) -> Curve:
         return self._curves(economics, False, [self._last_count(count)])[0]
@@ -113,32 +120,49 @@ class SimulatedCycles(Cycles):
         size = self._simulator.size
         # With one count wanted, all the failures up to it share a row.
         rows = 1 if counts else size
-        sums: Floats = np.empty(0)
-        grid, lead, deepest = np.empty(0), 0.0, 1
-        for histories, start in self._clocked(from_critical):
+        rates = (0.0, economics.discount_rate) if economics.discount_rate else (0.0,)
+        sums: list[BinnedSums] = []
+        grid, deepest = np.empty(0), 1
+        for histories, start, since_renewal in self._clocked(from_critical):
             if not grid.size:
                 grid = _grid(histories)
-                sums = np.zeros((5, rows * (grid.size + 1)))
-            last = np.minimum(histories.fatal, counts[0]) if counts else histories.fatal
+                sums = [BinnedSums(grid, rows, rate) for rate in rates]
+            last = histories.together_with(np.minimum(histories.fatal, counts[0] if counts else size))
             system, rank = np.nonzero(np.arange(size) < last[:, None])
             times, fatal = histories.times[system, rank], rank + 1 == histories.fatal[system]
-            ends = (rank + 1 == last[system]) & ~fatal if counts else ~fatal
-            cells = grid.searchsorted(times, side="right") + (0 if counts else rank * (grid.size + 1))
-            spent = np.maximum(times, 0.0)
-            prices = economics.component_costs[histories.order[system, rank]]
-            for total, weights in zip(sums, (ends, ends * spent, fatal, fatal * spent, prices), strict=True):
-                total += np.bincount(cells, weights, total.size)
-            lead, deepest = lead + float(np.sum(start)), max(deepest, int(last.max()))
-        sums = np.cumsum(sums.reshape(5, rows, -1)[:, :deepest], axis=2) / self._simulator.samples
-        stopped, stopped_time = sums[0], sums[1]
-        failed, failed_time, cost = (np.cumsum(block, axis=0) for block in sums[2:])
-        uptime = lead / self._simulator.samples + stopped_time + failed_time
-        uptime[:, :-1] += grid * (1 - stopped - failed)[:, :-1]
+            cells = moment_cells = grid.searchsorted(times, side="right")
+            if counts:
+                stops = (rank + 1 == last[system]) & ~fatal
+            else:
+                before, before_fatal = rank, histories.fatal[system] - 1
+                if histories.failed_before is not None:
+                    before, before_fatal = (
+                        histories.failed_before[system, at] for at in (rank, before_fatal)
+                    )
+                stops = before != before_fatal
+                cells, moment_cells = (cells + row * (grid.size + 1) for row in (rank, before.astype(int)))
+            failures = Failures(
+                system,
+                cells,
+                moment_cells,
+                spent=np.maximum(times, 0.0),
+                since_renewal=np.maximum(since_renewal[system, rank], 0.0),
+                stops=stops,
+                fatal=fatal,
+                prices=economics.component_costs[histories.order[system, rank]],
+            )
+            for each in sums:
+                each.add(start, failures)
+            deepest = max(deepest, int(last.max()))
+        plain, *present = (each.totals(deepest) for each in sums)
+        uptime, failed, cost, _ = plain
         if not self._lives.has_mean:
             uptime[-1, -1] = math.inf if not counts or counts[0] == size else uptime[-1, -1]
         for row in np.flatnonzero(failed[:, -1] == 0).tolist():
             failed[row, -1] = self._unseen_risk(ReplacementRule(count=counts[0] if counts else row + 1))
-        totals = np.stack([uptime, failed, cost], axis=1)
+            for _, present_risk, _, planned in present:
+                present_risk[row, -1] = failed[row, -1] * planned[row, -1]
+        totals = np.stack([uptime, failed, cost, *(present[0] if present else ())], axis=1)
         return [
             SampledCurve(grid, own[:, :-1], Totals(*own[:, -1].tolist()), self._simulator.samples)
             for own in totals
@@ -147,25 +171,31 @@ class SimulatedCycles(Cycles):
     @quiet
     def means(self, economics: Economics, rule: ReplacementRule) -> CycleMeans:
         size, samples = self._simulator.size, self._simulator.samples
-        failed, shift, first, second = np.zeros(size), np.empty(0), np.zeros(6), np.zeros((6, 6))
-        lengths_if_failed = np.zeros(size)
-        for histories, start in self._clocked(rule.from_critical):
-            last = np.minimum(histories.fatal, self._last_count(rule.count))
+        rate = economics.discount_rate
+        # The rows are the totals, those of the same histories run to failure, and the number failed.
+        rows = 7 if rate else 3
+        failed, lengths_if_failed, shift = np.zeros(size), np.zeros(size), np.empty(0)
+        first, second = np.zeros(2 * rows + 1), np.zeros((2 * rows + 1, 2 * rows + 1))
+        for histories, start, since_renewal in self._clocked(rule.from_critical):
+            last = histories.together_with(np.minimum(histories.fatal, self._last_count(rule.count)))
             counted = (np.arange(size) < last[:, None]) & (histories.times < rule.time)
             failures = counted.sum(axis=1)
-            uptimes = start + np.clip(histories.time_of(last), 0.0, rule.time)
-            prices = economics.component_costs[histories.order]
-            # The last two rows are U and C of the same histories run to failure.
-            outcomes = np.array(
-                [
-                    uptimes,
-                    failures == histories.fatal,
-                    (prices * counted).sum(axis=1),
-                    failures,
-                    start + np.maximum(histories.life, 0.0),
-                    (prices * (np.arange(size) < histories.fatal[:, None])).sum(axis=1),
-                ]
+            prices = [economics.component_costs[histories.order]]
+            prices += [prices[0] * np.exp(-rate * np.maximum(since_renewal, 0.0))] if rate else []
+            own = _cycle_totals(
+                start + np.clip(histories.time_of(last), 0.0, rule.time),
+                failures == histories.fatal,
+                [(each * counted).sum(axis=1) for each in prices],
+                rate,
             )
+            until_fatal = np.arange(size) < histories.fatal[:, None]
+            to_failure = _cycle_totals(
+                start + np.maximum(histories.life, 0.0),
+                np.ones(start.size, dtype=bool),
+                [(each * until_fatal).sum(axis=1) for each in prices],
+                rate,
+            )
+            outcomes = np.array([*own, *to_failure, failures])
             lengths = economics.length.of(outcomes).repeat(failures)
             lengths_if_failed += np.bincount(histories.order[counted], lengths, size)
             # Sums about an early mean keep the variances' digits.
@@ -173,37 +203,48 @@ class SimulatedCycles(Cycles):
             outcomes -= shift[:, None]
             first, second = first + outcomes.sum(axis=1), second + outcomes @ outcomes.T
             failed += np.bincount(histories.order[counted], minlength=size)
-        mean = first / samples
-        covariance = (second / samples - np.outer(mean, mean)) / samples
-        uptime, risk, cost, expected = (mean + shift)[:4].tolist()
-        with_length = (lengths_if_failed - failed * economics.length.of(mean + shift)) / samples**2
+        offset = first / samples
+        mean, covariance = offset + shift, (second / samples - np.outer(offset, offset)) / samples
+        uptime, risk, *others = mean[:rows].tolist()
+        with_length = (lengths_if_failed - failed * economics.length.of(mean)) / samples**2
         notices, unseen = [], self._unseen_risk(rule) if risk * samples < FEW else 0.0
         if rule.never:
             uptime, risk, notices = uptime if self._lives.has_mean else math.inf, 1.0, self._lives.notices
         elif unseen:
             notices, covariance[1, 1] = [_FEW_FAILURES], max(covariance[1, 1], unseen**2)
+            if rate:
+                covariance[4, 4] = max(covariance[4, 4], (unseen * mean[6]) ** 2)
         if 0 < economics.max_failure_probability * samples < FEW:
             notices = [*notices, _BOUND_UNRESOLVED]
         # Rounding about the early mean must not leave a trace of risk where no cycle failed.
         risk = round(risk * samples) / samples
-        totals = Totals(uptime, risk, cost)
-        with_baseline = np.column_stack([covariance[:3, 4], np.zeros(3), covariance[:3, 5]])
         return CycleMeans(
-            totals,
-            expected,
+            Totals(uptime, risk, *others),
+            float(mean[-1]),
             failed / samples,
             notices,
-            covariance[:4, :4],
+            covariance[:rows, :rows],
             samples,
             unseen,
             with_length,
-            with_baseline,
+            with_baseline=covariance[:rows, rows:-1],
+            failed_variance=float(covariance[-1, -1]),
         )
+
+
+def _cycle_totals(uptimes: Floats, failed: Booleans, parts: list[Floats], rate: float) -> list[Floats]:
+    """The totals of each single cycle. `parts` holds their cost, and under a rate its present value too."""
+    plain = [uptimes, failed.astype(float), parts[0]]
+    if not rate:
+        return plain
+    factors = np.exp(-rate * uptimes)
+    return [*plain, present_length(uptimes, rate), factors * failed, parts[1], factors * ~failed]
 
 
 def _grid(histories: Histories) -> Floats:
     """Times from 0, at quantiles of the system's life and evenly in log time below and among them."""
-    lives = histories.life[histories.life > 0]
+    lives = histories.life
+    lives = lives[(lives > 0) & (lives < np.inf)]
     if not lives.size:
         return np.array([0.0, 1.0])
     quantiles = np.quantile(lives, np.linspace(0.0, 1.0, GRID_POINTS // 2))

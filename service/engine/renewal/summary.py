@@ -55,9 +55,10 @@ def _figures(plan: Plan, best: PolicyOutcome, time_unit: str | None) -> str:
     if best.economics.objective == "availability":
         level = f"it is available {about}{own} of the time"
     else:
-        level = (
-            f"it costs {about}{number(best.loss)} per {singular(time_unit) if time_unit else 'unit of time'}"
-        )
+        rate = f"{number(best.loss)} per {singular(time_unit) if time_unit else 'unit of time'}"
+        level = f"it costs {about}{rate}"
+        if best.economics.discount_rate:
+            level = f"its costs have a present value of {about}{number(best.present_value)} (a steady {rate})"
     unpriced = _warns(plan, DOWNTIME_UNPRICED.code)
     if best is baseline:
         return f"{level}{f', it is available {own} of the time' * unpriced}, {_rivals(plan)}"

@@ -91,7 +91,8 @@ def _panel(axes: Axes, policy: Result, result: Result) -> None:
     if first:
         axes.set_xlim(left=values[first])
     _shade_near_optimal(axes, policy["near_optimal"], 0.15 if parameter == "count" else 0.0)
-    vertical = f"Cost rate ({per_unit(result)})" if by_cost else "Availability (share of time up)"
+    cost = "Cost rate" if result["run_to_failure"].get("present_value") is None else "Discounted cost rate"
+    vertical = f"{cost} ({per_unit(result)})" if by_cost else "Availability (share of time up)"
     label_axes(axes, _PARAMETERS[parameter].format(unit_of(result)), vertical)
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="best", framealpha=0.9)

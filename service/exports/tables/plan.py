@@ -21,6 +21,7 @@ def table(result: Result) -> AnswerTable:
 
     results = [*result["policies"], result["run_to_failure"]]
     simulated = any(each["standard_error"] for each in results)
+    discounted = result["run_to_failure"].get("present_value") is not None
     optimised = [each["curve"]["parameter"] for each in result["policies"] if each.get("curve")]
     names = (
         *dict.fromkeys(["policy", "age", "count", "delay", *optimised]),
@@ -28,5 +29,7 @@ def table(result: Result) -> AnswerTable:
         *("expected_failed_components", "near_optimal_low", "near_optimal_high", "feasible", "recommended"),
         *(["due_in"] if result["next_maintenance"] else []),
         *(["cost_rate_standard_error", "availability_standard_error"] if simulated else []),
+        *(["present_value"] if discounted else []),
+        *(["present_value_standard_error"] if discounted and simulated else []),
     )
     return listed(map(flat, results), names)

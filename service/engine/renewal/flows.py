@@ -1,0 +1,201 @@
+"""Integrate an exact model's flows over time: as they are, and under a discount rate δ weighted by e^(−δt).
+
+Integrals are held as rows × weightings. The rows are those of `Model.cycle_rows`. The first weighting is the
+plain one, and there is a second only under a discount rate.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import work
+from ..arrays import Floats, quiet
+from ..errors import NoFormula
+from ..exact.base import Model
+from ..numerics.panels import ORDER, Panels
+from ..numerics.span import Span, panels_until, span_of
+from ..numerics.table import IntegralTable
+from .curves import Curve, TableCurve
+from .economics import Totals
+
+# Integrals to the end keep their digits down to this share, since a saving of 1e-9 must be told from none.
+LATE_SHARE = 1e-8
+# A model with an absolute error, such as one that inverts a Laplace transform, loses digits below the first
+# of these values of `Economics.least_risk`, and has none left below the second.
+ROUGH_NOISY_RISK, LEAST_NOISY_RISK = 1e-13, 1e-17
+
+
+class Phase(NamedTuple):
+    """The part of a cycle in which a rule's clock runs. It ends by the `count`-th failure."""
+
+    # One model, or one for each weighting where discounting changes the mix of states that they start in.
+    models: tuple[Model, ...]
+    count: int | None
+    discount_rate: float
+    # If the clock starts late: the integrals before that, and the share of cycles that get there.
+    before: Floats | None = None
+    shares: Floats | None = None
+
+    @property
+    def weightings(self) -> int:
+        return 2 if self.discount_rate else 1
+
+    def tabulate(self, panels: Panels, early: float, late: float) -> IntegralTable:
+        model = self.models[0]
+
+        def rows(offsets: Floats, origins: Floats) -> Floats:
+            plain = model.cycle_rows(offsets, origins, self.count)
+            if not self.discount_rate:
+                return plain
+            other = self.models[1].cycle_rows(offsets, origins, self.count) if self.models[1:] else plain
+            return _interleaved(plain, other * np.exp(-self.discount_rate * (origins + offsets)))
+
+        return model.integrate(rows, panels, self.weightings, early, late)
+
+    def from_renewal(self, integrals: Floats, planned: float) -> tuple[Floats, float]:
+        """The integrals and the present value of a planned stop over the whole cycle."""
+        if self.before is None or self.shares is None:
+            return integrals, planned
+        return self.before + self.shares * integrals, float(self.shares[-1] * planned)
+
+
+class Flows(NamedTuple):
+    """A phase's table, its integrals over all time, and the present value of a stop at its count."""
+
+    phase: Phase
+    table: IntegralTable
+    end: Floats
+    planned_at_end: float
+
+    @property
+    def component_rows(self) -> int:
+        return len(self.end) - 2
+
+    def until(self, time: float, least_risk: float) -> tuple[Floats, float, bool]:
+        """The integrals of a cycle that is stopped at `time`, the present value of a planned stop, and
+        whether they reached their accuracy."""
+        phase, table, integrals, planned = self
+        if time == 0:
+            integrals, planned = np.zeros(integrals.shape), 1.0
+        elif time < math.inf:
+            times, main = np.array([time]), slice(2 * phase.weightings)
+            if phase.discount_rate:
+                _, uptime, _, risk = table.beyond(times)[main, 0].tolist()
+                planned += max(phase.discount_rate * uptime + risk, 0.0)
+            integrals = table.up_to(times)[:, 0]
+            if time > table.ends[-1] or (integrals[main] < least_risk * table.totals[main]).any():
+                # The shared table holds too few digits this early, or does not reach this late.
+                table = phase.tabulate(panels_until(phase.models[0].breakpoints(), time), 1.0, 1.0)
+                integrals = table.totals
+        return *phase.from_renewal(integrals.reshape(self.end.shape), planned), table.converged
+
+    def curve(self, prices: Floats, least_risk: float) -> Curve:
+        """The totals over time, with these prices for the component rows."""
+        phase = self.phase
+        weights = np.zeros((3, len(self.end)))
+        weights[0, 0] = weights[1, 1] = 1.0
+        weights[2, 2:] = prices
+        if phase.discount_rate:
+            plain, weights = weights, np.zeros((7, len(self.end), 2))
+            weights[:3, :, 0] = weights[3:6, :, 1] = plain
+            # A planned stop is worth 1 − δU − P.
+            weights[6, :2, 1] = -phase.discount_rate, -1.0
+        end, planned = phase.from_renewal(self.end, self.planned_at_end)
+        start = None
+        if phase.before is not None and phase.shares is not None:
+            weights = weights.reshape(len(weights), *self.end.shape) * phase.shares
+            start = totals_of(phase.before, prices, 0.0)
+        table = self.table.combined(weights.reshape(len(weights), -1))
+        return TableCurve(table, least_risk, totals_of(end, prices, planned), start)
+
+
+def totals_of(integrals: Floats, prices: Floats, planned: float) -> Totals:
+    """`planned` is the present value of a planned stop, which counts only under a discount rate."""
+    uptime, risk = integrals[:2].tolist()
+    parts = (prices @ integrals[2:]).tolist()
+    if len(parts) == 1:
+        return Totals(uptime[0], risk[0], parts[0])
+    return Totals(uptime[0], risk[0], parts[0], uptime[1], risk[1], parts[1], planned)
+
+
+@quiet
+def tabulate_cycle(phase: Phase, least_risk: float) -> Flows:
+    """A table that keeps its relative accuracy for risks from `least_risk` up."""
+    model, count = phase.models[0], phase.count
+
+    def running(offsets: Floats, origins: Floats) -> Floats:
+        return np.asarray(model.cycle_rows(offsets, origins, count)[0])
+
+    _check_accuracy(model, least_risk)
+    with work.stage(0.0, 0.1):
+        span = span_of(
+            running if count else model.survival, model.breakpoints(), 1, least_risk, model.noise, flows=True
+        )
+    with work.stage(0.1, 1.0):
+        table = phase.tabulate(span.panels, least_risk, LATE_SHARE)
+    table.converged &= not model.noise or least_risk > ROUGH_NOISY_RISK
+    uptime = (model.known_uptime(count) if model.noise else None) or table.totals[0] + span.remainder(1)
+    flows = _completed(phase, table, span, uptime)
+    if not count:
+        # With no count, the density must integrate to 1, which shows whether any of it was missed.
+        table.converged &= abs(flows.end[1, 0] - 1) < 1e-8 + 1e3 * model.noise
+        flows.end[1, 0] = 1.0
+    return flows
+
+
+def count_curves(model: Model, costs: Floats, least_risk: float, discount_rate: float) -> list[Curve]:
+    """The curves of cycles that are stopped at the first, second... failure, from one table."""
+    _check_accuracy(model, least_risk)
+    span = span_of(model.survival, model.breakpoints(), 1, least_risk, model.noise, flows=True)
+    counts, weightings = model.most_failures(model.last_time), 2 if discount_rate else 1
+    dearest = costs.max(keepdims=True)
+
+    def rows(offsets: Floats, origins: Floats) -> Floats:
+        blocks = model.count_rows(offsets, origins, costs / (dearest[0] or 1.0), counts).reshape(
+            3, counts, -1
+        )
+        plain = np.cumsum(blocks, axis=1).reshape(3 * counts, -1)
+        if not discount_rate:
+            return plain
+        return _interleaved(plain, plain * np.exp(-discount_rate * (origins + offsets)))
+
+    table = model.integrate(rows, model.while_alive(span.panels), counts * weightings, least_risk, 1e-4)
+    # A heavy tail carries uptime past the last failures that matter.
+    heavy = span.tail_index < math.inf or span.end > 1e6 * table.totals[(counts - 1) * weightings]
+    by_count = table.values.reshape(3, counts, weightings, -1, ORDER)
+    curves: list[Curve] = []
+    for count in range(1, counts + 1):
+        work.spend(30 * work.PYTHON_STEP)
+        own = IntegralTable(table.panels, by_count[:, count - 1].reshape(3 * weightings, -1, ORDER))
+        uptime = own.totals[0]
+        if model.noise:
+            uptime = model.known_uptime(count) or uptime
+        elif heavy:
+            uptime = tabulate_cycle(Phase((model,), count, 0.0), 1e-3).end[0, 0]
+        flows = _completed(Phase((model,), count, discount_rate), own, span, uptime)
+        curves.append(flows.curve(dearest, least_risk))
+    return curves
+
+
+def _completed(phase: Phase, table: IntegralTable, span: Span, uptime: float) -> Flows:
+    """The flows, given the mean uptime with the part of it that lies beyond the table."""
+    end, rate = table.totals.reshape(-1, phase.weightings).copy(), phase.discount_rate
+    beyond, end[0, 0] = uptime - end[0, 0], uptime
+    if not rate:
+        return Flows(phase, table, end, 0.0)
+    end[0, 1] += math.exp(-rate * span.end) * (beyond if beyond < math.inf else span.last_survival / rate)
+    return Flows(phase, table, end, max(float(1 - rate * end[0, 1] - end[1, 1]), 0.0) if phase.count else 0.0)
+
+
+def _interleaved(plain: Floats, discounted: Floats) -> Floats:
+    return np.stack([plain, discounted], axis=1).reshape(2 * len(plain), -1)
+
+
+def _check_accuracy(model: Model, least_risk: float) -> None:
+    if model.noise and least_risk < LEAST_NOISY_RISK:
+        raise NoFormula(
+            "The exact method for this system cannot resolve the tiny risks that these prices or this bound "
+            "call for. Bring the prices closer, or raise `max_failure_probability`.",
+            ("method",),
+        )
