@@ -6,6 +6,7 @@ from pydantic import Field
 
 from ..engine import work
 from ..engine.errors import Refusal, Unsupported
+from ..engine.lifetimes.composite import Fixed
 from ..engine.repairable.plant import Plant, SystemPrices
 from ..engine.repairable.policies import Calendar
 from ..engine.system.description import CommonCause, LoadSharing, StandbyGroup
@@ -55,6 +56,14 @@ class AvailabilityRequest(SystemRequest):
                 "`maintenance.components`, as the component's `costs.failure`.",
                 ("system", "components", name, "cost"),
             )
+        for name, lifetime in zip(system.structure.names, system.lifetimes, strict=True):
+            if not (lifetime.has_density or isinstance(lifetime, Fixed)):
+                own = name in self.system.components and self.system.components[name].lifetime
+                raise Unsupported(
+                    "Repair in service cannot take a 'fixed' lifetime within another. Make it a component "
+                    "of its own, in series.",
+                    ("system", "components", name, "lifetime") if own else ("system", "lifetime"),
+                )
         assignments = self.maintenance.assign(self.system, system.structure.names)
         plant = Plant(
             system,

@@ -9,6 +9,7 @@ from pydantic import ConfigDict, Discriminator, Field, Tag
 
 from ..engine.errors import Location, Refusal, suggestion
 from ..engine.repairable import policies
+from ..engine.repairable.lives import mean_of
 from ..engine.repairable.policies import Duration, Maintenance, Policy
 from ..engine.wording import number
 from .base import ANY_CASE_TYPE, BY_TYPE, Name, NonNegative, Positive, Schema
@@ -224,6 +225,12 @@ def _duration(length: DurationSchema, location: Location) -> Duration:
     if not distribution.has_density:
         raise Refusal(
             "A 'fixed' lifetime is no length of time. Give a constant duration as a number.", location
+        )
+    if not distribution.has_light_tail and mean_of(distribution) == math.inf:
+        raise Refusal(
+            "This duration has no finite mean, so the component would end up down for good. Give it a "
+            "lighter tail, such as a log-logistic shape above 1.",
+            location,
         )
     return distribution
 

@@ -208,7 +208,7 @@ class Courses:
             (part.maintenance.policy, part.maintenance.durations),
         )
         if isinstance(lifetime, Fixed):
-            return Constant(1 - lifetime.reliability, 0.0)
+            return Constant(lifetime.unreliability, 0.0)
         if not isinstance(policy, Calendar):
             age, patched = parameter_of(policy) or math.inf, isinstance(policy, MinimalRepair)
             cycle = Cycle(lifetime, stops.failure, age, stops.preventive if age < math.inf else 0.0, patched)

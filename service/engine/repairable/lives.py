@@ -11,7 +11,7 @@ from ..lifetimes.base import Lifetime
 from ..lifetimes.composite import ProportionalHazards
 from ..lifetimes.families import Exponential, Family, Weibull
 from ..lifetimes.moments import Moments
-from ..lifetimes.several import _stacked as stacked
+from ..lifetimes.several import stacked
 from ..numerics.edges import edges_from
 from ..numerics.panels import Panels
 from ..numerics.table import tabulate

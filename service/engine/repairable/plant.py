@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..lifetimes.base import Lifetime
+from ..system.common_cause import with_causes_as_components
 from ..system.description import System
 from .policies import Age, Maintenance
 
@@ -39,27 +40,26 @@ class Plant:
     ages_while_down: bool = True
 
     @cached_property
+    def independent(self) -> System:
+        """The equivalent system in which each common cause is one more component."""
+        return with_causes_as_components(self.system)
+
+    @cached_property
     def parts(self) -> tuple[Part, ...]:
         """The components, then one part for each common cause. Every array over parts is in this order.
 
         A part with a fixed lifetime never changes state, so nothing is done to it.
         """
-        lifetimes = list(self.system.lifetimes)
-        for cause in self.system.common_cause:
-            own, shared = cause.split(self.system.lifetimes[cause.components[0]])
-            for place in cause.components:
-                lifetimes[place] = own
-            lifetimes.append(shared)
+        lifetimes = self.independent.lifetimes
         return tuple(
             Part(lifetime, self.maintenance[owner] if lifetime.has_density else Maintenance())
             for lifetime, owner in zip(lifetimes, self.owners, strict=True)
         )
 
-    @cached_property
+    @property
     def part_names(self) -> tuple[str, ...]:
         """The components' names, then "common cause 1" and so on."""
-        causes = range(1, len(self.system.common_cause) + 1)
-        return (*self.system.structure.names, *(f"common cause {number}" for number in causes))
+        return self.independent.structure.names
 
     @property
     def owners(self) -> list[int]:

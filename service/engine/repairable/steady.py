@@ -73,7 +73,7 @@ class SteadyParts:
             renewals * up,
         )
         for row, lifetime in self._fixed.items():
-            rates.up[row], rates.down[row] = lifetime.reliability, 1 - lifetime.reliability
+            rates.up[row], rates.down[row] = lifetime.reliability, lifetime.unreliability
             rates.failures[row] = rates.renewals[row] = 0.0
         return rates
 

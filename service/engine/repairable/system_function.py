@@ -8,7 +8,7 @@ from scipy import special
 
 from .. import work
 from ..arrays import Numbers, quiet
-from ..errors import NoFormula, Unsupported
+from ..errors import Unsupported
 from ..numerics.binomials import log_binomials
 from ..structural.signature import signature_of
 from ..structures.base import Structure
@@ -102,6 +102,4 @@ def system_function(plant: Plant, may_differ: bool = False) -> SystemFunction:
             "stagger or common cause. Give them one maintenance, or describe the layout.",
             ("system", "common_cause") if system.common_cause else ("maintenance",),
         )
-    if system.common_cause:
-        raise NoFormula("There is no formula for a common cause.", ("system", "common_cause"))
-    return ByDiagram(structure)
+    return ByDiagram(plant.independent.structure)

@@ -46,7 +46,8 @@ def chart(figure: Figure, result: Result) -> str:
     down = result["unavailability"]
     digits = int(np.clip(2 - np.log10(down), 4, 10)) if down else 4
     cost = f"; cost {number(result['cost_rate'])} {per_unit(result)}" if result["cost_rate"] else ""
-    return f"Availability {number(100 * result['availability'], digits)}% (unavailability {number(down, 3)}){cost}"
+    up = number(100 * result["availability"], digits)
+    return f"Availability {up}% (unavailability {number(down, 3)}){cost}"
 
 
 def _stops(axes: Axes, parts: list[Result]) -> None:
