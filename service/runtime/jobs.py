@@ -97,7 +97,7 @@ class Jobs(Transitions):
 
     def find(self, job_id: str, owner: str) -> Record:
         """The owner's job, with its latest progress."""
-        stored, lease = self._redis.mget(keys.job(job_id), keys.job(job_id, "lease"))
+        stored, lease = self._read(keys.job(job_id), keys.job(job_id, "lease"))
         if stored is None or (record := Record.load(stored)).owner != owner:
             raise self._unknown()
         if record.status == "running" and lease:
@@ -106,7 +106,7 @@ class Jobs(Transitions):
 
     def answer(self, record: Record) -> Reply:
         """The answer or the problem of a job that succeeded or failed."""
-        body = self._redis.get(keys.job(record.id, "answer"))
+        (body,) = self._read(keys.job(record.id, "answer"))
         if body is None:
             raise self._unknown()
         return Reply(record.answer_status, body, record.cache_status)
@@ -148,6 +148,16 @@ class Jobs(Transitions):
                 pipe.exists(name)
             queued, running, outcomes, *alive = pipe.execute()
         return Census(sum(alive), queued, running, {name.decode(): int(n) for name, n in outcomes.items()})
+
+    def _read(self, needed: str, *others: str) -> list[bytes | None]:
+        """The values of these keys. Only the primary is believed when it says that the first is missing."""
+        values: list[bytes | None] = self._redis.mget(needed, *others)
+        if values[0] is None:
+            # A demoted server still answers reads, and may be behind. Only a write reveals it.
+            with suppress(OutOfMemoryError):
+                self._redis.check_writable()
+            values = self._redis.mget(needed, *others)
+        return values
 
     def _unknown(self) -> UnknownJob:
         kept = self._settings.result_ttl_seconds

@@ -2,6 +2,8 @@
 
 import json
 import select
+import time
+from contextlib import suppress
 
 import pytest
 
@@ -122,11 +124,32 @@ def test_a_slow_upload_holds_off_only_large_bodies_and_a_stalled_one_is_408(stri
     assert send(large).status_code == 200
 
 
-def test_a_trickle_is_408_too(strict):
-    with strict.connection() as slow:
+def test_a_trickle_is_408_too_but_an_idle_connection_stays_open(strict):
+    with strict.connection() as idle, strict.connection() as slow:
+        idle.sendall(b"HEAD /health HTTP/1.1\r\n\r\n")
+        eventually(lambda: idle.recv(1000).endswith(b"\r\n\r\n"))
+        past_uvicorns_default = time.monotonic() + 5.2
+
         slow.sendall(b"POST /v1/plan HTTP/1.1\r\nContent-Length: 290000\r\n\r\n")
-        eventually(lambda: select.select([slow], [], [], 0)[0] or slow.sendall(b" "), pause=0.3)
+        with suppress(ConnectionError):
+            eventually(lambda: select.select([slow], [], [], 0)[0] or slow.sendall(b" "), pause=0.3)
         assert slow.recv(100).startswith(b"HTTP/1.1 408")
+
+        time.sleep(max(past_uvicorns_default - time.monotonic(), 0))
+        idle.sendall(b"HEAD /health HTTP/1.1\r\n\r\n")
+        assert idle.recv(1000).startswith(b"HTTP/1.1 200")
+
+
+@pytest.mark.parametrize(
+    ("route", "field", "item", "count", "limit"),
+    [
+        ("reliability", b"times", b'"soon",', 1_000_000, "max_time_points"),
+        ("fit", b"records", b"{},", 40_000_000, "max_records"),
+    ],
+)
+def test_a_vast_list_is_refused_by_its_limit(client, route, field, item, count, limit):
+    response = client.post(f"/v1/{route}", content=b'{"%b": [%b0]}' % (field, item * count), headers=JSON)
+    assert limit in problem(response, 422, "limit_exceeded")["detail"]
 
 
 def test_an_unknown_query_parameter_names_the_nearest(client):

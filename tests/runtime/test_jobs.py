@@ -13,9 +13,7 @@ from overhaul.runtime.embedded import StartupError
 from overhaul.runtime.health import check_worker
 from overhaul.settings import Settings
 from tests.support.live import alive, eventually
-from tests.support.samples import ENDLESS, MODERATE, directly, plan, problem, simulation
-
-ASYNC = {"Prefer": "respond-async"}
+from tests.support.samples import ASYNC, ENDLESS, MODERATE, directly, plan, problem, simulation
 
 
 def succeeded(service):
@@ -153,7 +151,8 @@ def test_a_full_queue_is_429_and_a_worker_may_join_later(start):
 
     with pytest.raises(StartupError, match="No worker"):
         check_worker(settings := Settings(**service.settings))
-    worker = service.run("worker")
+    # Kubernetes sets this variable for a Service named overhaul.
+    worker = service.run("worker", port="tcp://127.0.0.1:80")
     assert service.ended(first)["result"] == directly("plan", plan())
     stored = service.redis.keys(f"*{first[-32:]}*") + service.redis.keys("overhaul:idempotency:*")
     assert len(stored) == 3 and all(86_000 < service.redis.ttl(key) <= 86_401 for key in stored)

@@ -1,5 +1,7 @@
 """Redis servers that are full, demoted or locked down."""
 
+import json
+
 import pytest
 from redis import Redis, RedisError
 from redis.exceptions import OutOfMemoryError
@@ -13,7 +15,7 @@ from overhaul.runtime.runs import Runs
 from overhaul.runtime.tasks import Reply, Task
 from overhaul.settings import Settings
 from tests.support.live import RedisServer, Service, eventually, free_port
-from tests.support.samples import directly, plan, problem
+from tests.support.samples import ASYNC, directly, plan, problem
 
 SMALL = ("--maxmemory", "20mb", "--maxmemory-policy", "noeviction", "--save", "")
 # No INFO, no CONFIG and no Lua.
@@ -77,12 +79,25 @@ def test_jobs_can_be_cancelled_on_a_server_that_something_else_has_filled(small)
     jobs.submit(BULKY, "", "", Reply(202))
 
 
-def test_a_limited_user_runs_jobs_caches_and_follows_a_failover(small, tmp_path):
+def test_a_limited_user_runs_jobs_caches_fills_the_server_and_follows_a_failover(small, tmp_path):
     with Service(tmp_path, redis_url=limited(small), workers=1) as service:
         assert service.start().ended(service.submit("plan", plan()))["result"] == directly("plan", plan())
         assert service.http.post("/v1/plan", json=plan()).headers["Cache-Status"] == "overhaul; hit"
 
         old = Redis.from_url(small.url)
+        old.config_set("maxmemory", "11mb")
+        (worker,) = service.children("worker")
+        worker.suspend()
+        paths, body = [], json.dumps(plan()).ljust(60_000)
+        while (response := service.http.post("/v1/plan", content=body, headers=ASYNC)).status_code == 202:
+            paths.append(response.headers["Location"])
+        assert "maxmemory" in problem(response, 429, "queue_full")["detail"]
+        worker.resume()
+        assert {service.ended(path)["status"] for path in paths} == {"succeeded"}
+
+        # With a wrong password for its primary, the replica never learns of a later job.
+        old.config_set("masterauth", "wrong")
+        old.config_set("masteruser", "app")
         old.replicaof("127.0.0.1", small.port)
         assert "read-only replica" in problem(service.http.get("/ready"), 503, "redis_unavailable")["detail"]
         # The address passes to a new primary, while the open connections stay with the demoted server.

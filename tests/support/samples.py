@@ -6,6 +6,7 @@ from functools import cache
 from overhaul.operations.registry import OPERATIONS
 from overhaul.schemas.validation import parse
 
+ASYNC = {"Prefer": "respond-async"}
 WEIBULL = {"type": "weibull", "shape": 2, "scale": 1000}
 
 
