@@ -45,9 +45,14 @@ class Peaks(NamedTuple):
         peak: Booleans = self.level & (self.curvatures.min(axis=1) > FLAT)
         return peak
 
-    def take(self, rows: Integers) -> "Peaks":
+    def take(self, rows: Integers | Booleans) -> "Peaks":
         """The ends of some of the searches."""
         return Peaks(*(part[rows] for part in self))  # type: ignore[arg-type]
+
+    def put(self, rows: Integers, others: "Peaks") -> None:
+        """Replace the ends of some of the searches."""
+        for part, other in zip(self, others, strict=True):
+            part[rows] = other
 
 
 @quiet

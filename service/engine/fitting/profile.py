@@ -17,6 +17,10 @@ from .newton import climb
 MOST_ROUNDS = 30
 # How near the root of twice the drop must come to Z_95. A last Newton step then squares the error.
 CLOSE = 3e-3
+# How near it must come if the bracket closes first.
+NEAR = 0.05
+# An end with a larger logarithm is 0 or infinity to any user, and near the end of what a float holds.
+LARGEST_LOG = 300.0
 # The penalty's curvature k, over that of the profile.
 STIFFNESS = 4.0
 
@@ -76,13 +80,10 @@ def _distances(maximum: Maximum, figures: Figures, units: Floats, directions: Fl
     """How many `units` each figure can move. `directions` move it by one, if the likelihood is quadratic."""
     model, peak, count = maximum.model, maximum.peak, len(units)
     origins = figures.at(model, peak.points)[:, 0]
-    # Start towards the ends of Wald's interval.
-    moves = directions * np.minimum(Z_95, 1 / abs(directions).max(axis=1, keepdims=True))
-    points = peak.points + moves
-    points[log_likelihoods(model, maximum.condensed, points) < peak.values[0] - 50] = peak.points
-    axes, curvatures = np.repeat(peak.axes, count, axis=0), np.repeat(peak.curvatures, count, axis=0)
+    # The farthest point known to be within each interval, and the one from which its next search starts.
+    anchors, starts = (peak.take(np.zeros(count, dtype=np.int64)) for _ in range(2))
     aims, slopes = np.full(count, Z_95), np.full(count, Z_95)
-    inside, outside = np.zeros(count), np.full(count, np.inf)
+    inside, outside, inside_root = np.zeros(count), np.full(count, np.inf), np.zeros(count)
     ends, rows = np.full(count, np.nan), np.flatnonzero(np.isfinite(directions).all(axis=1))
     stiffness, centres = np.empty(count), np.empty(count)
 
@@ -94,30 +95,44 @@ def _distances(maximum: Maximum, figures: Figures, units: Floats, directions: Fl
         penalty = stiffness[which, None] * (distance(trials, which) - centres[which, None]) ** 2 / 2
         return log_likelihoods(model, maximum.condensed, trials) - penalty
 
+    # Start towards the ends of Wald's interval, unless they are far off.
+    wald = peak.points + directions * np.minimum(Z_95, 1 / abs(directions).max(axis=1, keepdims=True))
+    near = log_likelihoods(model, maximum.condensed, wald) > peak.values[0] - 5
+    starts.points[near] = wald[near]
     for _ in range(MOST_ROUNDS):
         if not rows.size:
             break
-        # A profile that drops in a jump needs a stiffer penalty as its bracket closes.
+        # A profile that bends upwards needs a stiffer penalty as its bracket closes.
         stiffness[rows] = STIFFNESS * (Z_95 / np.minimum(aims, 2 * (outside - inside))[rows]) ** 2
         centres[rows] = aims[rows] + slopes[rows] / stiffness[rows]
-        found = climb(penalised, points[rows], axes[rows], curvatures[rows], tolerance=1e-4)
-        points[rows], axes[rows], curvatures[rows] = found.points, found.axes, found.curvatures
+        found = climb(penalised, starts.points[rows], starts.axes[rows], starts.curvatures[rows], 1e-4)
         reached = distance(found.points[:, None], rows)[:, 0]
         slope = stiffness[rows] * (centres[rows] - reached)
         drop = peak.values[0] - found.values - slope**2 / (2 * stiffness[rows])
         root = np.sqrt(2 * np.maximum(drop, 0.0))
         newton = reached + (Z_95 - root) * root / slope
         within = root < Z_95
-        inside[rows] = np.where(within, np.maximum(reached, inside[rows]), inside[rows])
-        outside[rows] = np.where(within, outside[rows], np.minimum(reached, outside[rows]))
+        gained = within & (reached > inside[rows])
+        anchors.put(rows[gained], found.take(gained))
+        inside[rows[gained]], inside_root[rows[gained]] = reached[gained], root[gained]
+        beyond = np.where(np.isfinite(drop) & (reached > inside[rows]), reached, aims[rows])
+        outside[rows] = np.where(within, outside[rows], np.minimum(beyond, outside[rows]))
+        # A search can stop on a lesser peak, so only a point that was found within is certain.
+        outside[outside <= inside] = np.inf
         low, high = inside[rows], outside[rows]
         solved = found.level & (abs(root - Z_95) < CLOSE) & (abs(newton - reached) < 0.02 * reached)
         closed = high - low < 1e-4 * high
-        ends[rows] = np.where(solved, newton, np.where(np.isfinite(high), high, np.nan))
+        # A profile is continuous. If it seems to jump, the search has failed, and gives no end.
+        ends[rows] = np.where(solved, newton, np.where(inside_root[rows] > Z_95 - NEAR, high, np.nan))
         # It met the edge of the family, passed the peak or levelled off, all before it had dropped enough.
-        endless = within & np.isinf(high) & (~found.level | (drop < -1e-3) | (abs(slope * reached) < 1e-4))
+        stopped = (
+            (~found.level & (reached < 0.9 * aims[rows])) | (drop < -1e-3) | (abs(slope * reached) < 1e-4)
+        )
+        endless = within & np.isinf(high) & stopped
         usable = (slope > 0) & (newton > low) & (newton < np.minimum(high, 4 * reached))
         aims[rows] = np.where(usable, newton, np.where(np.isfinite(high), (low + high) / 2, 4 * aims[rows]))
         slopes[rows] = np.where(usable, slope * Z_95 / root, 0.0)
-        rows = rows[~(solved | closed | endless | ~np.isfinite(drop))]
-    return ends
+        starts.put(rows, anchors.take(rows))
+        starts.put(rows[usable], found.take(usable))
+        rows = rows[~(solved | closed | endless)]
+    return np.where(abs(origins + ends * units) < LARGEST_LOG, ends, np.nan)
