@@ -64,17 +64,20 @@ def tables() -> Iterator[str]:
     with serving(workers=1) as one, serving(workers=2) as two:
         header = ("System", "Time", "Worker's memory", "Target", "Standard errors from simulation")
         grid = systems.grid(12, shuffled=True)
-        grids = {"12×12, alike": systems.identical(grid), "12×12, unlike": systems.non_identical(grid)}
+        grids = {
+            "12×12, identical parts": systems.identical(grid),
+            "12×12, different parts": systems.non_identical(grid),
+        }
         yield table("The largest grid, as a job", header, [_grid_row(one, *case) for case in grids.items()])
 
         structures = {"11×11 grid": systems.grid(11), "Weighted, 300": systems.weighted(300, 50)}
         rows = [_cache_row(one, *case) for case in structures.items()]
-        yield table("The cache", ("Plan for alike components", "First", "Later", "Gain"), rows)
+        yield table("The cache", ("Plan for identical components", "First", "Later", "Gain"), rows)
 
         heavy = [
             {"system": systems.non_identical(systems.grid(8), seed), "costs": COSTS} for seed in range(12)
         ]
         light = [{"system": {"lifetime": systems.weibull()}, "costs": COSTS}] * 50
-        batches = {"A plan for an unlike 8×8 grid": heavy, "A plan for one unit": light}
+        batches = {"A plan for an 8×8 grid of different parts": heavy, "A plan for one unit": light}
         rows = [_throughput_row(one, two, *batch) for batch in batches.items()]
         yield table("Jobs a second", ("Job", "One worker", "Two workers", "Ratio"), rows)

@@ -15,7 +15,7 @@ from benchmarks.server import ROOT, Reply, Server, message, serving
 from benchmarks.systems import COSTS, Json
 
 CONNECTIONS, ROUNDS, TIMED_REQUESTS = 8, 5, 400
-LEAST_SHARE, MOST_SLOWDOWN = 0.1, 3
+MOST_SLOWDOWN = 3
 
 
 def _costs(serial: int) -> Json:
@@ -57,24 +57,25 @@ def _round(server: Server, path: str, bodies: list[Json]) -> tuple[float, float]
 
 
 def _throughput_rows(server: Server) -> Iterator[list[str]]:
-    loads: dict[str, tuple[str, Callable[[int], Json], int]] = {
-        "A trivial validated route": ("/trivial", _costs, 4000),
-        "`/v1/plan`, new costs each time": ("/v1/plan", _new_costs, 1000),
-        "`/v1/plan`, new costs and lifetime each time": ("/v1/plan", _new_lifetime, 400),
+    # The path, the body, the requests in a round, and the target share of the trivial route's rate.
+    loads: dict[str, tuple[str, Callable[[int], Json], int, float]] = {
+        "A trivial validated route": ("/trivial", _costs, 2000, 0),
+        "`/v1/plan`, new costs each time": ("/v1/plan", _new_costs, 500, 0.25),
+        "`/v1/plan`, new costs and lifetime each time": ("/v1/plan", _new_lifetime, 250, 0.15),
     }
     server.ask("POST", "/v1/plan", _new_costs(-1))
     serials = count()
     rounds = [
         [
             _round(server, path, [body(next(serials)) for _ in range(size)])
-            for path, body, size in loads.values()
+            for path, body, size, _ in loads.values()
         ]
         for _ in range(ROUNDS)
     ]
     rates, busy = np.transpose(rounds)
-    for place, (name, (_, body, _)) in enumerate(loads.items()):
+    for place, (name, (*_, least)) in enumerate(loads.items()):
         share = median(rates[place] / rates[0])
-        target = verdict(f"{LEAST_SHARE:.0%}", share >= LEAST_SHARE) if body is _new_costs else ""
+        target = verdict(f"{least:.0%}", share >= least) if least else ""
         yield [name, rounded(median(rates[place])), f"{share:.0%}", target, f"{median(busy[place]):.0%}"]
 
 
@@ -90,7 +91,7 @@ def _latencies(server: Server, request: bytes) -> np.ndarray:
 
 
 def _latencies_beside_jobs(server: Server, request: bytes) -> np.ndarray:
-    """Enough grids are queued that the worker never rests. Their components are unlike, so none is cached."""
+    """Enough grids are queued that the worker never rests. No two parts are identical, so none is cached."""
     grids = [{"system": systems.non_identical(systems.grid(10), seed), "costs": COSTS} for seed in range(6)]
     jobs = [server.submit("plan", grid) for grid in grids]
     while server.ask("GET", jobs[0]).json()["status"] == "queued":

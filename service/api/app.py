@@ -22,7 +22,7 @@ from .backend import Backend
 from .computing import ComputingRoute
 from .jobs import JobRoutes
 from .metrics import Metrics
-from .middleware import Gate, Observer
+from .middleware import Gate, Handler, Observer, Shortcut
 from .status import StatusRoutes
 
 _EXPOSED = [
@@ -55,8 +55,10 @@ def create_app(settings: Settings) -> FastAPI:
     )
     app.state.backend = backend
     app.openapi = cache(openapi.document)  # type: ignore[method-assign]
-    _add_routes(app, backend, metrics)
+    computing = _computing_handlers(backend)
+    _add_routes(app, computing, backend, metrics)
     # The last one added is the outermost.
+    app.add_middleware(Shortcut, settings=settings, handlers=computing)
     app.add_middleware(Gate, settings=settings)
     if settings.cors_origins:
         app.add_middleware(
@@ -71,12 +73,19 @@ def create_app(settings: Settings) -> FastAPI:
     return app
 
 
-def _add_routes(app: FastAPI, backend: Backend, metrics: Metrics) -> None:
+def _computing_handlers(backend: Backend) -> dict[str, Handler]:
+    handlers: dict[str, Handler] = {}
     for name, operation in OPERATIONS.items():
-        handle = ComputingRoute(operation, backend).handle
-        app.add_route(f"/v1/{name}", handle, ["POST"])
+        handlers[f"/v1/{name}"] = ComputingRoute(operation, backend).handle
         if name in exports.EXPORTS:
-            app.add_route(f"/v1/{name}/export", handle, ["POST"])
+            handlers[f"/v1/{name}/export"] = handlers[f"/v1/{name}"]
+    return handlers
+
+
+def _add_routes(app: FastAPI, computing: dict[str, Handler], backend: Backend, metrics: Metrics) -> None:
+    # `Shortcut` serves these. The router knows them so that another method gets 405.
+    for path, handler in computing.items():
+        app.add_route(path, handler, ["POST"])
     jobs, status = JobRoutes(backend), StatusRoutes(backend, metrics)
     app.add_route("/v1/jobs/{id}", jobs.job, ["GET", "DELETE"])
     app.add_route("/v1/jobs/{id}/result", jobs.result, ["GET"])

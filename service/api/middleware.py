@@ -5,8 +5,11 @@ import hmac
 import re
 import secrets
 import time
+from collections.abc import Awaitable, Callable
 
 from starlette.datastructures import Headers
+from starlette.requests import Request
+from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from ..engine.errors import Refusal
@@ -15,6 +18,8 @@ from ..runtime.logs import event, log
 from ..settings import Settings
 from . import responses
 from .metrics import Metrics
+
+Handler = Callable[[Request], Awaitable[Response]]
 
 _REQUEST_ID = re.compile(r"[\w.:-]{1,128}", re.ASCII)
 _JOB_PATH = re.compile(r"^/v1/jobs/[^/]+")
@@ -65,6 +70,21 @@ class Observer:
     def _route(self, path: str) -> str:
         route = _JOB_PATH.sub("/v1/jobs/{id}", path.removeprefix(self._prefix))
         return route if route in self._routes else "other"
+
+
+class Shortcut:
+    """Hands a POST straight to its computing route, past the framework's router and its layers."""
+
+    def __init__(self, app: ASGIApp, settings: Settings, handlers: dict[str, Handler]) -> None:
+        self._app = app
+        self._handlers = {settings.root_path + path: handler for path, handler in handlers.items()}
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope.get("method") == "POST" and (handler := self._handlers.get(scope["path"])):
+            response = await handler(Request(scope, receive))
+            await response(scope, receive, send)
+        else:
+            await self._app(scope, receive, send)
 
 
 class Gate:
