@@ -10,7 +10,8 @@ RUN useradd --uid 10001 --create-home overhaul && install -d -o overhaul /data
 COPY --from=build /opt/overhaul /opt/overhaul
 ENV PATH=/opt/overhaul/bin:$PATH \
     OVERHAUL_HOST=0.0.0.0 \
-    OVERHAUL_DATA_DIR=/data
+    OVERHAUL_DATA_DIR=/data \
+    NUMBA_CACHE_DIR=/data/numba
 USER 10001
 WORKDIR /data
 EXPOSE 8000
