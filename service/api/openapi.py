@@ -97,9 +97,11 @@ def _tags() -> list[Json]:
 def _computing_paths(operation: Operation) -> Json:
     path, offered = f"/v1/{operation.name}", exports_of(operation.name)
     content: Json = {"application/json": {"schema": _reference(operation.request)}}
-    parameters = []
+    body, parameters = {"required": True, "content": content}, []
     if operation.file_input:
         content |= _FILE_BODIES
+        kinds = ", ".join(f"`{media_type}`" for media_type in operation.file_input.media_types)
+        body["description"] = f"JSON, or a file ({kinds}) as the raw body or as an upload."
         parameters += _file_options(operation.file_input.options)
     prefer = "`respond-async` for a job at once; `wait=N` to wait N seconds, not 10, before a 202."
     repeat = "Any text of your own. A repeat with the same body gives the same job; with another body, 422."
@@ -110,7 +112,7 @@ def _computing_paths(operation: Operation) -> Json:
     description = inspect.getdoc(operation.run) or ""
     route = _route(operation.operation_id, operation.tag, operation.summary, description) | {
         "parameters": parameters,
-        "requestBody": {"required": True, "content": content},
+        "requestBody": body,
         "responses": _problems(400, 401, 408, 413, 415, 422, 429, 503),
     }
     paths = _with_exports(path, "post", route, _reference(operation.response), offered)
@@ -119,7 +121,7 @@ def _computing_paths(operation: Operation) -> Json:
         for name, body in examples(operation.name).items()
     }
     with_examples = content | {"application/json": content["application/json"] | {"examples": named}}
-    paths[path]["post"]["requestBody"] = {"required": True, "content": with_examples}
+    paths[path]["post"]["requestBody"] = body | {"content": with_examples}
     if operation.name in _STARTING_ROUTES:
         # A generated client files a route under its first tag.
         paths[path]["post"]["tags"] = [operation.tag, _START]
