@@ -1,7 +1,5 @@
 """Real servers for the tests, on the embedded Redis and on the system's."""
 
-from contextlib import ExitStack
-
 import httpx
 import pytest
 
@@ -22,17 +20,6 @@ def client(server):
         base_url=server.url, headers={"Prefer": "wait=120"}, timeout=130, trust_env=False
     ) as http:
         yield http
-
-
-@pytest.fixture
-def start(tmp_path):
-    """Starts a service of the test's own, with the given settings."""
-    with ExitStack() as stack:
-
-        def started(store="embedded", **settings):
-            return stack.enter_context(Service(tmp_path, store, **{"workers": 1} | settings)).start()
-
-        yield started
 
 
 @pytest.fixture(params=STORES)

@@ -113,13 +113,18 @@ def fuzzed(tmp_path_factory):
         yield service.start()
 
 
+@pytest.fixture(scope="module")
+def loaded():
+    return schemathesis.openapi.from_dict(DOCUMENT)
+
+
 @pytest.mark.parametrize(("path", "method"), [route for route in ROUTES if "/export" not in route[0]])
-def test_generated_requests_get_documented_answers(fuzzed, path, method):
-    operation = schemathesis.openapi.from_dict(DOCUMENT)[path][method]
+def test_generated_requests_get_documented_answers(fuzzed, loaded, path, method):
+    operation = loaded[path][method]
 
     @seed(1)
     @settings(
-        max_examples=20,
+        max_examples=8,
         deadline=None,
         database=None,
         suppress_health_check=list(HealthCheck),

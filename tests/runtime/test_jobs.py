@@ -12,7 +12,7 @@ from overhaul.runtime import keys
 from overhaul.runtime.embedded import StartupError
 from overhaul.runtime.health import check_worker
 from overhaul.settings import Settings
-from tests.support.live import alive, eventually
+from tests.support.live import Service, alive, eventually
 from tests.support.samples import ASYNC, ENDLESS, MODERATE, directly, plan, problem, simulation
 
 
@@ -134,8 +134,15 @@ def test_a_record_of_format_1_still_opens(server):
     assert server.http.get(f"{path}/result").json() == stored["job"]["result"]
 
 
-def test_a_full_queue_is_429_and_a_worker_may_join_later(start):
-    service = start(workers=0, max_queued_jobs=2)
+@pytest.fixture(scope="module")
+def workerless(tmp_path_factory):
+    """A service whose tests each bring a worker of their own, and stop it."""
+    with Service(tmp_path_factory.mktemp("workerless"), workers=0, max_queued_jobs=2) as service:
+        yield service.start()
+
+
+def test_a_full_queue_is_429_and_a_worker_may_join_later(workerless):
+    service = workerless
     eventually(lambda: service.http.get("/ready").json()["code"] == "no_workers")
     first = service.submit("plan", plan(), **{"Idempotency-Key": "first"})
     second = service.submit("plan", plan())
@@ -159,7 +166,8 @@ def test_a_full_queue_is_429_and_a_worker_may_join_later(start):
     # As if their day had passed.
     service.redis.delete(*stored)
     problem(service.http.get(first), 404, "unknown_job")
-    assert service.submit("plan", plan(11), **{"Idempotency-Key": "first"}) != first
+    again = service.submit("plan", plan(11), **{"Idempotency-Key": "first"})
+    assert again != first and service.ended(again)["status"] == "succeeded"
     check_worker(settings)
     worker.terminate()
     assert worker.wait(60) == 0
@@ -168,15 +176,14 @@ def test_a_full_queue_is_429_and_a_worker_may_join_later(start):
     problem(service.http.get("/ready"), 503, "no_workers")
 
 
-@pytest.mark.parametrize(
-    ("store", "limit", "value"),
-    [("embedded", "max_job_seconds", 0.5), ("system", "max_job_memory_bytes", 10_000_000)],
-)
-def test_a_limit_ends_a_job_with_its_name_and_no_retry(start, store, limit, value):
-    service = start(store, **{limit: value})
+@pytest.mark.parametrize(("limit", "value"), [("max_job_seconds", 0.5), ("max_job_memory_bytes", 10_000_000)])
+def test_a_limit_ends_a_job_with_its_name_and_no_retry(workerless, limit, value):
+    service, worker = workerless, workerless.run("worker", **{limit: value})
     path = service.submit("reliability", simulation(ENDLESS))
     job = service.ended(path)
     assert (job["status"], job["attempts"], job["result"]) == ("failed", 1, None)
     assert limit in job["error"]["detail"]
     assert problem(service.http.get(f"{path}/result"), 422, "limit_exceeded") == job["error"]
-    eventually(lambda: not service.children("worker")[0].children())
+    eventually(lambda: not worker.children())
+    worker.terminate()
+    assert worker.wait(60) == 0

@@ -64,6 +64,8 @@ def _leads_a_group(process):
 def environment(**settings):
     """This process's variables, with these settings and no others."""
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("OVERHAUL_")}
+    # The tests start dozens of processes, each of which would compile the package again.
+    inherited.pop("PYTHONDONTWRITEBYTECODE", None)
     return inherited | {f"OVERHAUL_{name.upper()}": str(value) for name, value in settings.items()}
 
 
