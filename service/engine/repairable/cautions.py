@@ -1,68 +1,116 @@
-"""Warnings about what a plant's description leaves out, or gives to no effect."""
+"""Warnings about planned stops that defeat a redundancy, and about fields that have no effect."""
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
 
 from ..notices import Notice
 from ..structural.relevance import irrelevant_notices
-from .plant import Part, Plant
-from .policies import Age, Calendar, Durations, Inspection
+from .plant import Plant
+from .policies import Age, Block, Calendar, Inspection, MinimalRepair, Policy
 
 MOST_NAMED = 3
+# Entries of the table of states in which coinciding stops are looked for.
+MOST_STATES = 1_000_000
+# Parts with one planned age stay in step for many cycles if they are this likely to reach it unfailed.
+IN_STEP = 0.8
 
 
 def cautions(plant: Plant) -> list[Notice]:
     """What a reader should know of this plant, however its figures are reached."""
-    return [*irrelevant_notices(plant.system.structure), *_about_parts(plant), *_about_prices(plant)]
+    return [*irrelevant_notices(plant.system.structure), *_coinciding_stops(plant), *_unused(plant)]
 
 
-def _about_parts(plant: Plant) -> Iterator[Notice]:
-    size = plant.system.size
+def _named(plant: Plant, places: Sequence[int]) -> str:
+    more = f" and {len(places) - MOST_NAMED:,} more" if places[MOST_NAMED:] else ""
+    return ", ".join(f"'{plant.part_names[place]}'" for place in places[:MOST_NAMED]) + more
 
-    def named(test: Callable[[Part], bool]) -> str:
-        names = [name for name, part in zip(plant.part_names[:size], plant.parts, strict=False) if test(part)]
-        more = f" and {len(names) - MOST_NAMED:,} more" if names[MOST_NAMED:] else ""
-        return ", ".join(f"'{name}'" for name in names[:MOST_NAMED]) + more
 
-    if fixed := named(lambda part: not part.lifetime.has_density):
+def _coinciding_stops(plant: Plant) -> Iterator[Notice]:
+    """The first set of components whose planned stops together stop the system, though none does alone."""
+    structure = plant.system.structure
+    if not structure.has_layout or plant.crews == 1:
+        return
+    together: dict[Policy, list[int]] = {}
+    for place, (_, own) in enumerate(plant.parts[: structure.size]):
+        by_age = isinstance(own.policy, Age | MinimalRepair) and not plant.system.standby
+        if own.durations.preventive and (by_age or isinstance(own.policy, Block)):
+            together.setdefault(own.policy, []).append(place)
+    room = MOST_STATES
+    for policy, places in together.items():
+        if len(places) == 1:
+            continue
+        room -= structure.size * max(len(places) + 1, 100)
+        if room < 0:
+            return
+        up = np.ones((structure.size, len(places) + 1), bool)
+        up[places, np.arange(len(places))] = up[places, -1] = False
+        *alone, with_all_down = structure.works(up)
+        if with_all_down or not all(alone):
+            continue
+        if isinstance(policy, Block):
+            yield Notice(
+                "planned_stops_coincide",
+                f"{_named(plant, places)} are renewed at the same moments, which stops the system. Spread "
+                "them with `stagger` or `offset` if it should keep running.",
+            )
+            return
+        assert isinstance(policy, Age | MinimalRepair)
+        age = np.array([policy.age])
+        if (
+            policy.age < math.inf
+            and min(plant.parts[at].lifetime.survival(age)[0] for at in places) > IN_STEP
+        ):
+            yield Notice(
+                "planned_stops_coincide",
+                f"{_named(plant, places)} share one age. If they start new together, their renewals fall "
+                "together for many cycles and stop the system, which the long-run figures do not show. Ask "
+                "for a `horizon` to see that, or put the first renewals apart.",
+            )
+            return
+
+
+def _unused(plant: Plant) -> Iterator[Notice]:
+    parts = plant.parts[: plant.system.size]
+    kept = [part.maintenance for part in parts]
+    if fixed := [place for place, part in enumerate(parts) if not part.lifetime.has_density]:
         yield Notice(
             "fixed_lifetime",
-            f"A 'fixed' lifetime is a constant probability of being up, which no maintenance changes. So the "
-            f"policy, prices and durations of {fixed} are not used.",
+            "A 'fixed' lifetime is a constant probability of being up, which no maintenance changes. So no "
+            f"policy, price or duration is used for {_named(plant, fixed)}.",
         )
-    elif all(_is_never_down(part) for part in plant.parts):
+    if not any(part.can_be_down for part in parts):
         yield Notice(
             "no_durations",
             "No stop takes any time, so the system is never down. Give `maintenance.durations.failure`.",
         )
-    if tested := named(_has_timed_test):
+    # A value that also serves a planned renewal is a default which the tested part merely inherits.
+    renewed = [own for own in kept if isinstance(own.policy, Age | MinimalRepair | Block)]
+    prices = {0.0, *(own.prices.preventive for own in renewed)}
+    lengths = {0.0, *(own.durations.preventive for own in renewed)}
+    if tested := [
+        place
+        for place, own in enumerate(kept)
+        if isinstance(own.policy, Inspection)
+        and not (own.prices.preventive in prices and own.durations.preventive in lengths)
+    ]:
         yield Notice(
             "unused_field",
-            f"A test takes no time and is no planned renewal, so the preventive price and duration of "
-            f"{tested} are not used. A test is priced by `costs.inspection`.",
+            "A test takes no time and is no planned renewal, so no preventive price or duration is used for "
+            f"{_named(plant, tested)}. A test is priced by `costs.inspection`.",
         )
-    if late := named(_has_late_opportunity):
+    if late := [
+        place
+        for place, own in enumerate(kept)
+        if isinstance(own.policy, Age) and own.policy.age <= own.policy.opportunity_age < math.inf
+    ]:
         yield Notice(
             "unused_field",
-            f"The `opportunity_age` of {late} is no less than its `age`, so it brings no renewal forward.",
+            f"The `opportunity_age` of {_named(plant, late)} is no less than the `age`, so it brings no "
+            "renewal forward.",
         )
-
-
-def _is_never_down(part: Part) -> bool:
-    return part.maintenance.durations == Durations() and not isinstance(part.maintenance.policy, Inspection)
-
-
-def _has_timed_test(part: Part) -> bool:
-    own = part.maintenance
-    return isinstance(own.policy, Inspection) and bool(own.durations.preventive or own.prices.preventive)
-
-
-def _has_late_opportunity(part: Part) -> bool:
-    policy = part.maintenance.policy
-    return isinstance(policy, Age) and policy.age <= policy.opportunity_age < float("inf")
-
-
-def _about_prices(plant: Plant) -> Iterator[Notice]:
-    if plant.prices.visit and not any(isinstance(each.policy, Calendar) for each in plant.maintenance):
+    if plant.prices.visit and not any(isinstance(own.policy, Calendar) for own in kept):
         yield Notice(
             "unused_field",
             "`costs.visit` is paid for `block` and `inspection` tasks, and no component has one.",

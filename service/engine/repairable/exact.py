@@ -28,8 +28,7 @@ NOTABLE_ERROR = 1e-6
 def coupling(plant: Plant) -> tuple[str, Location] | None:
     """What ties the parts together, and where it stands in the request; None if they are independent."""
     system = plant.system
-    stops = [part for part in plant.parts if part.maintenance.durations != Durations()]
-    hidden = any(part.maintenance.policy.name == "inspection" for part in plant.parts)
+    stops = any(part.maintenance.durations != Durations() for part in plant.parts)
     if plant.takes_opportunities:
         return "renewals at an `opportunity_age`", ("maintenance",)
     if system.standby:
@@ -38,7 +37,7 @@ def coupling(plant: Plant) -> tuple[str, Location] | None:
         return "load sharing", ("system", "dependence")
     if plant.crews is not None and plant.crews < len(plant.parts) and stops:
         return "a limit on `crews`", ("crews",)
-    if not plant.ages_while_down and (stops or hidden) and len(plant.parts) > 1:
+    if not plant.ages_while_down and len(plant.parts) > 1 and any(part.can_be_down for part in plant.parts):
         return "`ages_while_down: false`", ("ages_while_down",)
     return None
 

@@ -10,7 +10,7 @@ from ..arrays import Floats
 from ..lifetimes.base import Lifetime
 from ..system.common_cause import with_causes_as_components
 from ..system.description import System
-from .policies import Age, Maintenance
+from .policies import Age, Durations, Inspection, Maintenance
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,12 @@ class Part(NamedTuple):
 
     lifetime: Lifetime
     maintenance: Maintenance
+
+    @property
+    def can_be_down(self) -> bool:
+        """Whether it is ever down for any length of time."""
+        hidden = isinstance(self.maintenance.policy, Inspection)
+        return hidden or self.maintenance.durations != Durations() or not self.lifetime.has_density
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..arrays import Floats
-from ..wording import in_full, number, percent, rounded, singular
+from ..wording import in_full, percent, singular
 from .plant import Plant
 from .policies import Inspection
 from .results import LongRun, OverHorizon, Solution
@@ -15,12 +15,15 @@ _YEARS = {
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 8760),
     **dict.fromkeys(("d", "day", "days"), 365),
     **dict.fromkeys(("month", "months"), 12),
+    **dict.fromkeys(("y", "yr", "year", "years"), 1),
 }
 # In the order of `CostRates`.
 _COST_WORDS = ("planned renewals", "repairs", "tests", "downtime", "system failures", "visits")
 MOST_NAMED = 3
 # Parts are named until they make up this share of the whole.
 MOST_OF_IT = 0.7
+# Two shares are equal if they differ by this fraction, or by this many standard errors.
+TIED, NOISE = 1e-4, 4.0
 
 
 def summary(plant: Plant, solution: Solution, time_unit: str | None, horizon: float | None = None) -> str:
@@ -29,7 +32,7 @@ def summary(plant: Plant, solution: Solution, time_unit: str | None, horizon: fl
     sentences = [
         *_availability(plant, solution, words),
         *_cost(figures, words),
-        *_causes(plant, figures),
+        *_causes(plant, solution, words),
     ]
     if horizon and solution.figures.over_horizon:
         sentences.append(_from_new(solution.figures.over_horizon, horizon, words))
@@ -47,7 +50,10 @@ class _Words:
         self._digits = 2 if simulated else 3
 
     def figure(self, value: float) -> str:
-        return in_full(rounded(value, self._digits))
+        return in_full(float(f"{value:.{self._digits}g}"))
+
+    def share(self, value: float) -> str:
+        return f"{value:.0%}" if self.about and 0.01 <= value <= 0.99 else percent(value)
 
     def share_up(self, up: float, down: float) -> str:
         """An availability with enough nines to show the first digits of the unavailability."""
@@ -74,12 +80,12 @@ def _availability(plant: Plant, solution: Solution, words: _Words) -> list[str]:
     if not (down or stops):
         return [level]
     if words.year:
-        period, name = float(words.year), f"a year ({number(words.year)} {words.unit})"
+        period, name = words.year, "a year"
     else:
-        period = 10.0 ** math.ceil(-math.log10(stops)) if 1e-100 < stops < 0.1 else 100.0
-        name = f"every {number(period)} {words.unit}"
-    downtime = f"{words.figure(down * period)} {words.unit} of downtime" if down else "no downtime"
-    return [level, f"Expect {words.about * bool(down)}{downtime} in {name}, and {_stops(stops, words)}"]
+        period = 10 ** math.ceil(-math.log10(min(max(stops, 1e-4), 1e-2)))
+        name = f"in every {period:,} {words.unit}"
+    downtime = f"{words.about}{words.figure(down * period)} {words.unit} of downtime {name}"
+    return [level, f"Expect {downtime if down else 'no downtime'}, and {_stops(stops, words)}"]
 
 
 def _stops(rate: float, words: _Words) -> str:
@@ -104,40 +110,44 @@ def _cost(figures: LongRun, words: _Words) -> list[str]:
         split = f"all of it for {_COST_WORDS[kinds[0]]}"
     else:
         split = "of which " + _listed(
-            [f"{percent(shares[kind])} is for {_COST_WORDS[kind]}" for kind in kinds]
+            [f"{words.share(shares[kind])} is for {_COST_WORDS[kind]}" for kind in kinds]
         )
     return [f"It costs {words.about}{words.figure(total)} {words.per_unit}{yearly}, {split}"]
 
 
-def _causes(plant: Plant, figures: LongRun) -> list[str]:
+def _causes(plant: Plant, solution: Solution, words: _Words) -> list[str]:
     if len(plant.parts) == 1:
         return []
+    figures, errors = solution.figures.long_run, solution.standard_error
     names, sentences = plant.part_names, []
     stops, downtime = figures.part_failure_share, figures.part_downtime_share
     if np.isfinite(stops).all():
-        if _are_level(stops):
-            sentences.append("The components set off equal shares of the stops by failure")
+        # Shares that a simulation cannot tell apart are not ranked.
+        noise = NOISE * errors.long_run.part_failure_share if errors else 0.0
+        if (abs(stops - stops.mean()) <= noise + TIED * stops.max()).all():
+            sentences.append(f"The components set off {words.about}equal shares of the stops by failure")
         else:
-            leaders = [f"'{names[part]}' ({percent(stops[part])})" for part in _leading(stops)]
-            sentences.append(f"The stops by failure are most often set off by {_listed(leaders)}")
-    if downtime is not None and np.isfinite(downtime).all() and not _are_level(downtime):
+            leaders = _leading(stops)
+            named = [f"'{names[part]}' ({words.share(stops[part])})" for part in leaders]
+            tied = int(np.count_nonzero(stops >= stops[leaders[-1]] * (1 - TIED))) - len(leaders)
+            named += [f"{tied:,} more with as large a share"] * (tied > 0)
+            sentences.append(f"The stops by failure are most often set off by {_listed(named)}")
+    if downtime is not None and np.isfinite(downtime).all() and np.ptp(downtime) > TIED * downtime.max():
         part = _leading(downtime)[0]
+        tied = int(np.count_nonzero(downtime >= downtime[part] * (1 - TIED))) - 1
+        others = f", and as much in {tied:,} other{'s' * (tied > 1)}" * (tied > 0)
         sentences.append(
-            f"The most to gain is in '{names[part]}': if it were never down, the downtime would fall by "
-            f"{percent(min(downtime[part], 1.0))}"
+            f"The most to gain is in '{names[part]}'{others}: if it were never down, the downtime would fall "
+            f"by {percent(min(downtime[part], 1.0))}"
         )
     return sentences
-
-
-def _are_level(shares: Floats) -> bool:
-    return bool(np.ptp(shares) <= 1e-4 * shares.max())
 
 
 def _leading(shares: Floats) -> list[int]:
     """The places of the largest shares. Those that differ only by rounding keep their order."""
     order = np.argsort(-shares.round(9), kind="stable")[:MOST_NAMED]
     enough = int(shares[order].cumsum().searchsorted(MOST_OF_IT))
-    least = shares[order[min(enough, order.size - 1)]] * (1 - 1e-6)
+    least = shares[order[min(enough, order.size - 1)]] * (1 - TIED)
     return [place for place in order.tolist() if shares[place] >= least]
 
 
