@@ -30,9 +30,10 @@ NOT_PROVEN = Notice(
 def failure_paths(request: FailurePathsRequest) -> FailurePathsResponse:
     """Count the orders in which components can fail until the system does, and list the likeliest.
 
-    The components must be exponential. Load sharing speeds every survivor alike, so it changes
+    The components must be exponential. Load sharing speeds every survivor equally, so it changes
     `unreliability` but no path's probability.
     """
+    request.system.refuse_groups("A list of failure paths")
     system, times = request.system.build(), request.times or []
     structure, rates = system.structure, _rates(request.system, system)
     _check_sizes(system.size, request.limit, len(times))
@@ -79,7 +80,7 @@ def _rates(sent: SystemSchema, system: System) -> Floats:
     own = name in sent.components and sent.components[name].lifetime
     raise Unsupported(
         f"Failure paths need exponential lifetimes with no `location`, and that of '{name}' is not one. "
-        "For other laws, /v1/importance tells which components cause the failures.",
+        "For other distributions, /v1/importance tells which components cause the failures.",
         ("system", "components", name, "lifetime") if own else ("system", "lifetime"),
     )
 

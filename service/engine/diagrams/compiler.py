@@ -4,26 +4,18 @@ Each module is compiled alone, with the modules inside it as single variables. T
 then substituted into one another, which gives the diagram of the whole with no further search.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
-from functools import reduce
-from operator import and_, or_
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from oxidd.bdd import BDDFunction, BDDManager
 
 from .. import work
-from .compiled import check_room, export, growing, most_nodes, within
 from .gate_orders import variable_orders
-from .gates import Gate, Gates, count_inputs, split_into_modules
-from .guards import check_nodes, too_many_nodes
+from .gates import Gate, split_into_modules
+from .guards import check_nodes
 from .layers import FAILED, ROOT, WORKS, Indices
 from .node_table import NodeTable, sorted_table
-
-# Nodes that an order may make for each input of a gate, in the first round of the race.
-NODES_PER_INPUT = 4
-# A round of the race, but for the last, makes at most this share of the nodes allowed.
-ROUND_SHARE = 0.25
+from .race import race
 
 
 class Module(NamedTuple):
@@ -51,7 +43,7 @@ def compile_modules(size: int, gates: Sequence[Gate]) -> Modules:
             variables = sorted(inputs, key=lambda variable: first_component.get(variable, variable))
             modules[top] = Module(variables, _vote_table(needed, len(inputs)), symmetric=True)
         else:
-            modules[top] = _race(part, variable_orders(part, first_component))
+            modules[top] = Module(*race(part, variable_orders(part, first_component)))
         first_component[top] = min(first_component.get(at, at) for at in modules[top].variables)
         work.report(len(modules) / len(parts))
     return modules
@@ -72,80 +64,6 @@ def _vote_table(needed: int, size: int) -> NodeTable:
     return (
         NodeTable(size, level, children) if 1 in (needed, spare) else sorted_table(size, level, children)[0]
     )
-
-
-def _race(gates: Gates, orders: Iterable[list[int]]) -> Module:
-    """Try several orders within a small allowance of nodes, then those that came furthest within a larger.
-
-    No estimate of an order's cost is as good as trying it.
-    """
-    most = most_nodes()
-    entrants: Iterable[_Builder] = (_Builder(gates, order) for order in orders)
-    for allowance in growing(min(NODES_PER_INPUT * count_inputs(gates), most // 64), most):
-        if isinstance(entrants, list):
-            entrants = entrants[: max(int(ROUND_SHARE * most / allowance), 1)]
-        tried = []
-        for builder in entrants:
-            depth = len(builder.order)
-            if (root := within(allowance, BDDManager, depth, builder.build)) is not None:
-                terminals = root.manager.false(), root.manager.true()
-                return Module(builder.order, export(depth, terminals, [root])[0])
-            tried.append(builder)
-        entrants = sorted(tried, key=lambda builder: -builder.steps)
-    raise too_many_nodes()
-
-
-class _Builder:
-    """Builds a module's diagram in one order of its variables. `steps` tells how far it came."""
-
-    def __init__(self, gates: Gates, order: list[int]) -> None:
-        self._gates, self.order, self.steps = gates, order, 0
-
-    def build(self, manager: BDDManager) -> BDDFunction:
-        self.steps = 0
-        work.spend(2 * work.PYTHON_STEP * count_inputs(self._gates))
-        level = {variable: at for at, variable in enumerate(self.order)}
-        function = {variable: manager.var(at) for variable, at in level.items()}
-        # Inputs are joined in the order of these keys, so that those which start alike meet first.
-        key = {variable: [at] for variable, at in level.items()}
-        for number, gate in self._gates.items():
-            sources = sorted(gate.inputs, key=key.__getitem__, reverse=True)
-            key[number] = [key[source][0] for source in reversed(sources)]
-            if gate.kind == "vote":
-                function[number] = self._at_least(manager, gate.needed, [function[at] for at in sources])
-                continue
-            parts = [function[source] for source in sources if source not in level]
-            if variables := [function[source] for source in sources if source in level]:
-                parts.append(reduce(or_ if gate.needed == 1 else and_, variables))
-            function[number] = self._join(manager, parts, series=gate.needed > 1)
-        return function[number]
-
-    def _join(self, manager: BDDManager, parts: list[BDDFunction], series: bool) -> BDDFunction:
-        """Join neighbours in pairs, round after round, so that no large diagram is rebuilt often."""
-        while len(parts) > 1:
-            joined = []
-            for first, second in zip(parts[::2], parts[1::2], strict=False):
-                joined.append(first & second if series else first | second)
-                self._step(manager)
-            parts = joined + parts[2 * len(joined) :]
-        return parts[0]
-
-    def _at_least(self, manager: BDDManager, needed: int, inputs: list[BDDFunction]) -> BDDFunction:
-        spare = len(inputs) - needed
-        if needed * (spare + 1) > most_nodes():
-            raise too_many_nodes()
-        work.spend(work.PYTHON_STEP * needed * (spare + 1))
-        # enough[j]: at least j of the inputs taken so far work.
-        enough = [manager.true()] + [manager.false()] * needed
-        for taken, source in enumerate(inputs, start=1):
-            for j in range(min(needed, taken), max(taken - spare - 1, 0), -1):
-                enough[j] = source.ite(enough[j - 1], enough[j])
-            self._step(manager)
-        return enough[needed]
-
-    def _step(self, manager: BDDManager) -> None:
-        check_room(manager)
-        self.steps += 1
 
 
 def substitute_modules(size: int, modules: Modules) -> tuple[list[int], NodeTable]:

@@ -101,9 +101,10 @@ class Frontier(Machine[Step]):
             failed |= (successors[: self._slots] != REACHED).all(axis=0) & ~works
         return successors, failed, works
 
-    def forecast(self, layer: int, width: int) -> float:
-        """Later layers with a larger frontier are no narrower."""
-        return width * int(np.count_nonzero(self._sizes[layer + 1 :] >= self._sizes[layer])) / 2
+    def forecast(self, widths: Sequence[int]) -> float:
+        """Later layers whose frontier is as large are about as wide as the narrower of the last two."""
+        later, size = self._sizes[len(widths) :], self._sizes[len(widths) - 1]
+        return min(widths[-2:]) * int(np.count_nonzero(later >= size))
 
     def _apply(self, moves: Moves, masks: States) -> States:
         work.spend(len(moves) * (4 * work.PYTHON_STEP + masks.size))

@@ -13,6 +13,8 @@ from .ordering import candidate_orders
 
 # With more gates than this for each variable, as in a list of a network's paths, all is near all else.
 DENSE_GATES, MOST_DENSE_VARIABLES = 3, 500
+# In a dense graph with more links than this, a search for further orders costs more than it gives.
+MOST_DENSE_INPUTS = 20_000
 # Correlations are taken over at most this many entries.
 MOST_SAMPLED = 10_000_000
 
@@ -34,6 +36,8 @@ def variable_orders(gates: Gates, first_component: Mapping[int, int]) -> Iterato
             row[[source for source in sources if source < size]] = True
         yield from ([variables[at] for at in order] for order in _correlated_orders(membership))
     yield variables
+    if dense and count_inputs(gates) > MOST_DENSE_INPUTS:
+        return
     graph: list[list[int]] = [[] for _ in place]
     for gate, sources in enumerate(feeds, start=size):
         graph[gate] += sources

@@ -53,8 +53,8 @@ class Machine(ABC, Generic[Step]):
     def advance(self, step: Step, states: States) -> tuple[States, Booleans, Booleans]:
         """The states with the component up, then with it down; and which have failed, and which work."""
 
-    def forecast(self, layer: int, width: int) -> float:
-        """A low estimate of the nodes still to come, when `width` states follow this layer."""
+    def forecast(self, widths: Sequence[int]) -> float:
+        """A low estimate of the nodes still to come, from the number of states after each layer so far."""
         return 0.0
 
 
@@ -68,7 +68,7 @@ def build(machine: Machine[Any]) -> list[Layer]:
 
 def _unfold(machine: Machine[Any]) -> list[Layer]:
     layers: list[Layer] = []
-    states, nodes = machine.start, 0
+    states, nodes, widths = machine.start, 0, []
     seen: dict[Hashable, tuple[Layer, States]] = {}
     for position, step in enumerate(machine.steps):
         nodes += states.shape[1]
@@ -79,10 +79,10 @@ def _unfold(machine: Machine[Any]) -> list[Layer]:
             key = (step, states.shape, states.tobytes())
             layer, states = seen[key] = seen.get(key) or _next_layer(machine, step, states)
         layers.append(layer)
-        width = states.shape[1]
+        widths.append(width := states.shape[1])
         # The states in hand take memory too: 32 bytes of them count as a node.
         held = max(width, states.size * (128 if states.dtype == object else states.itemsize) // 32)
-        check_nodes(nodes + held + (machine.forecast(position, width) if width >= FORECAST_WIDTH else 0))
+        check_nodes(nodes + held + (machine.forecast(widths) if width >= FORECAST_WIDTH else 0))
         work.report(position / len(machine.steps))
     return layers
 

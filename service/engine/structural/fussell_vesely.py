@@ -14,10 +14,10 @@ from oxidd.bdd import BDDFunction, BDDManager
 from .. import work
 from ..arrays import Numbers
 from ..diagrams import table_passes
-from ..diagrams.compiled import check_room, export, growing, most_nodes, within
 from ..diagrams.compiler import Module, Modules
 from ..diagrams.diagram import Diagram
 from ..diagrams.layers import FAILED, ROOT, WORKS
+from ..diagrams.managers import check_room, export, growing, most_nodes, within
 from ..diagrams.node_table import NodeTable
 from ..errors import LimitExceeded
 from ..structures.base import Structure

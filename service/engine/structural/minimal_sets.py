@@ -16,9 +16,9 @@ from oxidd.zbdd import ZBDDFunction, ZBDDManager
 
 from .. import work
 from ..arrays import Floats
-from ..diagrams.compiled import check_room, export, growing, most_nodes, within
 from ..diagrams.guards import too_many_nodes
 from ..diagrams.layers import FAILED, ROOT, WORKS
+from ..diagrams.managers import check_room, export, growing, most_nodes, within
 from ..diagrams.node_table import NodeTable
 from ..structures.base import Structure
 from ..structures.threshold import KOutOfN

@@ -133,8 +133,8 @@ class _Countdown(Machine[int]):
         self.steps = [min(left, horizon) for left in reversed(range(size))]
         self._steady_layers = size - horizon
 
-    def forecast(self, layer: int, width: int) -> float:
-        return width * max(self._steady_layers - layer, 0)
+    def forecast(self, widths: Sequence[int]) -> float:
+        return widths[-1] * max(self._steady_layers + 1 - len(widths), 0)
 
 
 class _Runs(_Countdown):

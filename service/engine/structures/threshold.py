@@ -17,6 +17,8 @@ from .counting import binomials
 
 # The most subset sums of the lightest components that are listed.
 MOST_SUMS = 2**20
+# Layers past this width, each this many times as wide as the last, are taken to go on so.
+DOUBLING_WIDTH, DOUBLING = 50_000, 1.5
 
 
 class KOutOfN(Structure):
@@ -121,9 +123,18 @@ class _Shortfall(Machine[int]):
             needs = self._sums[step].take(self._sums[step].searchsorted(needs), mode="clip")
         return needs[None], failed, works
 
-    def forecast(self, layer: int, width: int) -> float:
-        """Later layers fill at least the same share of their range of needs."""
-        expected = self._ranges[layer + 1 :] * (width / self._ranges[layer])
+    def forecast(self, widths: Sequence[int]) -> float:
+        """Later layers fill at least the same share of their range of needs.
+
+        Where nearly every sum is new, the layers go on widening too, until they fill a tenth of that range.
+        """
+        layer, width = len(widths) - 1, widths[-1]
+        ranges = self._ranges[layer + 1 :]
+        expected = ranges * (width / self._ranges[layer])
+        if width > DOUBLING_WIDTH and min(np.divide(widths[-6:], widths[-7:-1])) > DOUBLING:
+            units = np.gcd.accumulate(self._weights)[layer + 1 :].astype(float)
+            doublings = np.cumsum(np.diff(self._weights[layer:]) != 0).clip(max=100)
+            expected = np.maximum(expected, np.minimum(width * DOUBLING**doublings, ranges / units / 10))
         return float(np.minimum(expected, 2.0 ** np.arange(len(expected))[::-1].clip(max=60)).sum())
 
     @cached_property

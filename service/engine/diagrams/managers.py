@@ -19,6 +19,8 @@ Made = TypeVar("Made")
 # A node made in OxiDD counts as this many toward max_diagram_nodes, for the time and memory that it takes.
 NODE_WEIGHT = 8
 OPERATIONS_PER_NODE = 150
+# Each allowance of nodes is this many times the last.
+GROWTH = 4
 
 
 def most_nodes() -> int:
@@ -31,7 +33,7 @@ def within(nodes: int, kind: type[Manager], variables: int, make: Callable[[Mana
     work.spend(OPERATIONS_PER_NODE * nodes + 200 * work.PYTHON_STEP)
     # A manager that is 95% full collects garbage on another thread. Success must not hang on its timing.
     capacity = nodes + nodes // 8 + 2 * variables + 100
-    manager = kind(capacity, max(capacity // 8, 1024), 1)
+    manager = kind(capacity, max(capacity // 2, 1024), 1)
     manager.add_vars(variables)
     try:
         made = make(manager)
@@ -47,10 +49,10 @@ def check_room(manager: BDDManager | ZBDDManager) -> None:
 
 
 def growing(first: int, most: int) -> list[int]:
-    """Allowances of nodes to try in turn: at least `first`, each four times the last, up to `most`."""
+    """Allowances of nodes to try in turn: at least `first`, up to `most`."""
     allowances = [most]
-    while allowances[0] // 4 >= max(first, 1):
-        allowances.insert(0, allowances[0] // 4)
+    while allowances[0] // GROWTH >= max(first, 1):
+        allowances.insert(0, allowances[0] // GROWTH)
     return allowances
 
 

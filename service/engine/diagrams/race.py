@@ -1,0 +1,123 @@
+"""Build one module's diagram by racing several orders of its variables.
+
+No estimate of an order's cost is as good as trying it. Each order first gets a small allowance of nodes.
+Those that came furthest then get four times as many, and so on up to the limit.
+"""
+
+from collections.abc import Callable, Iterable
+from functools import reduce
+from operator import and_, or_
+
+from oxidd.bdd import BDDFunction, BDDManager
+
+from .. import work
+from .gates import Gate, Gates, count_inputs
+from .guards import too_many_nodes
+from .managers import GROWTH, check_room, export, growing, most_nodes, within
+from .node_table import NodeTable
+
+# Nodes that an order may make for each input of a gate, in the first round.
+NODES_PER_INPUT = 4
+# How many orders may run in each of the last rounds, which cost the most.
+LAST_ENTRANTS = (5, 3, 1, 1)
+# An order is dropped from the last two rounds if it is this many times too slow to finish in them.
+HOPELESS = 2
+
+
+def race(gates: Gates, orders: Iterable[list[int]]) -> tuple[list[int], NodeTable]:
+    """The first order to finish, and its diagram."""
+    most = most_nodes()
+    entrants: Iterable[_Builder] = (_Builder(gates, order) for order in orders)
+    allowances = growing(min(NODES_PER_INPUT * count_inputs(gates), most // GROWTH**3), most)
+    for rounds_left, allowance in zip(reversed(range(len(allowances))), allowances, strict=True):
+        tried = []
+        for builder in entrants:
+            depth = len(builder.order)
+            if (root := within(allowance, BDDManager, depth, builder.build)) is not None:
+                terminals = root.manager.false(), root.manager.true()
+                return builder.order, export(depth, terminals, [root])[0]
+            tried.append(builder)
+        tried = [builder for builder in tried if rounds_left not in (1, 2) or builder.may_finish(rounds_left)]
+        tried.sort(key=lambda builder: -builder.steps[-1])
+        entrants = tried[: LAST_ENTRANTS[-rounds_left]] if rounds_left <= len(LAST_ENTRANTS) else tried
+    raise too_many_nodes()
+
+
+class _Builder:
+    """Builds a module's diagram in one order of its variables."""
+
+    def __init__(self, gates: Gates, order: list[int]) -> None:
+        self._gates, self.order = gates, order
+        # How far each attempt came. A step joins two diagrams, or takes one input into a vote.
+        self.steps: list[int] = []
+
+    def may_finish(self, rounds: int) -> bool:
+        """Whether the steps left are within reach, if the steps made go on rising as a power of the nodes."""
+        before, now = self.steps[-2:]
+        gain = now * ((now + 1) / (min(before, now) + 1)) ** rounds - now
+        steps = [self._steps_of(gate) for gate in self._gates.values()]
+        left = sum(steps) - now
+        # The last joins of the top gate each cost more than the one before, so they get no benefit of doubt.
+        return left <= (gain + 1 if rounds == 1 and left <= steps[-1] else HOPELESS * (gain + rounds**2))
+
+    def _steps_of(self, gate: Gate) -> int:
+        inner = sum(source in self._gates for source in gate.inputs)
+        return len(gate.inputs) if gate.kind == "vote" else inner - (inner == len(gate.inputs))
+
+    def build(self, manager: BDDManager) -> BDDFunction:
+        self.steps.append(0)
+        work.spend(2 * work.PYTHON_STEP * count_inputs(self._gates))
+        level = {variable: at for at, variable in enumerate(self.order)}
+        function = {variable: manager.var(at) for variable, at in level.items()}
+        # Inputs are joined in the order of these keys, so that those with the same variables meet first.
+        key = {variable: [at] for variable, at in level.items()}
+        # Were anything let go, a full manager would collect it and struggle on, for many times as long.
+        made: list[BDDFunction] = []
+
+        def step(*functions: BDDFunction) -> None:
+            made.extend(functions)
+            check_room(manager)
+            self.steps[-1] += 1
+
+        for number, gate in self._gates.items():
+            sources = sorted(gate.inputs, key=key.__getitem__, reverse=True)
+            key[number] = [key[source][0] for source in reversed(sources)]
+            if gate.kind == "vote":
+                function[number] = _at_least(gate.needed, [function[at] for at in sources], step)
+                continue
+            operation = or_ if gate.needed == 1 else and_
+            parts = [function[source] for source in sources if source not in level]
+            if variables := [function[source] for source in sources if source in level]:
+                parts.append(reduce(operation, variables))
+            function[number] = _join(operation, parts, step)
+        return function[number]
+
+
+def _join(
+    operation: Callable[[BDDFunction, BDDFunction], BDDFunction],
+    parts: list[BDDFunction],
+    step: Callable[..., None],
+) -> BDDFunction:
+    """Join neighbours in pairs, round after round, so that no large diagram is rebuilt often."""
+    while len(parts) > 1:
+        joined = []
+        for first, second in zip(parts[::2], parts[1::2], strict=False):
+            joined.append(operation(first, second))
+            step(joined[-1])
+        parts = joined + parts[2 * len(joined) :]
+    return parts[0]
+
+
+def _at_least(needed: int, inputs: list[BDDFunction], step: Callable[..., None]) -> BDDFunction:
+    spare, manager = len(inputs) - needed, inputs[0].manager
+    if needed * (spare + 1) > most_nodes():
+        raise too_many_nodes()
+    work.spend(work.PYTHON_STEP * needed * (spare + 1))
+    # enough[j]: at least j of the inputs taken so far work.
+    enough = [manager.true()] + [manager.false()] * needed
+    for taken, source in enumerate(inputs, start=1):
+        most, fewest = min(needed, taken), max(taken - spare, 1)
+        for j in range(most, fewest - 1, -1):
+            enough[j] = source.ite(enough[j - 1], enough[j])
+        step(*enough[fewest : most + 1])
+    return enough[needed]
