@@ -6,10 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..engine.arrays import Floats
+from ..engine.renewal.next_maintenance import Wait
 from ..engine.renewal.outcome import PolicyOutcome
+from ..engine.uncertainty import plans
 from ..schemas.method import method_used
-from ..schemas.plan import NearOptimal, ObjectiveCurve, PolicyFigures, PolicyResult
+from ..schemas.plan import (
+    NearOptimal,
+    NextMaintenance,
+    ObjectiveCurve,
+    PlanUncertainty,
+    PolicyFigures,
+    PolicyResult,
+)
 from ..schemas.policies import described
+from ..schemas.uncertainty import Range, RangeAndMean
 
 
 @dataclass(frozen=True)
@@ -38,6 +48,25 @@ class ResultWriter:
             near_optimal=near and NearOptimal(low=near[0], high=near[1]),
             method=method_used(outcome.means.samples),
             standard_error=self._standard_errors(outcome),
+        )
+
+    def next_maintenance(self, wait: Wait) -> NextMaintenance:
+        covariance = wait.means.covariance
+        return NextMaintenance(
+            due_in=wait.due_in,
+            failure_probability=wait.means.totals.risk,
+            standard_error=None if covariance is None else math.sqrt(max(covariance[1, 1], 0.0)),
+        )
+
+    def uncertainty(self, ranges: plans.PlanUncertainty) -> PlanUncertainty:
+        down = ranges.unavailability
+        return PlanUncertainty(
+            cost_rate=RangeAndMean(**ranges.cost_rate._asdict()) if self.priced else None,
+            availability=RangeAndMean(low=1 - down.high, mean=1 - down.mean, high=1 - down.low),
+            failure_probability=RangeAndMean(**ranges.failure_probability._asdict()),
+            best_age=Range(low=ranges.best_age.low, high=ranges.best_age.high),
+            probability_of_saving=ranges.probability_of_saving,
+            draws=ranges.draws,
         )
 
     def _by_name(self, values: Floats | None) -> dict[str, float | None] | None:

@@ -8,38 +8,49 @@ from ..engine import work
 from ..engine.analyses import life
 from ..engine.analyses.failed import Distribution, failed_report
 from ..engine.system.situation import situation_of
+from ..engine.uncertainty.bands import LifeBands, life_bands
 from ..schemas.base import warnings_from
 from ..schemas.method import method_used
 from ..schemas.reliability import (
+    Band,
     FailedComponentsRequest,
     FailedComponentsResponse,
     FailedCount,
     FailedCountFigures,
     LifeFigures,
+    LifeUncertainty,
     Quantile,
+    QuantileRange,
     ReliabilityRequest,
     ReliabilityResponse,
 )
+from ..schemas.uncertainty import Range, unused_covariance
 from .operation import Operation
 
 
 def reliability(request: ReliabilityRequest) -> ReliabilityResponse:
     """Gives reliability, hazard and mean residual life over time, with the mean life and quantiles.
 
-    With `given`, they are those of the remaining life of a system in service.
+    With `given`, they are those of the remaining life of a system in service. With a lifetime's
+    `covariance`, they gain 95% bands.
     """
     for name, points in (("times", request.times or []), ("quantiles", request.quantiles)):
         work.limits().check("max_time_points", len(points), name, "Send them in several requests.", (name,))
     system = request.system.build()
-    situation = situation_of(system, request.given.build(system) if request.given else None)
+    given, uncertain = request.given and request.given.build(system), request.build_uncertain(system)
     times = None if request.times is None else np.array(request.times, dtype=float)
-    report = life.life_report(
-        situation, times, np.array(request.quantiles, dtype=float), request.method, request.sampling
-    )
+    probabilities, bands = np.array(request.quantiles, dtype=float), None
+    with work.stage(0.0, 0.05 if uncertain else 1.0):
+        situation = situation_of(system, given)
+        report = life.life_report(situation, times, probabilities, request.method, request.sampling)
+    if uncertain:
+        with work.stage(0.05, 1.0):
+            bands = life_bands(report, uncertain, given, probabilities, request.method)
     return ReliabilityResponse(
         times=report.times.tolist(),
         **_fields(report.figures, request.quantiles),
         standard_error=report.errors and LifeFigures(**_fields(report.errors, request.quantiles)),
+        uncertainty=bands and _uncertainty(bands, request.quantiles),
         method=method_used(report.samples),
         samples=report.samples,
         time_unit=request.system.time_unit,
@@ -55,8 +66,24 @@ def _fields(figures: life.LifeFigures, probabilities: list[float]) -> dict[str, 
     }
 
 
+def _uncertainty(bands: LifeBands, probabilities: list[float]) -> LifeUncertainty:
+    reliability, unreliability, hazard = (
+        Band(low=band.low.tolist(), high=band.high.tolist())
+        for band in (bands.reliability, bands.unreliability, bands.hazard)
+    )
+    ends = zip(probabilities, bands.quantiles.low.tolist(), bands.quantiles.high.tolist(), strict=True)
+    return LifeUncertainty(
+        reliability=reliability,
+        unreliability=unreliability,
+        hazard=hazard,
+        mttf=Range(low=bands.mttf.low.item(), high=bands.mttf.high.item()),
+        quantiles=[QuantileRange(probability=each, low=low, high=high) for each, low, high in ends],
+        draws=bands.draws,
+    )
+
+
 def failed_components(request: FailedComponentsRequest) -> FailedComponentsResponse:
-    """Gives the law of the number of failed components, which says how many spares to bring.
+    """Gives the distribution of the number of failed components, which says how many spares to bring.
 
     There are three: when the system fails, at an inspection that finds it working, and at a failure
     before that.
@@ -72,7 +99,7 @@ def failed_components(request: FailedComponentsRequest) -> FailedComponentsRespo
         method=method_used(report.samples),
         samples=report.samples,
         time_unit=request.system.time_unit,
-        warnings=warnings_from(report.notices),
+        warnings=warnings_from([*report.notices, *unused_covariance(request.system)]),
     )
 
 

@@ -9,9 +9,10 @@ from ..engine.errors import Refusal
 from ..engine.renewal.base import Policy
 from ..engine.renewal.economics import Economics
 from .base import ANY_CASE, SMALLEST, Answer, NonNegative, Probability, Schema, field_error
-from .method import MethodResponse, MethodUsed, SystemRequest
+from .method import MethodResponse, MethodUsed
 from .policies import AgePolicy, PolicySchema
 from .system import GivenSchema
+from .uncertainty import Range, RangeAndMean, UncertainRequest
 
 MOST_POLICIES = 50
 
@@ -51,7 +52,7 @@ def _age_alone() -> list[PolicySchema]:
     return [AgePolicy(type="age")]
 
 
-class PlanRequest(SystemRequest):
+class PlanRequest(UncertainRequest):
     """When should the system be renewed?"""
 
     costs: Costs | None = None
@@ -191,15 +192,34 @@ class NextMaintenance(Answer):
     """The standard error of that probability; null if it is exact."""
 
 
+class PlanUncertainty(Answer):
+    """How far the advice can be trusted, given the `covariance` of the lifetimes."""
+
+    cost_rate: RangeAndMean | None
+    """What following the advice as given would cost. Null without `costs`."""
+    availability: RangeAndMean
+    """The availability that it would give."""
+    failure_probability: RangeAndMean
+    """The share of its cycles that would end in failure."""
+    best_age: Range
+    """The best renewal age, were the lifetimes known. A null end means running to failure."""
+    probability_of_saving: float
+    """The probability that the advice does better than running to failure; 0 if that is the advice."""
+    draws: int
+    """How many sets of parameters were drawn."""
+
+
 class PlanAdvice(Answer):
     """What a planner reads first."""
 
     summary: str
-    """The advice in one sentence."""
+    """The advice in one sentence, and in a second one its uncertainty."""
     recommended: PolicyResult | None
     """The best feasible result of all; a tie goes to running to failure. Null if none is feasible."""
     next_maintenance: NextMaintenance | None
     """When the system in `given` is due; null without `given`."""
+    uncertainty: PlanUncertainty | None = None
+    """Null unless a lifetime has a `covariance` and a policy is recommended."""
 
 
 class PlanResponse(MethodResponse, PlanAdvice):

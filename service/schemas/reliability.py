@@ -7,9 +7,10 @@ from pydantic import Field
 from .base import Answer, NonNegative
 from .method import MethodResponse, SystemRequest
 from .system import GivenSchema
+from .uncertainty import Range, UncertainRequest
 
 
-class ReliabilityRequest(SystemRequest):
+class ReliabilityRequest(UncertainRequest):
     """How long will the system last?"""
 
     times: list[NonNegative] | None = None
@@ -50,6 +51,39 @@ class LifeFigures(Answer):
     """The times by which it has failed with each probability asked for."""
 
 
+class Band(Answer):
+    """A figure's 95% range at each of `times`, over the draws of the lifetimes."""
+
+    low: list[float | None]
+    """Its 2.5% points."""
+    high: list[float | None]
+    """Its 97.5% points."""
+
+
+class QuantileRange(Range):
+    """The 95% range of the time by which the system has failed with some probability."""
+
+    probability: float
+    """The probability of failure."""
+
+
+class LifeUncertainty(Answer):
+    """How far the figures can be trusted, given the `covariance` of the lifetimes."""
+
+    reliability: Band
+    """The band of the reliability."""
+    unreliability: Band
+    """The band of the unreliability."""
+    hazard: Band
+    """The band of the hazard."""
+    mttf: Range
+    """The range of the mean time to failure."""
+    quantiles: list[QuantileRange]
+    """The range of each quantile asked for."""
+    draws: int
+    """How many sets of parameters the ranges rest on."""
+
+
 class ReliabilityResponse(MethodResponse, LifeFigures):
     """A system's life."""
 
@@ -57,6 +91,8 @@ class ReliabilityResponse(MethodResponse, LifeFigures):
     """The times that the lists run over."""
     standard_error: LifeFigures | None
     """The standard error of each simulated figure, in the same layout; null if they are exact."""
+    uncertainty: LifeUncertainty | None = None
+    """Null unless a lifetime has a `covariance`."""
 
 
 class FailedComponentsRequest(SystemRequest):
@@ -67,7 +103,7 @@ class FailedComponentsRequest(SystemRequest):
 
 
 class FailedCountFigures(Answer):
-    """The law of the number of failed components."""
+    """The distribution of the number of failed components."""
 
     distribution: list[float]
     """Entry j is the probability that j components are failed, for j = 0..n."""
@@ -76,14 +112,14 @@ class FailedCountFigures(Answer):
 
 
 class FailedCount(FailedCountFigures):
-    """The law of the number of failed components, with its accuracy."""
+    """The distribution of the number of failed components, with its accuracy."""
 
     standard_error: FailedCountFigures | None
     """The standard errors, in the same layout; null if the figures are exact."""
 
 
 class FailedComponentsResponse(MethodResponse):
-    """How many components are failed. A law is null, with a warning, if its condition cannot arise."""
+    """How many components are failed. A distribution is null, with a warning, if its case cannot arise."""
 
     at_failure: FailedCount | None
     """When the system fails."""

@@ -8,6 +8,8 @@ import pytest
 from tests.support.exports import UNIT, assert_table_and_chart, result_of, table, texts, unit
 from tests.support.manual import ROOT
 
+FITTED = [[0.05, -0.006], [-0.006, 0.015]]
+
 
 @pytest.mark.parametrize(
     ("body", "rows", "said"),
@@ -17,6 +19,9 @@ from tests.support.manual import ROOT
         (UNIT | {"max_failure_probability": 0.01}, 2, ["Best within the risk bound"]),
         (UNIT | {"method": "simulation"}, 2, ["Estimated by simulation"]),
         (UNIT | {"costs": {"preventive": 1, "failure": 1e8}}, 2, ["Optimum", "100 ", "10,000 "]),
+        (UNIT | {"discount_rate": 1e-3}, 2, ["Discounted cost rate (per km)", "present value"]),
+        (unit(covariance=FITTED), 2, ["95% range of the advice", "95% range of the best age"]),
+        (unit(shape=0.95, covariance=FITTED), 2, ["95% range of the advice", "to never"]),
         (UNIT | {"policies": []}, 1, ["No policy"]),
         (
             UNIT | {"objective": "availability", "durations": {"preventive": 1, "failure": 9}},
@@ -45,6 +50,16 @@ def test_a_plan_s_table_has_its_due_time_and_its_standard_error():
     planned, baseline = table("plan", result)
     assert (float(planned["due_in"]), baseline["due_in"]) == (result["next_maintenance"]["due_in"], "")
     assert float(planned["cost_rate_standard_error"]) == result["recommended"]["standard_error"]["cost_rate"]
+
+
+def test_the_present_value_and_the_ranges_come_after_the_other_columns():
+    result = result_of("plan", unit(covariance=FITTED) | {"discount_rate": 1e-3})
+    planned, baseline = table("plan", result)
+    earlier = list(table("plan", result_of("plan", UNIT))[0])
+    assert list(planned)[: len(earlier) + 2] == [*earlier, "present_value", "cost_rate_low"]
+    assert float(baseline["present_value"]) == result["run_to_failure"]["present_value"]
+    assert float(planned["best_age_high"]) == result["uncertainty"]["best_age"]["high"]
+    assert baseline["probability_of_saving"] == ""
 
 
 def test_the_chart_in_the_manual_shows_the_present_answer():

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.exports import UNIT, assert_table_and_chart, unit
+from tests.support.exports import UNIT, assert_table_and_chart, result_of, table, texts, unit
 
 
 @pytest.mark.parametrize(
@@ -16,3 +16,11 @@ from tests.support.exports import UNIT, assert_table_and_chart, unit
 )
 def test_every_kind_of_answer_has_a_table_and_a_chart(body, rows, said):
     assert_table_and_chart("reliability", body, rows, said)
+
+
+def test_the_bands_are_in_the_table_and_the_chart():
+    result = result_of("reliability", {"system": unit(covariance=[[0.05, 0], [0, 0.02]])["system"]})
+    row = table("reliability", result)[10]
+    assert float(row["reliability_low"]) < float(row["reliability"]) < float(row["reliability_high"])
+    assert list(row)[-1] == "hazard_high"
+    assert "95% range, from the uncertainty of the fit" in texts("reliability", result)

@@ -31,6 +31,10 @@ def summary(plan: Plan, time_unit: str | None, wait: Wait | None = None) -> str:
     return "; ".join([*clauses, *([_due(plan, wait, unit)] if wait else []), *_doubts(plan)]) + "."
 
 
+def per_time(time_unit: str | None) -> str:
+    return f"per {singular(time_unit) if time_unit else 'unit of time'}"
+
+
 def _warns(plan: Plan, *codes: str) -> bool:
     return any(notice.code in codes for notice in plan.notices)
 
@@ -55,7 +59,7 @@ def _figures(plan: Plan, best: PolicyOutcome, time_unit: str | None) -> str:
     if best.economics.objective == "availability":
         level = f"it is available {about}{own} of the time"
     else:
-        rate = f"{number(best.loss)} per {singular(time_unit) if time_unit else 'unit of time'}"
+        rate = f"{number(best.loss)} {per_time(time_unit)}"
         level = f"it costs {about}{rate}"
         if best.economics.discount_rate:
             level = f"its costs have a present value of {about}{number(best.present_value)} (a steady {rate})"
@@ -110,14 +114,14 @@ def _availabilities(best: PolicyOutcome, baseline: PolicyOutcome) -> tuple[str, 
     """Both, with enough decimals to tell them apart where the difference is worth having."""
     own, other = best.unavailability, baseline.unavailability
     differ = abs(own - other) > LEAST_SAVING * other
-    pairs = ((_availability(own, extra), _availability(other, extra)) for extra in range(4))
+    pairs = ((availability_in_words(own, extra), availability_in_words(other, extra)) for extra in range(4))
     return next(
         (pair for pair in pairs if not differ or pair[0] != pair[1]),
-        (_availability(own), _availability(other)),
+        (availability_in_words(own), availability_in_words(other)),
     )
 
 
-def _availability(unavailability: float, extra: int = 0) -> str:
+def availability_in_words(unavailability: float, extra: int = 0) -> str:
     """With enough decimals to show two figures of the time lost."""
     if not unavailability > 0:
         return "100%"

@@ -10,6 +10,7 @@ from ..drawing import (
     BLUE,
     GREEN,
     GREY,
+    ORANGE,
     RED,
     WIDTH,
     drawable,
@@ -83,7 +84,9 @@ def _panel(axes: Axes, policy: Result, result: Result) -> None:
         )
         label = f"{word}: {number(level, digits)} at {parameter} {number(chosen)}"
         axes.plot(chosen, level, "o", color=RED, markersize=7, zorder=3, label=label)
-    first = _frame(axes, objective, drawable([level, baseline]), by_cost)
+    uncertainty = _uncertainty(policy, result)
+    ends = drawable([uncertainty[figure_name][end] for end in ("low", "high")] if uncertainty else [])
+    first = _frame(axes, objective, drawable([level, baseline]), by_cost, ends)
     if parameter == "count":
         whole_ticks(axes.xaxis)
     elif 0 < values[first] < np.nanmax(values) / 100:
@@ -91,11 +94,40 @@ def _panel(axes: Axes, policy: Result, result: Result) -> None:
     if first:
         axes.set_xlim(left=values[first])
     _shade_near_optimal(axes, policy["near_optimal"], 0.15 if parameter == "count" else 0.0)
+    if uncertainty:
+        _show_ranges(axes, uncertainty if parameter == "age" else None, chosen, ends, digits - 1)
     cost = "Cost rate" if result["run_to_failure"].get("present_value") is None else "Discounted cost rate"
     vertical = f"{cost} ({per_unit(result)})" if by_cost else "Availability (share of time up)"
     label_axes(axes, _PARAMETERS[parameter].format(unit_of(result)), vertical)
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="best", framealpha=0.9)
+
+
+def _uncertainty(policy: Result, result: Result) -> Result | None:
+    """The plan's uncertainty, if it is that of this policy's own figures."""
+    advice = result["recommended"]
+    same = advice and all(
+        advice[name] == policy[name] for name in ("cost_rate", "availability", "mean_uptime")
+    )
+    return result.get("uncertainty") if same else None
+
+
+def _show_ranges(axes: Axes, by_age: Result | None, chosen: float, ends: Floats, digits: int) -> None:
+    """A bar for what the advice may give, and a strip along the bottom for where the best age may lie."""
+    left, right = axes.get_xlim()
+    label = f"95% range of the advice: {number(ends[0], digits)} to {number(ends[1], digits)}"
+    if np.isfinite(chosen):
+        axes.plot([chosen] * 2, ends, color=RED, linewidth=1.5, marker="_", markersize=9, label=label)
+    else:
+        axes.axhspan(*ends, color=GREY, alpha=0.12, linewidth=0, label=label)
+    if by_age and (low := by_age["best_age"]["low"]) is not None:
+        high = by_age["best_age"]["high"]
+        label = (
+            f"95% range of the best age: {number(low, 3)} to {'never' if high is None else number(high, 3)}"
+        )
+        start, end = np.clip([low, right if high is None else high], left, right)
+        axes.axvspan(start, end, 0.0, 0.035, color=ORANGE, linewidth=0, label=label)
+    axes.set_xlim(left, right)
 
 
 def _role(policy: Result, values: Floats, losses: Floats, loss: float, figure_name: str) -> str:
@@ -124,13 +156,14 @@ def _shade_near_optimal(axes: Axes, near: Result | None, padding: float) -> None
     axes.set_xlim(left, right)
 
 
-def _frame(axes: Axes, objective: Floats, marks: Floats, by_cost: bool) -> int:
+def _frame(axes: Axes, objective: Floats, marks: Floats, by_cost: bool, ends: Floats) -> int:
     """Cut off the steep rise towards age 0, which would flatten the minimum. Gives the first point kept."""
-    losses, marked = (objective, marks) if by_cost else (1 - objective, 1 - marks)
+    losses, marked, ends = (each if by_cost else 1 - each for each in (objective, marks, ends))
     levels = [*marked, np.nanmin(losses)]
     lowest, highest = np.nanmin(levels), np.nanmax(levels)
     span = max(highest - lowest, 0.3 * highest)
     bottom, top = max(lowest - 0.5 * span, 0), highest + 0.7 * span
+    bottom, top = np.nanmin([bottom, *(0.8 * ends)]), np.nanmax([top, *(1.1 * ends)])
     if by_cost and 0 < lowest < highest / 30:
         # On a linear axis the minimum would be a flat line along the bottom.
         axes.set_yscale("log")

@@ -5,6 +5,8 @@ from ..table import AnswerTable, listed
 
 
 def table(result: Result) -> AnswerTable:
+    ranges = _ranges(result.get("uncertainty") or {})
+
     def flat(each: Result) -> Result:
         near = each.get("near_optimal") or {}
         recommended = each["policy"] == (result["recommended"] or {}).get("policy")
@@ -17,6 +19,7 @@ def table(result: Result) -> AnswerTable:
             "near_optimal_high": near.get("high"),
             "recommended": recommended,
             "due_in": (result["next_maintenance"] or {}).get("due_in") if recommended else None,
+            **(ranges if recommended else {}),
         }
 
     results = [*result["policies"], result["run_to_failure"]]
@@ -31,5 +34,17 @@ def table(result: Result) -> AnswerTable:
         *(["cost_rate_standard_error", "availability_standard_error"] if simulated else []),
         *(["present_value"] if discounted else []),
         *(["present_value_standard_error"] if discounted and simulated else []),
+        *ranges,
     )
     return listed(map(flat, results), names)
+
+
+def _ranges(uncertainty: Result) -> Result:
+    """The columns of the uncertainty, which is that of the recommended policy."""
+    ends = {
+        f"{name}_{end}": uncertainty[name][end]
+        for name in ("cost_rate", "availability", "failure_probability", "best_age")
+        if uncertainty.get(name)
+        for end in ("low", "high")
+    }
+    return ends | {"probability_of_saving": uncertainty["probability_of_saving"]} if uncertainty else {}

@@ -1,0 +1,1 @@
+"""How far an answer could move, given the uncertainty of fitted lifetimes."""
