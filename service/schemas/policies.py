@@ -86,8 +86,10 @@ PolicySchema = Annotated[
 ]
 
 
+_SCHEMAS = {schema.engine: schema for schema in PolicyFields.__subclasses__()}
+
+
 def described(policy: Policy) -> PolicySchema:
     """An optimised policy as it is answered. It is not checked, since an optimum may lie past any time a
     caller sends."""
-    schema = next(schema for schema in PolicyFields.__subclasses__() if schema.engine is type(policy))
-    return cast(PolicySchema, schema.model_construct(**{"type": policy.name, **vars(policy)}))
+    return cast(PolicySchema, _SCHEMAS[type(policy)].model_construct(type=policy.name, **vars(policy)))

@@ -4,6 +4,7 @@ Lifetime distributions are powers of time near their origin, and so are smooth i
 decades. Only a panel that starts at an origin is linear in time.
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -21,7 +22,7 @@ NODES, WEIGHTS = (_roots + 1) / 2, _weights / 2
 # Values at the nodes times these give Chebyshev coefficients: of the function, and of its integral.
 TO_SERIES = np.linalg.inv(chebyshev.chebvander(_roots, ORDER - 1)).T
 TO_INTEGRAL = chebyshev.chebint(TO_SERIES, lbnd=-1, scl=0.5, axis=1)
-_TO_LAST_TERMS = np.ascontiguousarray(TO_SERIES[:, -2:])
+_TO_LAST_TERMS, _BOTH = np.ascontiguousarray(TO_SERIES[:, -2:]), np.ones(2)
 
 # The last terms of a panel's series bound its interpolation error; its integral is far better than that.
 TOLERANCE = 1e-9
@@ -57,6 +58,21 @@ class Panels(NamedTuple):
         width = np.log(high / np.where(linear, high, low))
         offsets = high * np.where(linear, fractions, np.exp(width * (fractions - 1)))
         return offsets, np.where(linear, high, offsets * width)
+
+    def fraction(self, panel: int, time: float) -> float:
+        """How far across one panel a time lies, from 0 to 1."""
+        low, high = self.low.item(panel), self.high.item(panel)
+        share = (time - self.origin.item(panel)) / high
+        if not 0 < share < 1:
+            return float(share >= 1)
+        return max(1 - math.log(share) / math.log(low / high), 0.0) if low else share
+
+    def time(self, panel: int, fraction: float) -> float:
+        """The inverse of `fraction`. Just past an origin, rounding up would add much to a tiny risk."""
+        origin, low, high = self.origin.item(panel), self.low.item(panel), self.high.item(panel)
+        offset: float = high * (low / high) ** (1 - fraction) if low else high * fraction
+        time = origin + offset
+        return math.nextafter(time, 0.0) if time - origin > offset else time
 
     def split(self, pieces: Integers, stride: float = 3.0) -> tuple["Panels", Integers]:
         """Cut each panel into equal parts in log time; a linear one sheds parts `stride` wide from its top.
@@ -96,8 +112,10 @@ def refine(integrand: Integrand, panels: Panels, allowance: Allowance) -> Refine
     most_panels = 30 * panels.low.size + 2000
     for done in range(MOST_ROUNDS + 1):
         sizes = abs(values) @ WEIGHTS
-        error = np.maximum(abs(values @ _TO_LAST_TERMS).sum(axis=-1), ROUNDING * sizes)
+        error = np.maximum(abs(values @ _TO_LAST_TERMS) @ _BOTH, ROUNDING * sizes)
         excess = (error / (allowance(panels, sizes) + 1e-300)).max(axis=0)
+        if (worst := float(excess.max())) <= 1:
+            break
         coarse = (excess > 1) & (panels.high > 1e3 * DAWN) & (panels.high > panels.low * (1 + 1e-13))
         if done == MOST_ROUNDS or not coarse.any() or panels.low.size > most_panels:
             break
@@ -108,7 +126,7 @@ def refine(integrand: Integrand, panels: Panels, allowance: Allowance) -> Refine
         values, fresh = values[:, parent], coarse[parent]
         with work.stage(1 - 0.4 / 2**done, 1 - 0.2 / 2**done):
             values[:, fresh] = _evaluate(integrand, panels.take(fresh))
-    return Refined(panels, values, float(excess.max()))
+    return Refined(panels, values, worst)
 
 
 def _evaluate(integrand: Integrand, panels: Panels) -> Floats:

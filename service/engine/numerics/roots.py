@@ -1,5 +1,6 @@
-"""Solve many bracketed equations at once."""
+"""Solve bracketed equations: many at once, or one whose slope is known."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -7,6 +8,31 @@ import numpy as np
 from ..arrays import Floats, Integers, quiet
 
 MOST_STEPS = 200
+
+
+def newton_rising(function: Callable[[float], tuple[float, float]], low: float, high: float) -> float:
+    """Where a rising function crosses 0, by Newton's method kept within a bracket of width near 1.
+
+    `function` gives its value and its slope. If it does not change sign, the answer is the nearer end.
+    """
+    point = (low + high) / 2
+    for _ in range(MOST_STEPS):
+        value, slope = function(point)
+        if value < 0:
+            low = point
+        else:
+            high = point
+        following = point - value / slope if slope > 0 else math.nan
+        if low <= following <= high:
+            # The error is squared at each step, so after one this short there is none left.
+            if abs(following - point) < 1e-8:
+                return following
+            point = following
+        else:
+            point = (low + high) / 2
+            if high - low < 1e-14:
+                break
+    return point
 
 
 @quiet

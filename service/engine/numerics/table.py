@@ -1,14 +1,15 @@
 """Running integrals over time, tabulated once and then read at any time."""
 
+import math
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Floats, Integers, quiet
 from .panels import ORDER, TO_INTEGRAL, TOLERANCE, WEIGHTS, Panels, refine
 
-DEGREES = np.arange(ORDER + 1)
+DEGREES = np.arange(ORDER + 1.0)
+_FROM_SERIES = np.ascontiguousarray(TO_INTEGRAL.T)
 
 # From offsets and origins to values (rows × points).
 Rows = Callable[[Floats, Floats], Floats]
@@ -22,11 +23,14 @@ class IntegralTable:
         self.parts: Floats = values @ WEIGHTS
         self.before = _sums_before(self.parts)
         self.totals: Floats = self.before[:, -1] + self.parts[:, -1]
+        # The time at which each panel ends.
+        self.ends: Floats = panels.origin + panels.high
 
-    @cached_property
-    def ends(self) -> Floats:
-        """The time at which each panel ends."""
-        return self.panels.origin + self.panels.high
+    def locate(self, time: float) -> tuple[int, Floats]:
+        """The panel that holds one time, and the weights of its values for the integral from its start."""
+        panel = min(int(self.ends.searchsorted(time)), self.ends.size - 1)
+        angle = math.acos(2 * self.panels.fraction(panel, time) - 1)
+        return panel, TO_INTEGRAL.dot(np.cos(angle * DEGREES))
 
     def combined(self, weights: Floats) -> "IntegralTable":
         """The table of these linear combinations (new rows × rows)."""
@@ -38,6 +42,11 @@ class IntegralTable:
         panel, within = self.within(times)
         return self.before[:, panel] + within
 
+    def up_to_time(self, time: float) -> Floats:
+        """`up_to` for one time, which is several times quicker."""
+        panel, weights = self.locate(time)
+        return self.before[:, panel] + self.values[:, panel].dot(weights)
+
     def beyond(self, times: Floats) -> Floats:
         """Each row's integral from each time to the table's end, summed from that end to keep its digits."""
         panel, within = self.within(times)
@@ -47,13 +56,16 @@ class IntegralTable:
     @quiet
     def within(self, times: Floats) -> tuple[Integers, Floats]:
         """The panel that holds each time, and each row's integral from that panel's start."""
-        panel = np.minimum(self.ends.searchsorted(times), self.ends.size - 1)
-        _, origin, low, high = self.panels.take(panel)
-        share = (times - origin) / high
-        fraction = np.where(low == 0, share, 1 - np.log(share) / np.log(low / high))
-        angle = np.arccos(np.fmin(np.fmax(2 * fraction - 1, -1.0), 1.0))
-        weights = np.cos(angle[:, None] * DEGREES) @ TO_INTEGRAL.T
-        return panel, np.einsum("rtn,tn->rt", self.values[:, panel], weights)
+        panel = self.ends[:-1].searchsorted(times)
+        _, origin, low, high = self.panels
+        linear = (low == 0)[panel]
+        share = (times - origin[panel]) / high[panel]
+        # The Chebyshev variable runs from −1 to 1 across the panel.
+        place = np.log(share) * (2 / np.log(high / low))[panel] + 1
+        place[linear] = 2 * share[linear] - 1
+        angle = np.arccos(np.fmin(np.fmax(place, -1.0), 1.0))
+        weights = np.cos(angle[:, None] * DEGREES).dot(_FROM_SERIES)
+        return panel, np.vecdot(self.values.take(panel, axis=1), weights)
 
 
 def _sums_before(parts: Floats) -> Floats:

@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -36,8 +37,7 @@ class ReplacementRule:
         return self.count is not None or self.from_critical
 
 
-@dataclass(frozen=True)
-class CycleMeans:
+class CycleMeans(NamedTuple):
     """What happens in one cycle, on average."""
 
     totals: Totals

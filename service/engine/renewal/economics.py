@@ -110,6 +110,13 @@ class LinearForm(NamedTuple):
             return uptime * slopes[3] + corrective * slopes[4] + parts * slopes[5] + preventive * slopes[6]
         return uptime * slopes[0] + (corrective - preventive) * slopes[1] + parts * slopes[2]
 
+    def weights(self, rows: int) -> list[Amount]:
+        """The factor of each of this many totals, and last the constant term."""
+        preventive, corrective, uptime, parts, constant, discounted = self
+        if discounted:
+            return [0.0, 0.0, 0.0, uptime, corrective, parts, preventive, constant]
+        return [uptime, corrective - preventive, parts, *[0.0] * (rows - 3), preventive + constant]
+
     def plus(self, factor: float, other: "LinearForm") -> "LinearForm":
         """This form plus a multiple of another of the same totals."""
         return LinearForm(
@@ -220,11 +227,11 @@ class Economics:
         """Whether standing still could win: the cost rate is minimised, and planned stops take time."""
         return self.objective == "cost" and self.preventive_duration > 0 and not self.per_uptime
 
-    @property
+    @cached_property
     def has_non_identical_costs(self) -> bool:
-        return bool(self.component_costs.min() != self.component_costs.max())
+        return bool(np.count_nonzero(self.component_costs != self.component_costs[0]))
 
-    @property
+    @cached_property
     def loss(self) -> CycleRatio:
         """What a policy minimises."""
         if self.objective == "availability":
@@ -244,7 +251,7 @@ class Economics:
         """What a preventive stop loses, over the most that a failure can; 1 if either loses nothing."""
         lost = self.loss.numerator
         cheapest, dearest = lost.of(NO_CYCLE), lost.of(FAILED_AT_ONCE)
-        dearest += lost.parts * float(self.component_costs.max())
+        dearest += lost.parts * self.component_costs.item(self.component_costs.argmax())
         return max(cheapest / dearest, math.ulp(0.0)) if cheapest and dearest else 1.0
 
     @cached_property

@@ -79,12 +79,13 @@ class Flows(NamedTuple):
         if time == 0:
             integrals, planned = np.zeros(integrals.shape), 1.0
         elif time < math.inf:
-            times, main = np.array([time]), slice(2 * phase.weightings)
+            main = slice(2 * phase.weightings)
             if phase.discount_rate:
-                _, uptime, _, risk = table.beyond(times)[main, 0].tolist()
+                _, uptime, _, risk = table.beyond(np.array([time]))[main, 0].tolist()
                 planned += max(phase.discount_rate * uptime + risk, 0.0)
-            integrals = table.up_to(times)[:, 0]
-            if time > table.ends[-1] or (integrals[main] < least_risk * table.totals[main]).any():
+            integrals = table.up_to_time(time)
+            pairs = zip(integrals[main].tolist(), table.totals[main].tolist(), strict=True)
+            if time > table.ends.item(-1) or any(part < least_risk * whole for part, whole in pairs):
                 # The shared table holds too few digits this early, or does not reach this late.
                 table = phase.tabulate(panels_until(phase.models[0].breakpoints(), time), 1.0, 1.0)
                 integrals = table.totals

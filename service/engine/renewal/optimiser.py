@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, quiet
+from ..arrays import Booleans, Floats, quiet
 from .curves import Curve, Point
-from .economics import MARGIN, CycleRatio, highest_within
+from .economics import MARGIN, CycleRatio, LinearForm, highest_within
 
 # Within this share of the best, a parameter is near optimal.
 NEAR = 0.01
 MOST_LOCAL_MINIMA = 4
-CHART_POINTS = 40
+_CHART_STEPS = np.linspace(0.0, 1.0, 40)
 # Where planned stops are free, risks below this are rounding, and stand for renewing at once.
 LEAST_RISK = 1e-10
 
@@ -28,31 +28,42 @@ class Optimum(NamedTuple):
     loss: float
     # The latest time whose risk is within the bound.
     latest: float
+    # The loss at each of the curve's samples.
+    losses: Floats
 
 
 @quiet
 def optimise(curve: Curve, loss: CycleRatio, bound: float = 1.0) -> Optimum:
     """The time that minimises the loss, among those at which the probability of failure is within `bound`."""
-    losses = loss.of(curve.totals)
+    times, totals, slopes = curve.samples
+    forms = np.array([form.weights(len(totals)) for form in loss])
+    weights = forms[:, :-1]
+    sides = weights.dot(totals) + forms[:, -1:]
+    losses = sides[0] / sides[1]
     if (last := last_within(curve, bound)) is None:
-        return Optimum(0.0, math.inf, 0.0)
+        return Optimum(0.0, math.inf, 0.0, losses)
     latest = last.time
     candidates = [last] if latest < math.inf else []
-    allowed = int(curve.times.searchsorted(latest, side="right"))
+    allowed = int(times.searchsorted(latest, side="right")) if candidates else times.size
     first, at_once = _start(curve, loss, losses)
-    first = max(first, int((curve.totals[0] >= curve.resolution).argmax()))
-    candidates += [
-        point for point in _local_minima(curve, loss, losses, first, allowed) if point.time <= latest
-    ]
-    scored = [(loss.of(point.totals), -point.time) for point in candidates]
-    best, time = min(
-        [(value, time) for value, time in scored if not math.isnan(value)], default=(math.inf, 0.0)
-    )
+    first = max(first, int((totals[0] >= curve.resolution).argmax()))
+    if first < allowed and slopes is None:
+        latest_first = np.fmin(losses[first:allowed], np.inf)[::-1]
+        candidates.append(curve.sample(allowed - 1 - int(latest_first.argmin())))
+    elif first < allowed and slopes is not None:
+        changes = weights.dot(slopes)
+        for index in _local_minima(losses, changes[0] > losses * changes[1], first, allowed):
+            candidates.append(curve.minimum(index, loss))
+    best, time = math.inf, 0.0
+    for point in candidates:
+        value = loss.of(point.totals)
+        if point.time <= latest and (value < best or (value == best and point.time > time)):
+            best, time = value, point.time
     if _beats(at_once, best):
         best, time = at_once, 0.0
     if latest == math.inf and not _beats(best, to_failure := loss.of(curve.end)):
-        return Optimum(math.inf, to_failure, latest)
-    return Optimum(abs(time), best, latest)
+        return Optimum(math.inf, to_failure, latest, losses)
+    return Optimum(time, best, latest, losses)
 
 
 def last_within(curve: Curve, bound: float) -> Point | None:
@@ -64,11 +75,8 @@ def last_within(curve: Curve, bound: float) -> Point | None:
     if index < 0:
         return None
     # The aim is a little under the bound, so that the error of the root cannot pass it.
-    return (
-        curve.solve(index, lambda totals, _: totals.risk - bound * (1 - 1e-10))
-        if bound
-        else curve.sample(index)
-    )
+    excess = LinearForm(0.0, 1.0, constant=-bound * (1 - 1e-10))
+    return curve.crossing(index, excess) if bound else curve.sample(index)
 
 
 def _beats(loss: float, other: float) -> bool:
@@ -87,60 +95,50 @@ def _start(curve: Curve, loss: CycleRatio, losses: Floats) -> tuple[int, float]:
     return first, float(losses[first]) * (1 - 2 * MARGIN) if first else math.inf
 
 
-def _local_minima(curve: Curve, loss: CycleRatio, losses: Floats, first: int, allowed: int) -> list[Point]:
-    if allowed <= first:
-        return []
-    if curve.slopes is None:
-        latest_first = np.fmin(losses[first:allowed], np.inf)[::-1]
-        return [curve.sample(allowed - 1 - int(latest_first.argmin()))]
-    rising = loss.slope(curve.totals, curve.slopes) > 0
-    local_minima = np.flatnonzero(rising[1:] > rising[:-1])
-    local_minima = local_minima[(local_minima >= first) & (local_minima < allowed)]
-    if local_minima.size > 1:
-        depths = np.fmin(losses[local_minima], losses[local_minima + 1])
-        order = depths.argsort()[:MOST_LOCAL_MINIMA]
-        local_minima = local_minima[order[depths[order] <= depths[order[0]] + 0.1 * abs(depths[order[0]])]]
-    return [curve.solve(int(index), loss.slope) for index in local_minima]
+def _local_minima(losses: Floats, rising: Booleans, first: int, allowed: int) -> list[int]:
+    """The samples after which the loss turns to rise, as far as they could hold its minimum."""
+    turns = [index for index in (rising[1:] > rising[:-1]).nonzero()[0].tolist() if first <= index < allowed]
+    if len(turns) < 2:
+        return turns
+    depths = np.fmin(losses[:-1], losses[1:])[turns]
+    order = depths.argsort()[:MOST_LOCAL_MINIMA].tolist()
+    deepest = depths.item(order[0])
+    return [turns[place] for place in order if depths.item(place) <= deepest + 0.1 * abs(deepest)]
 
 
-@quiet
 def near_optimal(curve: Curve, loss: CycleRatio, optimum: Optimum) -> tuple[float, float] | None:
     """The unbroken range of times around the optimum whose loss is within 1% of it, and within the bound."""
     level = optimum.loss * (1 + NEAR)
     if not 0 <= level < math.inf:
         return None
-    outside = np.flatnonzero(~(loss.of(curve.totals) <= level))
-    split = int(np.searchsorted(outside, curve.times.searchsorted(optimum.time, side="right")))
+    times, outside = curve.times, (~(optimum.losses <= level)).nonzero()[0]
+    split = int(outside.searchsorted(times.searchsorted(optimum.time, side="right")))
+    excess = loss.numerator.plus(-level, loss.denominator)
 
-    def crossing(index: int, low: float, high: float) -> float:
+    def crossing(index: int, form: LinearForm, low: float, high: float) -> float:
         """Where the loss passes the level after this sample, at a time from `low` to `high`."""
-        if index >= curve.times.size - 1:
+        if index >= times.size - 1:
             return math.inf
-        point = curve.solve(
-            index,
-            lambda totals, _: loss.numerator.of(totals) - level * loss.denominator.of(totals),
-            low,
-            high,
-        )
-        return min(max(point.time, low), high)
+        return min(max(curve.crossing(index, form, low, high).time, low), high)
 
-    low = crossing(int(outside[split - 1]), 0.0, optimum.time) if split else 0.0
-    high = crossing(int(outside[split]) - 1, optimum.time, math.inf) if split < outside.size else math.inf
+    low, high = 0.0, math.inf
+    if split:
+        low = crossing(outside.item(split - 1), excess.plus(-2.0, excess), 0.0, optimum.time)
+    if split < outside.size:
+        high = crossing(outside.item(split) - 1, excess, optimum.time, math.inf)
     return low, min(high, optimum.latest)
 
 
-@quiet
 def chart_times(curve: Curve, *marks: float) -> Floats:
     """Times at which to show a curve: over the bulk of the failures, and around each mark."""
-    marked = [mark for mark in marks if 0 < mark < math.inf]
-    progress = np.maximum.accumulate(
-        curve.totals[1] if curve.totals[1, -1] > 1e-12 else curve.totals[0] - curve.totals[0, 0]
-    )
-    bulk = curve.times[
-        np.minimum(progress.searchsorted(np.array([0.02, 0.95]) * progress[-1]), progress.size - 1)
-    ]
-    early, late = (float(time) or float(curve.times[-1]) for time in bulk)
-    low, high = min([early, *(mark / 4 for mark in marked)]), max([late, *(2 * mark for mark in marked)])
-    steps = np.arange(CHART_POINTS) / (CHART_POINTS - 1)
-    times = low * (high / low) ** steps if high > 50 * low else low + (high - low) * steps
-    return np.sort(np.append(times[times <= curve.times[-1]], list(set(marked))))
+    marked = {mark for mark in marks if 0 < mark < math.inf}
+    times, totals, _ = curve.samples
+    progress = np.maximum.accumulate(totals[1] if totals.item(1, -1) > 1e-12 else totals[0] - totals[0, 0])
+    whole, last = progress.item(-1), times.item(-1)
+    early, late = times[progress[:-1].searchsorted([0.02 * whole, 0.95 * whole])].tolist()
+    low = min([early or last, *(mark / 4 for mark in marked)])
+    high = max([late or last, *(2 * mark for mark in marked)])
+    grid = low * (high / low) ** _CHART_STEPS if high > 50 * low else low + (high - low) * _CHART_STEPS
+    shown = np.concatenate([grid[grid <= last] if high > last else grid, list(marked)])
+    shown.sort()
+    return shown

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from operator import add
 
 import numpy as np
 
@@ -89,14 +90,14 @@ class PolicyOutcome:
         variance = own**2 + (kept * other) ** 2 - 2 * kept * shared
         return math.sqrt(max(variance, 0.0)) / (baseline.cost_rate or math.nan)
 
-    @quiet
     def moved_to(self, time: float) -> "PolicyOutcome":
         """The outcome with the totals of a time very near its rule's, read from its profile's curve."""
         if not (self.profile and self.profile.curve):
             return self
-        here, there = self.profile.curve.at(np.array([self.policy.rule.time, time])).T
-        totals = Totals(*(self.means.totals[: here.size] + (there - here)).tolist())
-        return replace(self, means=replace(self.means, totals=totals))
+        curve, means = self.profile.curve, self.means
+        change = (curve.at_time(time) - curve.at_time(self.policy.rule.time)).tolist()
+        totals = Totals(*map(add, means.totals, change))
+        return replace(self, means=means._replace(totals=totals))
 
     @property
     def length(self) -> float:
@@ -104,9 +105,8 @@ class PolicyOutcome:
         return math.nan if self.renews_at_once else float(self.economics.length.of(self.means.totals))
 
     @property
-    @quiet
     def spares_rates(self) -> Floats | None:
-        return None if self.means.failed is None else np.asarray(self.means.failed / self.length)
+        return None if self.means.failed is None else self.means.failed / self.length
 
     @property
     @quiet

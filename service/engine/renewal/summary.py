@@ -22,10 +22,11 @@ def summary(plan: Plan, time_unit: str | None, wait: Wait | None = None) -> str:
         keeps = "is shown by the simulation to keep" if plan.samples else "keeps"
         clauses = [f"None of these policies {keeps} the share of cycles that end in failure within {bound}%"]
     else:
-        instruction = best.policy.instruction(in_full(_stated_time(plan, best)) + unit)
+        figures = _figures(plan, best, time_unit)
+        instruction = best.policy.instruction(in_full(_stated_time(plan, best, figures, time_unit)) + unit)
         monitored = best.policy.rule.monitored
         clauses = [
-            f"{instruction}: {_figures(plan, best, time_unit)}",
+            f"{instruction}: {figures}",
             "the components must be monitored" if monitored else "no component needs monitoring",
         ]
     return "; ".join([*clauses, *([_due(plan, wait, unit)] if wait else []), *_doubts(plan)]) + "."
@@ -39,31 +40,33 @@ def _warns(plan: Plan, *codes: str) -> bool:
     return any(notice.code in codes for notice in plan.notices)
 
 
-def _stated_time(plan: Plan, best: PolicyOutcome) -> float:
+def _stated_time(plan: Plan, best: PolicyOutcome, figures: str, time_unit: str | None) -> float:
     """The rule's time, with the fewest digits at which the sentence's other figures still hold."""
     time = best.policy.rule.time
     if best.time_is_fixed or not 0 < time < math.inf:
         return time
-    figures = _figures(plan, best, None)
     for digits in range(4, MOST_DIGITS + 1):
         for stated in dict.fromkeys([rounded(time, digits), rounded_down(time, digits)]):
             moved = best.moved_to(stated)
-            if moved.feasible and _figures(plan, moved, None) == figures:
+            if moved.feasible and _figures(plan, moved, time_unit) == figures:
                 return stated
     return time
 
 
 def _figures(plan: Plan, best: PolicyOutcome, time_unit: str | None) -> str:
     baseline, about = plan.baseline, "about " if best.means.samples else ""
-    own, other = _availabilities(best, baseline)
-    if best.economics.objective == "availability":
+    by_availability, unpriced = (
+        best.economics.objective == "availability",
+        _warns(plan, DOWNTIME_UNPRICED.code),
+    )
+    own, other = _availabilities(best, baseline) if by_availability or unpriced else ("", "")
+    if by_availability:
         level = f"it is available {about}{own} of the time"
     else:
         rate = f"{number(best.loss)} {per_time(time_unit)}"
         level = f"it costs {about}{rate}"
         if best.economics.discount_rate:
             level = f"its costs have a present value of {about}{number(best.present_value)} (a steady {rate})"
-    unpriced = _warns(plan, DOWNTIME_UNPRICED.code)
     if best is baseline:
         return f"{level}{f', it is available {own} of the time' * unpriced}, {_rivals(plan)}"
     sentence = f"{level}, {_comparison(best, baseline, other)}, and {_risk(best)}"
@@ -76,7 +79,8 @@ def _figures(plan: Plan, best: PolicyOutcome, time_unit: str | None) -> str:
 
 
 def _comparison(best: PolicyOutcome, baseline: PolicyOutcome, baseline_availability: str) -> str:
-    saving = 1 - best.loss / baseline.loss if baseline.loss else -math.inf if best.loss else 0.0
+    loss, to_beat = best.loss, baseline.loss
+    saving = 1 - loss / to_beat if to_beat else -math.inf if loss else 0.0
     if best.economics.objective == "availability":
         compared = f"against {baseline_availability} when run to failure"
     elif abs(saving) < LEAST_SAVING:

@@ -10,7 +10,6 @@ import numpy as np
 from .. import work
 from ..analyses.method import Method, by_method
 from ..arrays import Floats, quiet
-from ..exact.choice import model_of
 from ..fleet.units import UnitPrices, best_ages, cost_rates
 from ..lifetimes.families import Family
 from ..notices import Notice
@@ -134,7 +133,7 @@ def _of_system(
     # The cycles are made directly: no later request could use them, so they stay out of the cache.
     return by_method(
         method,
-        lambda: figures(ExactCycles(situation, model_of(situation, economics.has_non_identical_costs))),
+        lambda: figures(ExactCycles(situation, economics.has_non_identical_costs)),
         lambda: figures(SimulatedCycles(situation, sampling)),
         [],
     )
