@@ -11,13 +11,20 @@ Cell = str | float | datetime
 Row = Sequence[Cell]
 
 # What exports write in a cell that has no value.
-_NO_VALUE = frozenset({"", "-", "--", "–", "—", "null", "none", "n/a", "na", "nat", "\\n"})
+_NO_VALUE = frozenset({"", "-", "--", "–", "—", "null", "none", "n/a", "na", "nat", "#n/a", "\\n"})
 _KEPT_AS_TEXT = re.compile(r'="[^"]*"')
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID)")
 _WORD = re.compile(r"[^\W_]+")
+_ACCENT = re.compile("[\u0300-\u036f]")
+_DIGITS = r"[-+$€£<>]? ?(?:\d[\d.,'’ ]*|[.,]\d+)(?:e[-+]?\d+)?[+*]?"
+_NUMBER = re.compile(_DIGITS)
+_DATE = r"\d+[-/.:年]\d[-/.:\dtzapm +月日]*"
+_DATE += r"|(?:[^\W\d]{3,9}\.?,? ){0,2}\d\d?\w{0,2}\b\W{1,2}(?:\w{3,9}\W{1,2})?\d\d(?:\d\d)?"
+_FIGURE = re.compile(rf"{_DIGITS} ?[^\W\d]{{0,6}}|{_DATE}")
 LONGEST_HEADER = 200
 # How far to the right a header is looked for.
 MOST_COLUMNS = 1024
+MOST_LISTED = 20
 
 
 class Uncalculated(str):
@@ -49,6 +56,8 @@ class Grid:
     rows: Callable[[int], Iterator[Row]]
     sheet: str | None = None
     separator: str | None = None
+    # Whether a run of spaces or tabs is one separator. No cell can then be empty.
+    spaced: bool = False
 
 
 def text_of(cell: Cell) -> str:
@@ -67,8 +76,19 @@ def folded(cell: Cell) -> str:
 
 
 def words_of(cell: Cell) -> list[str]:
-    """The words of a header, however it is cased and punctuated."""
-    return _WORD.findall(folded(_CAMEL_HUMP.sub(" ", text_of(cell)[:LONGEST_HEADER])))
+    """The words of a header, without their letter case, accents and punctuation."""
+    text = folded(_CAMEL_HUMP.sub(" ", text_of(cell)[:LONGEST_HEADER]))
+    return _WORD.findall(text if text.isascii() else _ACCENT.sub("", unicodedata.normalize("NFD", text)))
+
+
+def is_number(cell: Cell) -> bool:
+    """Whether the cell looks like a number, perhaps with a currency or a mark of censoring."""
+    return isinstance(cell, float) or _NUMBER.fullmatch(folded(cell)[:LONGEST_HEADER]) is not None
+
+
+def is_figure(cell: Cell) -> bool:
+    """Whether the cell looks like a number, a number with a unit, or a date."""
+    return not isinstance(cell, str) or _FIGURE.fullmatch(folded(cell)[:LONGEST_HEADER]) is not None
 
 
 def has_no_value(cell: Cell) -> bool:
@@ -93,3 +113,9 @@ def quoted(cell: Cell) -> str:
     """The cell for a message: short, and with control characters escaped."""
     text = text_of(cell)
     return repr(text if len(text) <= 60 else text[:59] + "…")
+
+
+def listed(cells: Sequence[Cell]) -> str:
+    """The first of the cells for a message."""
+    more = f", and {len(cells) - MOST_LISTED:,} more" if len(cells) > MOST_LISTED else ""
+    return ", ".join(map(quoted, cells[:MOST_LISTED])) + more

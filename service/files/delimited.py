@@ -10,6 +10,7 @@ from ..engine.notices import Notice
 from ..schemas.problem import Unreadable
 from .cells import Grid, Row
 from .header import SEARCHED_ROWS
+from .spaced import has_ragged_tabs, spaced_grids
 
 SEPARATORS = ",;\t|"
 # Excel's own way to name the separator.
@@ -30,11 +31,13 @@ def text_grids(text: str, notices: list[Notice]) -> list[Grid]:
     # A spreadsheet that expected another separator holds each row in one cell, and saves it in quotes.
     if any(map(_QUOTED_LINE.fullmatch, lines[:SEARCHED_ROWS])):
         readings.append([_unquoted(line) for line in lines])
+    if has_ragged_tabs(lines):
+        separators = separators.replace("\t", "")
     return [
         Grid(partial(_rows, each, separator, notices), separator=separator)
         for each in readings
         for separator in separators
-    ]
+    ] + spaced_grids(lines)
 
 
 def _unquoted(line: str) -> str:

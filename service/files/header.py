@@ -1,192 +1,201 @@
-"""Find a table's header among titles and notes, and the column that plays each role."""
+"""Find a table's header among titles and notes."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
-from typing import NamedTuple
 
 from ..engine import work
-from ..engine.errors import Refusal, suggestion
-from .cells import (
-    LONGEST_HEADER,
-    Cell,
-    Grid,
-    Row,
-    folded,
-    is_blank,
-    mostly,
-    quoted,
-    text_of,
-    words_of,
-)
-from .units import TIME_UNITS
+from ..engine.errors import Refusal
+from ..engine.notices import Notice
+from .cells import MOST_COLUMNS, Grid, Row, folded, is_blank, is_figure, listed, quoted, text_of
+from .vocabulary import HEADERS, header_keys
 
 # How many rows, empty ones apart, may lie above the header.
 SEARCHED_ROWS = 50
-MOST_LISTED = 20
-# How many rows are looked at to tell what a column holds.
-SAMPLED_ROWS = 100
+# How many rows below it are looked at.
+SAMPLED_ROWS = 30
 
-_NUMBER = re.compile(r"[-+$€£]? ?\d[\d.,' ]*(e[-+]\d+)?")
-_BRACKETED = re.compile(r"[(\[][^()\[\]]*[)\]]")
+_BY_NUMBER = re.compile(r"column ([1-9]\d{0,3})")
 
 
 @dataclass(frozen=True)
-class Layout:
-    """What a kind of table may have."""
+class TableKind:
+    """What a kind of table may have. Its columns go by the meanings of vocabulary.toml, or by their roles."""
 
-    # For each role, ranks of headers separated by commas. Its own name outranks them all.
-    headers: Mapping[str, Sequence[str]]
-    # The table needs all the roles of one of these sets; the first that it has is taken.
+    # The columns that hold a row's figures, the most telling first; and those that only name it.
+    figures: Sequence[str]
+    labels: Sequence[str]
+    # A header with all the columns of one of these sets is surely this kind's; with a weak set, perhaps.
     needs: Sequence[Sequence[str]]
+    weak_needs: Sequence[Sequence[str]]
     # The limit on its rows, and the word for them.
     limit: str
     noun: str
 
 
-class Match(NamedTuple):
-    """The columns that suit a role best. Rank 0 is the role's own name, and -1 the caller's choice."""
-
-    rank: int
-    positions: list[int]
-
-
 @dataclass(frozen=True)
 class Header:
-    """A row that may be the header, with the positions that could play each role."""
+    """A row that may be the header. A table with none gets empty cells, and the row above its data."""
 
     grid: Grid
     number: int
     cells: Row
-    matches: dict[str, Match]
+    # The first rows below it that hold anything.
+    below: Sequence[Row]
 
     @property
     def names(self) -> list[str]:
         """The headers that are not empty."""
         return [name for name in map(text_of, self.cells) if name]
 
-    @property
+    @cached_property
     def width(self) -> int:
-        """The number of columns up to the last that has a header."""
-        return max(position for position, cell in enumerate(self.cells, start=1) if cell != "")
+        """The number of columns up to the last that has a header, or a value in the first rows."""
+        rows = (self.cells, *(row[: len(self.cells)] for row in self.below))
+        return max((at for row in rows for at, cell in enumerate(row, start=1) if cell != ""), default=1)
 
     @property
-    def named(self) -> set[str]:
-        """The roles whose columns the caller chose."""
-        return {role for role, match in self.matches.items() if match.rank < 0}
+    def quotation(self) -> str:
+        """The header row, for a message."""
+        if self.names:
+            return f"The header in row {self.number} has {listed(self.names)}."
+        first = listed(self.below[0])
+        return f"The table has no header, so its columns go by 'column 1' and so on. It begins with {first}."
 
-    def columns_named(self, headers: str, taken: Collection[int]) -> list[int]:
-        """The positions, other than those taken, with one of these headers, separated by commas."""
-        keys = set(headers.replace(" ", "").split(","))
-        return [at for at, own in enumerate(self._keys) if at not in taken and not keys.isdisjoint(own)]
+    def name(self, position: int) -> str:
+        """A column's header, or else what it goes by."""
+        return text_of(self.cells[position]) or f"column {position + 1}"
 
-    def sample(self, position: int) -> list[Cell]:
-        """The first cells of a column that are not empty."""
-        return [row[position] for row in self._first_rows if position < len(row) and text_of(row[position])]
+    def ranked(self, meaning: str) -> list[tuple[int, int]]:
+        """The rank and the position of each column whose header may have this meaning, the best first."""
+        ranks, found = HEADERS.get(meaning, {}), []
+        for at, keys in enumerate(self._keys):
+            if known := [ranks[key] for key in keys if key in ranks]:
+                found.append((known[0], at))
+        return sorted(found)
 
-    def holds_numbers(self, position: int) -> bool:
-        """Whether most of a column's first cells are numbers."""
-        return mostly(lambda cell: _NUMBER.fullmatch(folded(cell)), self.sample(position))
+    def is_known(self, position: int) -> bool:
+        """Whether a column's header has any meaning."""
+        return any(key in ranks for key in self._keys[position] for ranks in HEADERS.values())
+
+    def named(self, name: str) -> list[int]:
+        """The positions of the columns that go by a name."""
+        wanted = folded(name)
+        if found := [at for at, cell in enumerate(self.cells[:MOST_COLUMNS]) if folded(cell) == wanted]:
+            return found
+        number = _BY_NUMBER.fullmatch(wanted)
+        return [int(number[1]) - 1] if number and int(number[1]) <= self.width else []
+
+    def has_figures(self, position: int) -> bool:
+        """Whether any of a column's first cells is a number or a date."""
+        return any(position < len(row) and is_figure(row[position]) for row in self.below)
 
     @cached_property
-    def _keys(self) -> list[list[str]]:
-        return [list(_keys(cell)) for cell in self.cells]
+    def is_data(self) -> bool:
+        """Whether the row itself holds a number or a date."""
+        return _holds_figures(self.cells)
 
     @cached_property
-    def _first_rows(self) -> list[Row]:
-        return list(islice(self.grid.rows(0), self.number, self.number + SAMPLED_ROWS))
-
-    def has(self, roles: Sequence[str]) -> bool:
-        """Whether there is a column for each of the roles."""
-        return all(role in self.matches for role in roles)
-
-    def position(self, role: str) -> int:
-        """The one column for a role."""
-        first, *others = self.matches[role].positions
-        if others:
-            found = " and ".join(quoted(self.cells[position]) for position in (first, others[0]))
-            raise Refusal(
-                f"The columns {found} could both be `{role}`. Name the right one in the query, as"
-                f" `{role}=HEADER`; if their headers are the same, rename one."
-            )
-        return first
+    def _keys(self) -> list[tuple[str, ...]]:
+        return [header_keys(cell) if cell != "" else () for cell in self.cells[:MOST_COLUMNS]]
 
 
-def find_header(grids: Sequence[Grid], layout: Layout, named: Mapping[str, str]) -> Header:
-    """The row that names most roles. `named` maps roles to the headers that the caller chose."""
-
-    def is_whole(header: Header) -> bool:
-        return header.has(list(named)) and any(header.has(roles) for roles in layout.needs)
-
-    def merit(header: Header) -> tuple[bool, int, int]:
-        return is_whole(header), len(header.matches), len(header.names)
-
-    trials = (max(_trials(grid, layout, named), key=merit, default=None) for grid in grids)
-    found = sorted((header for header in trials if header), key=merit, reverse=True)
+def find_header(
+    grids: Sequence[Grid], kind: TableKind, named: Mapping[str, str], notices: list[Notice]
+) -> Header:
+    """The row that best names the table's columns. `named` maps roles to the caller's own headers."""
+    chosen = {role: name for role, name in named.items() if not _BY_NUMBER.fullmatch(folded(name))}
+    trials = ([_Trial(header, kind, chosen) for header in _headers(grid)] for grid in grids)
+    found = [max(each, key=lambda trial: trial.merit) for each in trials if each]
     if not found:
         raise Refusal("The file is empty. Send a header row, and the data below it.")
-    if not is_whole(found[0]):
-        raise Refusal(_what_is_missing(found[0], layout, named))
-    sheets = [quoted(header.grid.sheet) for header in found if header.grid.sheet and is_whole(header)]
-    if len(sheets) > 1:
+    best = max(found, key=lambda trial: (trial.certainty if trial.header.grid.sheet else 0, trial.merit))
+    if not best.certainty:
+        return _with_row_names(_headerless(best.header) or best.header)
+    sheets = {trial.header.grid.sheet: trial.certainty for trial in found if trial.certainty}
+    rivals = [sheet for sheet, certainty in sheets.items() if sheet and certainty == best.certainty]
+    if len(rivals) > 1:
         raise Refusal(
-            f"The sheets {', '.join(sheets[:MOST_LISTED])} each hold such a table."
-            " Choose one in the query, as `sheet=NAME`."
+            f"The sheets {listed(rivals)} each hold such a table. Choose one in the query, as `sheet=NAME`."
         )
-    return found[0]
+    if others := [sheet for sheet in sheets if sheet and sheet not in rivals]:
+        message = f"Only the sheet {quoted(rivals[0])} was read. For another, set `sheet={others[0]}`."
+        notices.append(Notice("sheet_not_read", message))
+    return _with_row_names(best.header)
 
 
-def _trials(grid: Grid, layout: Layout, named: Mapping[str, str]) -> Iterator[Header]:
-    roles = {
-        header.replace(" ", ""): (role, rank)
-        for role, ranks in layout.headers.items()
-        for rank, headers in enumerate((role, *ranks))
-        for header in headers.split(",")
-        if role not in named
-    }
-    filled = ((number, row) for number, row in enumerate(islice(grid.rows(0), 1000), 1) if not is_blank(row))
-    for number, row in islice(filled, SEARCHED_ROWS):
-        work.spend(len(row) * work.PYTHON_STEP)
-        yield Header(grid, number, row, _matches(row, roles, named))
+class _Trial:
+    """How well a row would serve as the header."""
+
+    def __init__(self, header: Header, kind: TableKind, named: Mapping[str, str]) -> None:
+        self.header = header
+        found = {
+            meaning: [at for _, at in header.ranked(meaning)] for meaning in (*kind.figures, *kind.labels)
+        }
+        found |= {role: header.named(name) for role, name in named.items()}
+        known = len({at for positions in found.values() for at in positions})
+
+        def meets(needs: Sequence[Sequence[str]]) -> bool:
+            # A row of data may hold a word such as "hours", but has no numbers below that word.
+            return any(
+                all(found.get(meaning) for meaning in need)
+                and (not header.is_data or (known > 1 and header.has_figures(found[need[0]][0])))
+                for need in needs
+            )
+
+        self.certainty = 0
+        if all(found[role] for role in named):
+            self.certainty = (
+                2
+                if meets(kind.needs)
+                else int(meets(kind.weak_needs) or (len(named) > 0 and not header.is_data))
+            )
+        sure, cells = self.certainty > 0, len(header.names)
+        first = next((row for row in header.below if _holds_figures(row)), None)
+        fits = first is not None and abs(len(header.cells) - len(first)) <= (cells > 1)
+        # A true separator counts for more than spaces, which also lie within headers.
+        cut = 1 if header.grid.separator == " " else 2 * (sure or cells > 1)
+        self.merit = (
+            sure,
+            sure or (first is not None and not header.is_data),
+            sure or fits,
+            cut,
+            known,
+            cells,
+        )
 
 
-def _matches(row: Row, roles: Mapping[str, tuple[str, int]], named: Mapping[str, str]) -> dict[str, Match]:
-    chosen = {folded(header): (role, -1) for role, header in named.items()}
-    matches: dict[str, Match] = {}
-    for position, cell in enumerate(row):
-        if cell != "" and (
-            found := chosen.get(folded(cell)) or next(filter(None, map(roles.get, _keys(cell))), None)
-        ):
-            role, rank = found
-            if role not in matches or rank < matches[role].rank:
-                matches[role] = Match(rank, [])
-            if rank == matches[role].rank:
-                matches[role].positions.append(position)
-    return matches
-
-
-def _keys(cell: Cell) -> Iterator[str]:
-    """A header without its remarks in brackets, and then without a unit at its end."""
-    words = words_of(_BRACKETED.sub(" ", text_of(cell)[:LONGEST_HEADER]))
-    yield "".join(words)
-    if words and words[-1] in TIME_UNITS:
-        yield "".join(words[:-1]).removesuffix("in")
-
-
-def _what_is_missing(header: Header, layout: Layout, named: Mapping[str, str]) -> str:
-    for role, name in named.items():
-        if role not in header.matches:
-            nearest = suggestion(name, [known[:100] for known in header.names[:1000]])
-            return f"The option `{role}` is {quoted(name)}, but no other column has that header. {nearest}"
-    nearest_need = max(layout.needs, key=lambda roles: sum(role in header.matches for role in roles))
-    role = next(role for role in nearest_need if role not in header.matches)
-    needs = "; or ".join(", ".join(f"`{role}`" for role in roles) for roles in layout.needs)
-    uncut = len(header.names) == 1 and header.grid.separator
-    separate = " Separate the columns by commas, semicolons, tabs or bars." if uncut else ""
-    return (
-        f"No column was found for `{role}`. The table needs a header row with: {needs}. Row {header.number}"
-        f" has {', '.join(map(quoted, header.names[:MOST_LISTED]))}. Rename a column, or name it in the"
-        f" query, as `{role}=HEADER`. If these headers look garbled, set `encoding`.{separate}"
+def _headers(grid: Grid) -> Iterator[Header]:
+    numbered = enumerate(islice(grid.rows(0), 1000), start=1)
+    filled = list(
+        islice(((at, row) for at, row in numbered if not is_blank(row)), SEARCHED_ROWS + SAMPLED_ROWS)
     )
+    rows = [row for _, row in filled]
+    for place, (number, row) in enumerate(filled[:SEARCHED_ROWS], start=1):
+        work.spend(20 * min(len(row), MOST_COLUMNS) * work.PYTHON_STEP)
+        yield Header(grid, number, row, rows[place : place + SAMPLED_ROWS])
+
+
+def _holds_figures(row: Row) -> bool:
+    return any(is_figure(cell) for cell in row[:MOST_COLUMNS] if cell != "")
+
+
+def _headerless(best: Header) -> Header | None:
+    """An empty header above the first row of data, if the best row is data too, or only a title."""
+    first = next((header for header in _headers(best.grid) if header.is_data), None)
+    if first is None or not (best.is_data or len(best.names) == 1 < sum(cell != "" for cell in first.cells)):
+        return None
+    if not best.is_data and len(best.cells) == 1 and all(map(is_figure, first.cells)):
+        # One header over numbers that were cut at their decimal commas.
+        return None
+    rows = [first.cells, *first.below]
+    return Header(best.grid, first.number - 1, [""] * max(map(len, rows)), rows)
+
+
+def _with_row_names(header: Header) -> Header:
+    """R writes no header over the numbers of its rows."""
+    width = len(header.cells) + 1
+    numbered = all(len(row) == width and row[0] == str(at) for at, row in enumerate(header.below, start=1))
+    return replace(header, cells=["", *header.cells]) if numbered and len(header.below) > 2 else header

@@ -14,7 +14,8 @@ from ..engine.errors import Refusal
 from ..engine.notices import Notice
 from .cells import Cell, folded, has_no_value, quoted
 from .table import BadCell, Table
-from .units import CURRENCY, TIME_UNITS, currency_in, time_unit_in
+from .units import CURRENCY, currency_in, time_unit_in
+from .vocabulary import TIME_UNITS
 
 
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:
@@ -35,7 +36,7 @@ _LONGEST_NUMBER = 100
 
 
 @dataclass
-class _Column:
+class _Survey:
     """A column's distinct texts, and the decimal mark that they vouch for."""
 
     texts: dict[Cell, str]
@@ -52,8 +53,8 @@ def read_numbers(
 
     The role `small` never runs to thousands, so a mark in its column is a decimal mark.
     """
-    columns = {role: _survey(table, role) for role in defaults if role in table.cells}
-    if small:
+    columns = {role: _survey(table, role) for role in defaults if role in table}
+    if small in columns and small:
         columns[small].votes.update("point" if mark == "." else "comma" for mark in columns[small].doubtful)
     all_votes = sum((column.votes for column in columns.values()), Counter[str]())
     numbers = {}
@@ -61,19 +62,19 @@ def read_numbers(
         if role in columns:
             mark = decimal or _decimal_mark(table, role, columns[role], all_votes)
             read = partial(_read, columns[role], mark, default)
-            numbers[role] = np.array(table.convert(role, read, math.nan))
+            numbers[role] = table.convert(role, read, math.nan)
         else:
-            numbers[role] = np.full(len(table.numbers), default, dtype=float)
+            numbers[role] = np.full(len(table), default, dtype=float)
     return numbers
 
 
-def _survey(table: Table, role: str) -> _Column:
-    texts: dict[Cell, str] = {
-        cell: folded(cell) for cell in dict.fromkeys(table.cells[role]) if isinstance(cell, str)
-    }
-    _drop_unit(texts, table.labels[role])
-    column = _Column(texts, _hours(texts, table.labels[role]), Counter(), {})
+def _survey(table: Table, role: str) -> _Survey:
+    texts: dict[Cell, str] = {cell: folded(cell) for cell in table[role].values if isinstance(cell, str)}
+    _drop_unit(texts, table[role].labels)
+    column = _Survey(texts, _hours(texts, table[role].labels), Counter(), {})
     for cell, text in texts.items():
+        if text.isdigit():
+            continue
         if _EITHER_WAY.fullmatch(text):
             column.doubtful.setdefault(text[-4], cell)
         elif ("." in text or "," in text) and len(text) < _LONGEST_NUMBER:
@@ -114,7 +115,7 @@ def _hours(texts: Mapping[Cell, str], labels: list[Cell]) -> dict[Cell, float]:
     return {}
 
 
-def _decimal_mark(table: Table, role: str, column: _Column, all_votes: Counter[str]) -> str:
+def _decimal_mark(table: Table, role: str, column: _Survey, all_votes: Counter[str]) -> str:
     """By the column's own numbers, else by the other columns', else by the habit of comma-separated files."""
     comma_separated = table.header.grid.separator == ","
     if comma_separated and "." in column.doubtful and column.votes["comma"] <= 1:
@@ -131,7 +132,7 @@ def _decimal_mark(table: Table, role: str, column: _Column, all_votes: Counter[s
         return "point"
     cell = next(iter(column.doubtful.values()))
     if comma_separated and len(table.header.cells) > 1:
-        found = f"{table.place(table.cells[role].index(cell), role)}: {quoted(cell)}"
+        found = f"{table.place(table[role].index(cell), role)}: {quoted(cell)}"
         message = f"{found} and its like were read as thousands. If not, set `decimal=comma` in the query."
         table.notices.append(Notice("assumed_decimal_point", message))
         return "point"
@@ -140,14 +141,16 @@ def _decimal_mark(table: Table, role: str, column: _Column, all_votes: Counter[s
 
 def _ambiguous(table: Table, role: str, cell: Cell) -> Refusal:
     return Refusal(
-        f"{table.place(table.cells[role].index(cell), role)}: {quoted(cell)} is ambiguous: its mark may be a"
+        f"{table.place(table[role].index(cell), role)}: {quoted(cell)} is ambiguous: its mark may be a"
         " decimal mark or a thousands separator, and the other numbers do not tell which. Set"
         " `decimal=point` (1,234.5) or `decimal=comma` (1.234,5) in the query."
     )
 
 
-def _read(column: _Column, mark: str, default: float | None, cell: Cell) -> float:
+def _read(column: _Survey, mark: str, default: float | None, cell: Cell) -> float:
     text = column.texts.get(cell, "").replace("−", "-")
+    if text.isdigit() and text.isascii() and len(text) < _LONGEST_NUMBER:
+        return float(text)
     if isinstance(cell, float):
         value = cell
     elif len(text) < _LONGEST_NUMBER and _PATTERNS[mark].fullmatch(text):

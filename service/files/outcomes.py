@@ -1,94 +1,342 @@
-"""Whether a unit failed, from the words and marks of a status column."""
+"""What each row says of its unit or its job, from the words and codes of a status column."""
 
 import re
+from collections.abc import Mapping
+from enum import IntEnum
 from functools import partial
 
-from ..engine.notices import Notice
-from .cells import Cell, folded, has_no_value, quoted
+import numpy as np
+
+from ..engine.arrays import Booleans, Integers
+from ..schemas.file_options import FitFileOptions
+from .cells import MOST_LISTED, Cell, folded, has_no_value, listed, quoted, text_of
+from .column import Column
 from .table import BadCell, Table
+from .vocabulary import status_key, status_of
 
-# These answer the column's question, so in a `censored` column they mean the opposite.
-_YES = {"1", "1.0", "1,0", "1.00", "true", "t", "yes", "y", "wahr", "ja", "vrai", "oui", "verdadero", "sí"}
-_NO = {"0", "0.0", "0,0", "0.00", "false", "no", "n", "falsch", "nein", "faux", "non", "falso"}
-# These mean the same in any column.
-_FAILED = frozenset(
-    {
-        "failed",
-        "failure",
-        "fail",
-        "broken",
-        "breakdown",
-        "dead",
-        "uncensored",
-        "corrective",
-        "unplanned",
-        "cm",
-    }
+
+class Outcome(IntEnum):
+    """What a status means."""
+
+    EMPTY = 0
+    FAILURE = 1
+    # Found failed at the first look, or at a later one.
+    LEFT = 2
+    INTERVAL = 3
+    SUSPENSION = 4
+    RUNNING = 5
+    PREVENTIVE = 6
+    START = 7
+    END = 8
+    OTHER_WORK = 9
+
+
+_BY_STATUS = {outcome.name.lower(): outcome for outcome in Outcome} | {
+    "left_side": Outcome.LEFT,
+    "right_side": Outcome.SUSPENSION,
+}
+# The statuses that mean the same under any header.
+_PLAIN = frozenset(
+    {"failure", "suspension", "running", "preventive", "left", "interval", "end", "replacement"}
 )
-_SURVIVED = frozenset(
-    {"s", "c", "suspended", "suspension", "censored", "right censored", "not failed", "no failure"}
-    | {"running", "still running", "in service", "working", "operating", "active", "alive", "survived", "ok"}
-    | {"preventive", "preventative", "planned", "pm"}
-)
-# In a column of nothing but these, an empty cell says no.
-_TICKS = frozenset({"x", "✓", "✔"})
+_SURVIVORS = ("suspension", "running", "preventive")
 # A header may explain its codes, as in "Status (0 = failed, 1 = running)".
-_CODE_FIRST = re.compile(r"\b(\d) ?[=:] ?([a-z]+(?: [a-z]+)?)")
-_CODE_LAST = re.compile(r"([a-z]+(?: [a-z]+)?) ?[=:] ?(\d)\b")
+_CODE_FIRST = re.compile(r"\b(\d) ?[=:] ?([^\W\d]+(?: [^\W\d]+)?)")
+_CODE_LAST = re.compile(r"([^\W\d]+(?: [^\W\d]+)?) ?[=:] ?(\d)\b")
 
 
-def is_outcome(cell: Cell) -> bool:
-    """Whether the cell says, under any header, that a unit failed or that it did not."""
-    return _word(cell) in _FAILED | _SURVIVED | {"f"}
+def is_failure(outcomes: Integers) -> Booleans:
+    """The rows that say that their unit failed, at whatever age."""
+    return (outcomes >= Outcome.FAILURE) & (outcomes <= Outcome.INTERVAL)
 
 
-def read_outcomes(table: Table, role: str, failed_values: str | None) -> list[bool | None]:
-    """True for a failure, and None for an empty cell. `role` is `failed` or `censored`."""
-    if failed_values is not None:
-        chosen = set(map(_word, failed_values.split(",")))
-        for absent in sorted(chosen - set(map(_word, set(table.cells[role])))):
-            message = (
-                f"No row has the status {quoted(absent)} that `failed_values` lists. Check its spelling."
-            )
-            table.notices.append(Notice("status_not_found", message))
-        return table.convert(role, lambda cell: _word(cell) in chosen, None)
-    yes_is_failure = role == "failed"
-    words = set(map(_word, set(table.cells[role])))
-    legend = _legend(" ".join(map(folded, table.labels[role])))
-    if legend.keys() & {"0", "1"}:
-        yes_is_failure = legend["1"] if "1" in legend else not legend["0"]
-    # Beside T, an F is "false"; otherwise it is "failed".
-    f_is_false = "t" in words
-    meanings = (
-        dict.fromkeys(_YES, yes_is_failure)
-        | dict.fromkeys(_NO, not yes_is_failure)
-        | dict.fromkeys(_FAILED, True)
-        | dict.fromkeys(_SURVIVED, False)
-        | {"f": not (f_is_false and yes_is_failure)}
-        | legend
+def holds_flags(column: Column) -> bool:
+    """Whether every cell says yes or no."""
+    return column.share(lambda cell: status_of(cell) in ("yes", "no", "tick")) == 1
+
+
+def holds_statuses(column: Column) -> bool:
+    """Whether the cells are words such as F and S, which need no header to explain them."""
+    found = {status_of(cell) for cell in column.sample}
+    return column.mostly(lambda cell: status_of(cell) in _PLAIN) and (
+        len(found) > 1 or len(column.sample) == 1
     )
-    if words & _TICKS and words <= _TICKS | {""}:
-        meanings = dict.fromkeys(_TICKS, yes_is_failure) | {"": not yes_is_failure}
-    return table.convert(role, partial(_read, meanings), None)
 
 
-def _legend(header: str) -> dict[str, bool]:
-    pairs = _CODE_FIRST.findall(header) or [(code, words) for words, code in _CODE_LAST.findall(header)]
-    return {code: words in _FAILED for code, words in pairs if words in _FAILED | _SURVIVED}
+def holds_work(column: Column) -> bool:
+    """Whether the cells tell corrective jobs from preventive ones."""
+    return "preventive" in map(status_of, column.sample)
 
 
-def _word(cell: Cell) -> str:
-    word = " ".join(folded(cell).replace("_", " ").replace("-", " ").split()).rstrip(".")
-    # A minus sign is part of a code: −1 often marks a unit that failed before it was watched.
-    return "-" + word if folded(cell).startswith("-") else word
+def status_column(table: Table) -> Column | None:
+    """The column that says which rows are failures."""
+    return table.roles.get("failed") or table.roles.get("censored")
 
 
-def _read(meanings: dict[str, bool], cell: Cell) -> bool | None:
-    if (word := _word(cell)) in meanings:
-        return meanings[word]
-    if has_no_value(cell):
+def choose_status(table: Table, options: FitFileOptions, of_jobs: bool = False) -> None:
+    """Give a column the role `failed` or `censored`, if any suits."""
+    if status_column(table):
+        return
+    listed_values = _listed(options.failed_values)
+    firm = sorted(table.candidates("failed", "censored", "work_type"), key=partial(_rank, table))
+    worded = [*table.candidates("vague_status", "doubtful_censored", suits=holds_statuses)]
+    worded += [
+        column
+        for column in table.unread
+        if column.share(status_of) == 1 and len(column.sample) > 1 and holds_statuses(column)
+        if not table.means(column, "asset", "group", "mode")
+    ]
+    named = [
+        column
+        for column in (*firm, *worded, *table.unread)
+        if listed_values & set(map(status_key, column.sample))
+        and (column in firm or not column.holds_numbers)
+    ]
+    known = [column for column in firm if column.share(status_of) or _legend(column)] + worded
+    if of_jobs:
+        # A work order's own status, such as "OK" or "Active", says nothing of a failure.
+        known.sort(
+            key=lambda column: not column.share(lambda cell: status_of(cell) in ("failure", "preventive"))
+        )
+    if found := named or known:
+        role = "censored" if table.means(found[0], "censored") else "failed"
+        table.roles[role] = found[0]
+        table.take("censored", suits=lambda column: _rank(table, column) == _rank(table, found[0]))
+    elif not _take_doubtful(table, options) and firm:
+        # Its words are unknown, and the refusal will say how to explain them.
+        table.roles["censored" if table.means(firm[0], "censored") else "failed"] = firm[0]
+
+
+def _rank(table: Table, column: Column) -> int:
+    ranks = (table.rank(column, meaning) for meaning in ("failed", "censored", "work_type"))
+    return min((rank for rank in ranks if rank is not None), default=-1)
+
+
+def _take_doubtful(table: Table, options: FitFileOptions) -> bool:
+    """Codes under a header that does not settle what a 1 means."""
+
+    def holds_codes(column: Column) -> bool:
+        return column.mostly(
+            lambda cell: status_of(cell) in ("yes", "no", "tick") or status_key(cell) == "-1"
+        )
+
+    if table.take("failed", "failures", suits=holds_flags):
+        return True
+    if table.take("censored", "doubtful_censored", suits=holds_codes):
+        role, taken, other_role, other = "censored", "did not fail", "failed", "a failure"
+    elif table.take("failed", "doubtful_failed", suits=holds_flags) or _take_unnamed_flags(table):
+        role, taken, other_role, other = "failed", "failed", "censored", "a unit that did not fail"
+    else:
+        return False
+    column = table[role]
+    if options.failed_values is None and not _legend(column) and table.rank(column, "doubtful_failed") != 0:
+        table.warn(
+            "assumed_status",
+            f"A 1 in the column {table.name(role)} was taken for a unit that {taken}. If that is right, set"
+            f" {table.option(role, column)}. If it marks {other}, set {table.option(other_role, column)}.",
+        )
+    return True
+
+
+def _take_unnamed_flags(table: Table) -> bool:
+    flags = [] if table.header.names else list(filter(holds_flags, table.unread))
+    if len(flags) == 1:
+        table.roles["failed"] = flags[0]
+    return len(flags) == 1
+
+
+def read_outcomes(table: Table, options: FitFileOptions, of_jobs: bool = False) -> Integers | None:
+    """Each row's `Outcome`; None if the table has no status."""
+    found = [_outcomes(table, role, options, of_jobs) for role in ("failed", "censored") if role in table]
+    if len(found) > 1:
+        message = f"It contradicts {table.name('failed')}. Choose one column, as `censored=HEADER`."
+        table.complain_of(is_failure(found[0]) != is_failure(found[1]), "censored", message)
+    return found[0] if found else _from_modes(table)
+
+
+def names_survivors(column: Column) -> bool:
+    """Whether a column of failure modes also marks the units that did not fail."""
+    return bool(column.where(_is_no_mode).any())
+
+
+def _is_no_mode(cell: Cell) -> bool:
+    # Modes may well be named C, S and N.
+    is_word = len(text_of(cell)) > 1 or text_of(cell) == "0"
+    return has_no_value(cell) or (is_word and status_of(cell) in (*_SURVIVORS, "no"))
+
+
+def _from_modes(table: Table) -> Integers | None:
+    if "mode" not in table or not names_survivors(table["mode"]):
         return None
-    raise BadCell(
-        f"{quoted(cell)} does not say whether the unit failed. Use 1/0, true/false, yes/no, F/S or"
-        " failed/suspended; or list the values that mean a failure in the query, as `failed_values=A,B`."
+    survived = table["mode"].where(_is_no_mode)
+    if (survived & table["mode"].where(lambda cell: status_of(cell) not in _SURVIVORS)).any():
+        message = (
+            f"A row with no failure mode in {table.name('mode')} was taken for a unit that did not fail."
+        )
+        table.warn("assumed_status", f"{message} If some of them failed, add a column `failed`.")
+    return np.where(survived, Outcome.SUSPENSION, Outcome.FAILURE)
+
+
+def _listed(values: str | None) -> set[str]:
+    return {status_key(value) for value in (values or "").split(",") if not has_no_value(value)}
+
+
+def _outcomes(table: Table, role: str, options: FitFileOptions, of_jobs: bool) -> Integers:
+    column = table[role]
+    keys = {cell: status_key(cell) for cell in column.values}
+    meanings = _meanings(table, role, keys)
+    failures, renewals = (
+        _listed(options.failed_values),
+        _listed(options.preventive_values if of_jobs else None),
     )
+    for option, values in (("failed_values", failures), ("preventive_values", renewals)):
+        for absent in sorted(values - set(keys.values()))[:MOST_LISTED]:
+            message = f"No row has the status {quoted(absent)} that `{option}` lists. Check its spelling."
+            table.warn("status_not_found", message)
+    if of_jobs and options.preventive_values is not None:
+        kept = (Outcome.START, Outcome.END, *([] if failures else [Outcome.FAILURE]))
+        meanings = {
+            cell: meanings[cell] if meanings.get(cell) in kept else Outcome.OTHER_WORK for cell in keys
+        }
+        meanings |= {cell: Outcome.PREVENTIVE for cell, key in keys.items() if key in renewals}
+    if options.failed_values is not None:
+        meanings = _with_listed_failures(table, keys, meanings, failures, of_jobs)
+    else:
+        _read_replacements(table, role, meanings)
+    unknown = [cell for cell in column.sample if cell not in meanings]
+    return table.convert(role, partial(_read, meanings, _cure(table, column, unknown, of_jobs)), 0)
+
+
+def _meanings(table: Table, role: str, keys: Mapping[Cell, str]) -> dict[Cell, Outcome]:
+    """What the known cells mean under this header."""
+    legend = _legend(table[role])
+    yes_is_failure = role == "failed"
+    if legend.keys() & {"0", "1"}:
+        yes_is_failure = legend["1"] == Outcome.FAILURE if "1" in legend else legend["0"] != Outcome.FAILURE
+    yes, no = (Outcome.FAILURE, Outcome.SUSPENSION)[:: 1 if yes_is_failure else -1]
+    statuses = {cell: status_of(cell) for cell in keys}
+    if "tick" in statuses.values() and all(statuses[cell] == "tick" or not key for cell, key in keys.items()):
+        return {cell: yes if key else no for cell, key in keys.items()}
+    by_status = _BY_STATUS | {"yes": yes, "no": no}
+    # Beside T, an F is "false"; otherwise it is "failed".
+    by_key = {"f": no} if "t" in keys.values() else {}
+    # The codes that survival packages give to left and to interval censoring.
+    by_key |= {"-1": Outcome.LEFT} if role == "censored" else {}
+    by_key |= (
+        {"3" if role == "failed" else "2": Outcome.INTERVAL, "i": Outcome.INTERVAL}
+        if "after" in table
+        else {}
+    )
+    by_key |= legend
+    found = {cell: by_key.get(key) or by_status.get(statuses[cell] or "") for cell, key in keys.items()}
+    return {cell: outcome for cell, outcome in found.items() if outcome}
+
+
+def _with_listed_failures(
+    table: Table,
+    keys: Mapping[Cell, str],
+    meanings: Mapping[Cell, Outcome],
+    failures: set[str],
+    of_jobs: bool,
+) -> dict[Cell, Outcome]:
+    """Only the listed statuses are failures. They keep what their words say of when the failure happened."""
+    found, assumed = {}, []
+    for cell, key in keys.items():
+        known = meanings.get(cell, Outcome.FAILURE)
+        if key in failures:
+            found[cell] = known if known in (Outcome.LEFT, Outcome.INTERVAL) else Outcome.FAILURE
+        elif of_jobs and known > Outcome.INTERVAL:
+            found[cell] = known
+        elif not (of_jobs and has_no_value(cell)):
+            found[cell] = Outcome.SUSPENSION
+            assumed.append(cell)
+    if of_jobs and assumed:
+        message = (
+            f"Jobs of the kinds {listed(assumed)} were taken for preventive renewals. List those that are"
+        )
+        table.warn("assumed_status", f"{message} as `preventive_values=A,B`, and the rest will be left out.")
+    return found
+
+
+def _read_replacements(table: Table, role: str, meanings: dict[Cell, Outcome]) -> None:
+    """Where no other word marks the failures, the replacements do."""
+    cells = [cell for cell in table[role].sample if status_of(cell) == "replacement" and cell not in meanings]
+    if cells and Outcome.FAILURE not in meanings.values():
+        if set(meanings.values()) != {Outcome.END}:
+            message = f"Each {quoted(cells[0])} was taken for a failure. If all of them followed one, set"
+            table.warn(
+                "assumed_status", f"{message} `failed_values={text_of(cells[0])}`; if not, mark the others."
+            )
+        meanings |= dict.fromkeys(cells, Outcome.FAILURE)
+
+
+def _legend(column: Column) -> dict[str, Outcome]:
+    header = " ".join(folded(label)[:200] for label in column.labels)
+    pairs = _CODE_FIRST.findall(header) or [(code, words) for words, code in _CODE_LAST.findall(header)]
+    return {code: _BY_STATUS[status] for code, words in pairs if (status := status_of(words)) in _BY_STATUS}
+
+
+def _cure(table: Table, column: Column, unknown: list[Cell], of_jobs: bool) -> str:
+    if set(map(status_key, column.sample)) == {"1", "2"}:
+        return (
+            "is ambiguous. Set `failed_values=2` if 2 marks a failure, as in R, or `failed_values=1` if 1"
+            " does."
+        )
+    others = f" The unknown values are {listed(unknown)}." if len(unknown) > 1 else ""
+    if of_jobs:
+        return (
+            f"is no known kind of work.{others} In the query, list all the kinds that follow a failure, as"
+            " `failed_values=A,B`, and those that renew a working asset, as `preventive_values=C,D`."
+        )
+    if unknown and not column.holds_numbers and names_survivors(column):
+        others += f" If they are failure modes, set {table.option('mode', column)}."
+    return (
+        f"does not say whether the unit failed.{others} Use 1/0, true/false, yes/no, F/S or"
+        " failed/suspended; or list all the values that mean a failure in the query, as"
+        " `failed_values=A,B`."
+    )
+
+
+def _read(meanings: Mapping[Cell, Outcome], cure: str, cell: Cell) -> int:
+    if cell in meanings:
+        return meanings[cell]
+    if has_no_value(cell):
+        return Outcome.EMPTY
+    raise BadCell(f"{quoted(cell)} {cure}")
+
+
+def unit_outcomes(table: Table, options: FitFileOptions, needed: Booleans) -> Integers | None:
+    """The outcomes of a table of lives, in which the `needed` rows must have one."""
+    outcomes = read_outcomes(table, options)
+    if outcomes is not None:
+        role = "failed" if "failed" in table else "censored"
+        message = "The cell is empty. Say whether the unit failed, or set `failed_values` in the query."
+        table.complain_of((outcomes == Outcome.EMPTY) & needed, role, message)
+        message = (
+            "This is a job, and no life's end. If the file is a log of jobs, set `layout=events`; or list"
+        )
+        message += " the values that mean a failure, as `failed_values=A,B`."
+        table.complain_of(np.isin(outcomes, (Outcome.START, Outcome.OTHER_WORK)), role, message)
+    return outcomes
+
+
+def warn_of_no_status(table: Table, rows: str) -> None:
+    """`rows` says which ones were taken for failures."""
+    unread = [column for column in table.unread if column.sample]
+    flags = list(filter(holds_flags, unread))
+    if len(flags) == 1:
+        cure = (
+            f" If a 1 or a yes in {quoted(flags[0].name)} marks a failure, set"
+            f" {table.option('failed', flags[0])}; if it marks a unit that did not fail, set"
+            f" {table.option('censored', flags[0])}."
+        )
+    elif flags:
+        cure = (
+            f" If a 1 or a yes in one of {listed([column.name for column in flags])} marks a failure, set"
+            " `failed=HEADER`; if it marks a unit that did not fail, set `censored=HEADER`."
+        )
+    else:
+        names = listed([column.name for column in unread])
+        cure = f" If one of {names} does, set `failed=HEADER` and `failed_values=A,B`." if unread else ""
+    message = f"No column says which units failed, so every {rows} was taken as a failure.{cure}"
+    table.warn("no_status_column", message)

@@ -1,101 +1,97 @@
-"""Which columns of a file hold its failure records."""
+"""The roles of the columns in a log and in a table of totals, and the choices that all layouts share."""
 
 from ..engine.errors import Refusal
 from ..schemas.file_options import FitFileOptions
-from .cells import mostly, quoted
-from .header import Header, Layout
-from .outcomes import is_outcome
+from .cells import has_no_value
+from .column import MOST_KINDS, Column
+from .dates import may_hold_dates
+from .labels import holds_units
+from .outcomes import choose_status
 from .table import Table
-from .unit_column import find_unit_column
-from .units import time_unit_in
-from .unread import warn_of_rivals
+from .unread import is_headed_as_ages, may_hold_ages
 
-DATES = ("installed", "ended")
-_FAILURE_DATES = "failure date, date failed, failed on, failed at, failed date, date of failure"
-LAYOUT = Layout(
-    headers={
-        "time": (
-            "age, hours, lifetime, time to failure, ttf, failure time, time in service, age at failure",
-            "life, operating hours, running hours, run hours, service hours, operating time, run time,"
-            " running time, service life, hours run, state end time",
-            "duration, cycles, days, km, miles, mileage",
-        ),
-        "installed": (
-            "install date, installation date, installed date, date installed, installed on, installed at",
-            "commissioned, in service date",
-            "start, started, start date",
-        ),
-        "ended": (
-            "end, end date, date ended, ended on, ended at",
-            "removed, removal date, date removed, removed on",
-            _FAILURE_DATES,
-        ),
-        "failed": ("event, status, is failed, has failed", "failure, outcome"),
-        "censored": ("is censored, right censored", "suspended, suspension"),
-        "entry": ("entry age, entry time, age at entry", "start age, age at start, left truncation"),
-        "count": ("quantity, qty, number of units, number in state",),
-    },
-    needs=(("time",), DATES),
-    limit="max_records",
-    noun="records",
-)
-# These head a status column only if its cells are words such as F and S.
-_VAGUE_STATUS = "state, state f or s, f or s, fs, censor, censoring, category, result, condition, type"
-# These may head a role's column, but as often head something else.
-_DOUBTFUL = {
-    "count": "frequency, freq, n, weight, failures, number of failures",
-    "entry": "start, start time, truncation, age at installation",
-}
-# What a meter counts, and a calendar does not.
-_METERED = ("h", "km", "miles", "cycles")
+# Groups and modes that were not asked for are fitted only if they make no more fits than this.
+_MOST_UNASKED_FITS = 100
+_NEEDS = "The table needs ages (`time`), or the dates `installed` and `ended`, or a log's `asset` and `date`."
 
 
-def choose_columns(options: FitFileOptions, header: Header) -> dict[str, int]:
-    """The position of the column for each role that is read."""
-    ranks = {role: match.rank for role, match in header.matches.items()}
-    by_dates = _goes_by_dates(options, header)
-    outcomes = {role: ranks[role] for role in ("failed", "censored") if role in ranks}
-    roles = [
-        *(DATES if by_dates else ["time"]),
-        *(role for role, rank in outcomes.items() if rank == min(outcomes.values())),
-        *(role for role in ("entry", "count") if role in ranks),
+def asset_column(table: Table) -> Column | None:
+    """The column that names the assets. One whose names recur outranks one that names the rows."""
+    return table.find("asset", suits=lambda column: column.repeats) or table.first("asset")
+
+
+def guess_time(table: Table, what: str) -> None:
+    """With no known header, take the only column that could hold the times, and say so."""
+    numeric = [
+        column
+        for column in table.unread
+        if may_hold_ages(table, column) or (len(table.all_columns) == 1 and column.holds_numbers)
+        if len(table.all_columns) == 1
+        or not table.means(column, "count", "entry", "after", "failed", "failures")
+        if not (table.means(column, "installed", "date", "ended", "failure_date") and may_hold_dates(column))
     ]
-    positions = {role: header.position(role) for role in roles}
-    if not outcomes:
-        for position in header.columns_named(_VAGUE_STATUS, positions.values()):
-            if mostly(is_outcome, header.sample(position)):
-                positions.setdefault("failed", position)
-    if by_dates and not options.ended:
-        for position in header.columns_named(_FAILURE_DATES, positions.values())[:1]:
-            positions["failure_date"] = position
-    return positions if by_dates else positions | find_unit_column(header, positions.values())
-
-
-def _goes_by_dates(options: FitFileOptions, header: Header) -> bool:
-    if options.time or not header.has(DATES):
-        return False
-    start, end = (header.cells[header.matches[role].positions[0]] for role in DATES)
-    if time_unit_in(start) in _METERED and time_unit_in(end) in _METERED:
-        if "time" in header.matches:
-            return False
-        raise Refusal(
-            f"The columns {quoted(start)} and {quoted(end)} hold no dates. If they are ages from new, name"
-            " them in the query, as `entry=HEADER&time=HEADER`. If they are a meter's readings, add a column"
-            " `time` with their difference."
+    found = [column for column in numeric if is_headed_as_ages(table, column)] or numeric
+    if len(found) != 1:
+        raise table.lacks("time", _NEEDS)
+    table.roles["time"] = found[0]
+    if len(table.all_columns) > 1:
+        message = (
+            f"The column {table.name('time')} was taken for the {what}, though its header does not say so."
         )
-    # Beside dates, a vague header such as "duration" is more likely that of the repair.
-    is_vague = "time" not in header.matches or header.matches["time"].rank >= 2
-    return is_vague or bool(options.installed or options.ended or options.as_of)
+        table.warn("assumed_column", f"{message} If that is right, set {table.option('time', found[0])}.")
 
 
-def warn_of_other_columns(table: Table) -> None:
-    """Name the unread columns that may be the right ones."""
-
-    def rivals(role: str) -> str:
-        return ",".join((role, *LAYOUT.headers[role]))
-
-    warn_of_rivals(table, {"time": rivals("time")}, numeric=True)
-    warn_of_rivals(table, {role: rivals(role) for role in ("failed", *DATES) if role in table.cells})
-    warn_of_rivals(
-        table, {role: names for role, names in _DOUBTFUL.items() if role not in table.cells}, numeric=True
+def choose_mode(table: Table) -> None:
+    """Take a column of failure modes, unless it would make too many fits."""
+    groups = max((len(table[role].sample) for role in ("group", "part") if role in table), default=0)
+    table.take(
+        "mode", suits=lambda each: each.holds_kinds and len(each.sample) * (1 + groups) <= _MOST_UNASKED_FITS
     )
+
+
+def choose_events(table: Table, options: FitFileOptions) -> None:
+    """Give out the roles of a log."""
+    if asset := asset_column(table):
+        table.roles["asset"] = asset
+    if "time" not in table.named:
+        _choose_dates_of_jobs(table)
+    elif "date" in table.named:
+        raise Refusal("A log goes by `date` or by the readings in `time`. Leave out one of them.", ("time",))
+    if "date" not in table:
+        if not table.take("time", "meter", "time", "to"):
+            guess_time(table, "meter's readings")
+        table.take("units", suits=holds_units)
+    choose_status(table, options, of_jobs=True)
+    if "group" in table and table.means(table["group"], "part"):
+        table.roles.setdefault("part", table["group"])
+    table.take("part", suits=lambda column: 0 < len(column.sample) <= MOST_KINDS and column.repeats)
+    if "part" not in table:
+        table.take("group", suits=lambda column: column.holds_kinds)
+
+
+def _choose_dates_of_jobs(table: Table) -> None:
+    meanings = ("failure_date", "date", "start_date", "ended")
+    table.take("installed", suits=may_hold_dates)
+    if "asset" in table and table["asset"].repeats and len(table.candidates(*meanings)) > 1:
+        table.take(
+            "installed",
+            "start_date",
+            suits=lambda each: may_hold_dates(each) and each.follows(table["asset"]),
+        )
+    # A column of failure dates is empty for preventive jobs, so one that dates every job comes first.
+    table.take(
+        "date", *meanings, suits=lambda each: may_hold_dates(each) and not each.where(has_no_value).any()
+    )
+    table.take("date", "date", *meanings, suits=may_hold_dates)
+    if "date" not in table and "installed" not in table.named:
+        table.roles.pop("installed", None)
+
+
+def choose_exposure(table: Table) -> None:
+    """Give out the roles of a table of totals."""
+    if not table.take("failures", "failures", "failed", "count", suits=lambda column: column.holds_numbers):
+        raise table.lacks("failures", "Totals need the running `time` and the number of `failures`.")
+    if not table.take("time", "exposure", "time"):
+        guess_time(table, "total running times")
+    table.take("units", suits=holds_units)
+    table.take("group", "group", "part", suits=lambda column: 1 < len(column.sample) <= _MOST_UNASKED_FITS)

@@ -1,184 +1,199 @@
-"""Single units from an asset register, in the layout of a fleet's assets."""
+"""Single units from an asset register, in the form of a fleet's assets."""
 
 import math
-import re
-from collections.abc import Iterator
+from collections.abc import Mapping
 from datetime import date
 from typing import Any, NamedTuple
 
-from ..engine.errors import Fault, Refusal
-from ..engine.notices import Notice
+import numpy as np
+
+from ..engine.arrays import Floats
+from ..engine.errors import Fault, Refusal, relocated
 from ..schemas.file_options import FleetFileOptions
 from ..schemas.fleet import FleetDefaults
-from .cells import Cell, folded, has_no_value, mostly, quoted, text_of, words_of
-from .dates import read_date_option
-from .header import Header, Layout
+from ..schemas.validation import parse
+from .cells import text_of
+from .dates import Dates, in_order, read_date_option, read_dates
+from .labels import doubt_encoding, read_units
 from .numbers import read_numbers
-from .table import BadCell, Table, read_table
-from .unit_column import find_unit_column, read_unit_column
-from .units import currency_in, money_factor_in, time_unit_in
-from .unread import warn_of_rivals, warn_of_unread
-
-LAYOUT = Layout(
-    headers={
-        "shape": ("beta, β, weibull shape, shape parameter",),
-        "scale": ("eta, η, weibull scale, scale parameter, characteristic life",),
-        "preventive": (
-            "preventive cost, cost preventive, preventative, preventative cost, pm cost",
-            "planned cost, cp",
-        ),
-        "failure": ("failure cost, cost failure, corrective, corrective cost, cm cost", "unplanned cost, cf"),
-        "id": (
-            *("asset id", "unit id", "equipment id", "asset number, asset no, assetnum"),
-            *("equipment number, equipment no", "tag", "asset", "equipment", "name", "unit"),
-        ),
-        "location": (),
-        "age": ("current age, present age",),
-        "distribution": ("lifetime family, lifetime type",),
-    },
-    needs=(("shape", "scale", "preventive", "failure"),),
-    limit="max_assets",
-    noun="assets",
+from .opening import complain_of_formulas
+from .register_columns import (
+    COSTS,
+    NUMBERS,
+    Shared,
+    open_register,
+    warn_of_other_columns,
+    warn_of_unused_values,
 )
-FAMILIES = ("weibull", "gamma", "loglogistic")
-_LOCATION = "location parameter, failure free period, failure free time, γ"
-# These head the lifetimes' families only if their cells name some.
-_VAGUE_DISTRIBUTION = "family, dist, distribution type, law, lifetime, model, type"
-_ANY_FAMILY = re.compile(r"weibull|gamma|logistic|normal|exponential")
-# These may head a role's column, but as often head something else.
-_DOUBTFUL = {
-    "location": "location, gamma, threshold, t0",
-    "age": "hours, operating hours, running hours, run hours, time, time in service, km, mileage, cycles",
-}
-_BEYOND_A_REGISTER = {
-    "downtime, downtime cost, duration, mttr, repair time, component cost": (
-        "Add what a stop costs to `preventive` and `failure`, or send the fleet as JSON."
-    ),
-    "quantity, qty, count, number of units": "Each row counts as one asset in `total_cost_rate`.",
-}
-# What text in another script looks like when it is read as western.
-_GARBLED = re.compile(r"[^\x00-\x7f]{3}|[¡-¿][^\x00-\x7f]|[^\x00-\x7f][¡-¿]|[ƒ\ufffd]")
+from .register_lifetimes import PARAMETERS, Incomplete, Json, family_of, lifetime_from, lifetime_in
+from .table import Table
+from .units import currency_in, money_factor_in, time_unit_in, units_per_day
+
+_OF_LIFETIME = (*PARAMETERS, "location")
 
 
 class Register(NamedTuple):
     """What a register gave. A row with an entry in `table.problems` has no usable asset."""
 
-    assets: list[dict[str, Any]]
+    assets: list[Json]
     table: Table
     time_units: set[str | None]
-    # What the query gives every asset.
+    # The system or the costs, where the query alone gives them. The assets then leave them out.
     defaults: FleetDefaults
     as_of: date | None
 
     def in_place(self, index: int, fault: Fault) -> str:
         """A fault of an asset, told by its row and column. Each role is named after its field."""
         role = str(fault.location[-1]) if fault.location else ""
+        if role not in self.table and "lifetime" in fault.location:
+            return f"{self.table.place(index, 'lifetime')}: `{role}`: {fault.message}"
         return f"{self.table.place(index, role)}: {fault.message}"
 
 
 def read_register(body: bytes, options: FleetFileOptions) -> Register:
     """One asset for each data row."""
-    table = read_table(body, options, LAYOUT, _choose)
-    defaults = dict.fromkeys(LAYOUT.needs[0]) | {"location": 0.0, "age": math.nan}
-    numbers = read_numbers(table, defaults, options.decimal, small="shape")
-    families = (
-        table.convert("distribution", _family, "")
-        if "distribution" in table.cells
-        else ["weibull"] * len(table.numbers)
-    )
-    unit = table.unit_of("scale", "location", "age", chosen=options.time_unit)
-    units = _own_units(table, unit) if "units" in table.cells else [unit] * len(table.numbers)
+    table, shared = open_register(body, options)
+    complain_of_formulas(table)
+    small = next((role for role in ("shape", "sigma", "cv") if role in table), None)
+    numbers = read_numbers(table, dict.fromkeys(NUMBERS, math.nan), options.decimal, small)
+    as_of = read_date_option("as_of", options.as_of, table, options.date_order) if options.as_of else None
+    unit = table.unit_of("scale", "mean", "location", "age", chosen=options.time_unit)
+    units = _own_units(table, unit) if "units" in table else [unit] * len(table)
+    if "installed" in table:
+        numbers["age"], units = _ages_from_dates(table, options, as_of, units)
     _check_money(table)
-    day = options.as_of and read_date_option("as_of", options.as_of, table, None)
-    as_of = date.fromordinal(int(day)) if day else None
-    _warn_of_doubts(table)
-    assets = [
-        {
-            "id": name,
-            "system": {
-                "lifetime": {"type": family, "shape": shape, "scale": scale, "location": location},
-                "time_unit": own_unit,
-            },
-            "costs": {"preventive": preventive, "failure": failure},
-            "given": None if math.isnan(age) else {"age": age},
-        }
-        for name, family, own_unit, shape, scale, preventive, failure, location, age in zip(
-            _ids(table, options), families, units, *(numbers[role].tolist() for role in defaults), strict=True
+    used = _fill(numbers, shared.numbers)
+    fields: dict[str, list[Any]] = {"id": _ids(table), "given": _given(numbers["age"])}
+    defaults: Json = {}
+    lifetimes = _lifetimes(table, numbers, shared, used)
+    if table.roles.keys() & {*_OF_LIFETIME, "distribution", "lifetime", "units"} or lifetimes[0] is None:
+        fields["system"] = [
+            {"lifetime": each, "time_unit": own} for each, own in zip(lifetimes, units, strict=True)
+        ]
+    else:
+        defaults["system"] = {"lifetime": lifetimes[0], "time_unit": units[0]}
+    if table.roles.keys() & set(COSTS):
+        fields["costs"] = _costs(table, numbers)
+    else:
+        defaults["costs"] = {role: shared.numbers[role] for role in COSTS}
+    if "group" in table:
+        groups = table["group"].names
+        fields["group"] = np.array([*groups.names, None], dtype=object)[groups.codes].tolist()
+    warn_of_other_columns(table, shared, options)
+    warn_of_unused_values(table, shared, used)
+    with relocated(("system", "lifetime"), ()), relocated(("costs",), ()):
+        valid_defaults = parse(FleetDefaults, defaults)
+    assets = [dict(zip(fields, row, strict=True)) for row in zip(*fields.values(), strict=True)]
+    day = None if as_of is None else date.fromordinal(int(as_of))
+    return Register(assets, table, set(units) - {None}, valid_defaults, day)
+
+
+def _fill(numbers: dict[str, Floats], shared: Mapping[str, float]) -> set[str]:
+    """Put the query's costs and age into the empty cells, and say which were used."""
+    used = {role for role in (*COSTS, "age") if role in shared and np.isnan(numbers[role]).any()}
+    for role in used:
+        numbers[role] = np.where(np.isnan(numbers[role]), shared[role], numbers[role])
+    return used
+
+
+def _given(ages: Floats) -> list[Json | None]:
+    return [None if math.isnan(age) else {"age": age} for age in ages.tolist()]
+
+
+def _costs(table: Table, numbers: Mapping[str, Floats]) -> list[Json]:
+    for role in COSTS:
+        message = f"The cell has no value. Enter a number, or set `{role}=NUMBER` in the query."
+        table.complain_of(np.isnan(numbers[role]), role, message)
+    prices = zip(*(numbers[role].tolist() for role in COSTS), strict=True)
+    return [{"preventive": preventive, "failure": failure} for preventive, failure in prices]
+
+
+def _lifetimes(
+    table: Table, numbers: Mapping[str, Floats], shared: Shared, used: set[str]
+) -> list[Json | None]:
+    """Each row's lifetime; None where it has a problem. The query's roles that were drawn on join `used`."""
+    nothing = [None] * len(table)
+    families = table.convert("distribution", family_of, None).tolist() if "distribution" in table else nothing
+    wholes = table.convert("lifetime", lifetime_in, None).tolist() if "lifetime" in table else nothing
+    roles = [role for role in _OF_LIFETIME if role in table]
+    rows = zip(
+        families,
+        *(np.where(np.isnan(numbers[role]), None, numbers[role]).tolist() for role in roles),
+        strict=True,
+    )
+    made: dict[tuple[Any, ...], Json] = {}
+    lifetimes: list[Json | None] = []
+    for index, (whole, row) in enumerate(zip(wholes, rows, strict=True)):
+        lifetime = whole or made.get(row)
+        if lifetime is None:
+            own = {role: value for role, value in zip(roles, row[1:], strict=True) if value is not None}
+            try:
+                lifetime = made[row] = _lifetime(row[0], own, shared, used)
+            except Incomplete as error:
+                table.complain(index, *error.args)
+        lifetimes.append(lifetime)
+    return lifetimes
+
+
+def _lifetime(family: str | None, own: Mapping[str, float], shared: Shared, used: set[str]) -> Json:
+    if shared.lifetime and not own and family in (None, "mixture"):
+        used.add("lifetime")
+        return shared.lifetime
+    lifetime = lifetime_from(family or shared.family, own, shared.numbers)
+    if shared.roles:
+        used.update(role for role in (*lifetime, "mean") if role not in own)
+        used.update(() if family else ["distribution"])
+    return lifetime
+
+
+def _ages_from_dates(
+    table: Table, options: FleetFileOptions, as_of: float | None, units: list[str | None]
+) -> tuple[Floats, list[str | None]]:
+    """Each asset's age, and its unit, which is days if none is known."""
+    if as_of is None:
+        raise Refusal("Ages are counted from `installed` up to `as_of`. Set `as_of=YYYY-MM-DD`.", ("as_of",))
+    installed = read_dates(table, ["installed"], options.date_order)["installed"]
+    days = in_order(installed, Dates(np.full(len(table), as_of), np.zeros(len(table)))) - installed.days
+    table.complain_of(days <= -1, "installed", "It is after `as_of`. Correct either.")
+    if None in units:
+        message = (
+            "Nothing names the unit of the lifetimes, so ages were counted in days. Set `time_unit=days` if"
         )
-    ]
-    return Register(assets, table, set(units) - {None}, FleetDefaults(), as_of)
-
-
-def _choose(header: Header) -> dict[str, int]:
-    roles = [role for role in LAYOUT.headers if role in header.matches]
-    # A bare "Location" is more often a place than a failure-free period.
-    positions = {role: header.position(role) for role in roles if role != "location" or role in header.named}
-    for position in header.columns_named(_LOCATION, positions.values()):
-        positions.setdefault("location", position)
-    for position in header.columns_named(_VAGUE_DISTRIBUTION, positions.values()):
-        if mostly(lambda cell: _ANY_FAMILY.search(folded(cell)), header.sample(position)):
-            positions.setdefault("distribution", position)
-    units = find_unit_column(header, [at for role, at in positions.items() if role != "id"])
-    return {role: at for role, at in positions.items() if at not in units.values()} | units
+        table.warn(
+            "assumed_time_unit", f"{message} that is right, or else `time_unit=years`, or another unit."
+        )
+    elif "h" in units and options.time_unit is None:
+        message = (
+            "Ages were counted as 24 hours for each day. Set `time_unit=h` if the assets never stand still;"
+        )
+        table.warn("assumed_time_unit", f"{message} otherwise give their running hours in a column `age`.")
+    known = [unit or "days" for unit in units]
+    per_day = {unit: units_per_day(unit) for unit in set(known)}
+    return np.maximum(days, 0) * np.array([per_day[unit] for unit in known]), list(known)
 
 
 def _own_units(table: Table, common: str | None) -> list[str | None]:
-    units = read_unit_column(table)
+    units = read_units(table)
     if stated := common and time_unit_in(common):
-        for index, unit in enumerate(units):
-            if unit != stated:
-                table.complain(index, "units", f"The table is in {stated}, and this row is not. Convert it.")
-    return units
+        table.complain_of(
+            units != stated, "units", f"The table is in {stated}, and this row is not. Convert it."
+        )
+    return list(units)
 
 
 def _check_money(table: Table) -> None:
-    """Only the ratio of the two costs sets the renewal age, so they must be counted alike."""
-    labels = [table.labels["preventive"], table.labels["failure"]]
+    """Only the ratio of the two costs sets the renewal age, so they must be counted in the same way."""
+    labels = [table[role].labels for role in COSTS if role in table]
     currencies = {currency_in(label) for each in labels for label in each} - {None}
     if len(currencies) > 1 or len({max(map(money_factor_in, each)) for each in labels}) > 1:
         raise Refusal(
-            f"The columns {quoted(table.name('preventive'))} and {quoted(table.name('failure'))} are in"
-            " different units of money. Convert one of them, and label both alike."
+            f"The columns {table.name('preventive')} and {table.name('failure')} are in different units of"
+            " money. Convert one of them, and give both the same label."
         )
 
 
-def _warn_of_doubts(table: Table) -> None:
-    warn_of_rivals(
-        table, {role: names for role, names in _DOUBTFUL.items() if role not in table.cells}, numeric=True
-    )
-    for headers, advice in _BEYOND_A_REGISTER.items():
-        warn_of_unread(table, headers, advice, numeric=True)
-    if "age" not in table.cells:
-        advice = "`due_in` needs a column `age`, in the unit of `scale`."
-        warn_of_unread(table, "installed, install date, installation date, last replaced", advice)
-
-
-def _family(cell: Cell) -> str:
-    if has_no_value(cell):
-        return FAMILIES[0]
-    family = re.sub(r"2p(arameter)?", "", "".join(words_of(cell)))
-    if family not in FAMILIES:
-        raise BadCell(f"{quoted(cell)} is no family with a shape and a scale. Use {', '.join(FAMILIES)}.")
-    return family
-
-
-def _ids(table: Table, options: FleetFileOptions) -> Iterator[str]:
+def _ids(table: Table) -> list[str]:
     """A row with no id goes by its number."""
-    names = [text_of(cell) for cell in table.cells.get("id", [""] * len(table.numbers))]
-    if table.decoded and table.decoded.guessed and options.encoding is None:
-        _doubt_encoding(table, names)
-    return (name or f"row {number}" for name, number in zip(names, table.numbers, strict=True))
-
-
-def _doubt_encoding(table: Table, names: list[str]) -> None:
-    foreign = [index for index, name in enumerate(names) if not name.isascii()]
-    garbled = [index for index in foreign if _GARBLED.search(names[index])]
-    for index in (garbled or foreign)[:1]:
-        message = (
-            f"The file is not UTF-8. {table.place(index, 'id')} reads {quoted(names[index])} in the code page"
-            " cp1252. If that is wrong, save the file as UTF-8 or name its code page in the query, as"
-            " `encoding=cp1251` (or cp1250, gbk, cp932, cp949); if it is right, set `encoding=cp1252`."
-        )
-        if garbled:
-            raise Refusal(message)
-        table.notices.append(Notice("assumed_encoding", message))
+    doubt_encoding(table, "id", refuse=True)
+    names = table.convert("id", text_of, "").tolist() if "id" in table else [""] * len(table)
+    return [name or f"row {number}" for name, number in zip(names, table.numbers.tolist(), strict=True)]

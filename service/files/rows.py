@@ -1,17 +1,19 @@
 """Which rows below a header are data, and which are a report's rules, notes, units and totals."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from ..engine.notices import Notice
-from .cells import Covered, Row, folded, has_no_value, is_blank, text_of
-from .header import MOST_LISTED, Header
+from .cells import MOST_LISTED, Covered, Row, folded, has_no_value, is_blank, is_figure, text_of
+from .header import Header
 from .units import is_unit
+from .vocabulary import status_of
 
 _RULE = r"[-=_+:| ]{3,}"
 _NOTE = (
-    r"# .*|\(?\d+ (?:rows?|records?)\b.*|page \d+(?: ?(?:of|/) ?\d+)?|end of report.*|(?:notes?|source):.*"
+    r"# .*|\(?\d+ (?:rows?|records?)\b.*|page \d+(?: ?(?:of|/) ?\d+)?|end of report.*"
+    r"|(?:notes?|source|remarks?|hinweis|quelle|notas?):.*"
     r"|(?:generated|printed|exported|created|prepared)(?::| (?:by|on|at|from)\b| \d).*"
 )
 _SUBTOTAL = r"sub[- ]?totals?\b.*|zwischensumme\b.*|sous-total\b.*"
@@ -26,10 +28,13 @@ _REMARK = re.compile(r"[(\[]\D*[)\]]|%|date|text|[dmy]+([-/.][dmy]+){2}")
 
 
 class DataRows:
-    """The data rows, with their numbers. Every other row that holds anything is listed in a warning."""
+    """The data rows, with their numbers. Every other row that holds anything is listed in a warning.
 
-    def __init__(self, header: Header, positions: Collection[int]) -> None:
-        self._header, self._positions, self._first = header, positions, next(iter(positions))
+    `positions` are the columns that hold a row's figures, the most telling first.
+    """
+
+    def __init__(self, header: Header, positions: Sequence[int]) -> None:
+        self._header, self._positions, self._first = header, positions, positions[0]
         self._headers = [header.cells[at] for at in positions]
         self._skipped: dict[int, str] = {}
         # The rows between the header and the data that give the columns' units.
@@ -39,13 +44,21 @@ class DataRows:
         # Rows that are no data if they are the last, and so are held back until that is known.
         foot: list[tuple[int, Row, str]] = []
         started, last_data = False, 0
+        first, first_header = self._first, self._headers[0]
         for number, row in self._below_header():
             label = _label(row)
+            if started and not (label or foot) and number == last_data + 1 and first < len(row):
+                # The usual row, taken quickly.
+                cell = row[first]
+                if isinstance(cell, str) and cell[:1].isdigit() and cell != first_header:
+                    last_data = number
+                    yield number, row
+                    continue
             if reason := self._why_no_data(row, label, started):
                 self._skipped[number] = reason
             elif started and label in ("total", "statistic"):
                 foot.append((number, row, "totals"))
-            elif started and number > last_data + 1 and _is_sentence(row):
+            elif started and self._is_closing_note(row, after_gap=number > last_data + 1):
                 foot.append((number, row, "a note"))
             else:
                 if foot:
@@ -88,15 +101,20 @@ class DataRows:
         if is_blank(cells):
             if any(isinstance(cell, Covered) for cell in cells):
                 return "merged with the row above"
-            return "a note" if len(_filled(row)) == 1 else None
+            filled = _filled(row)
+            return "a note" if len(filled) == 1 and not is_figure(filled[0]) else None
         return "the header again" if cells == self._headers else None
+
+    def _is_closing_note(self, row: Row, after_gap: bool) -> bool:
+        # In a list of names alone, a long name is no note.
+        return (after_gap or self._header.has_figures(self._first)) and _is_prose(row, 2 if after_gap else 4)
 
     @cached_property
     def _ends_in_total(self) -> bool:
         ends = False
         for _, row in self._below_header():
             label = _label(row)
-            ends = label == "total" or (ends and (label is not None or _is_sentence(row)))
+            ends = label == "total" or (ends and (label is not None or _is_prose(row, least_words=2)))
         return ends
 
 
@@ -104,8 +122,9 @@ def _label(row: Row) -> str | None:
     """What kind of row its first cell announces, if any."""
     for cell in row:
         if cell != "":
-            text = cell[:_LONGEST_LABEL].lower() if isinstance(cell, str) else ""
-            found = _LABEL.fullmatch(text.strip())
+            if not isinstance(cell, str) or (cell[-1].isdigit() and " " not in cell and ":" not in cell):
+                return None
+            found = _LABEL.fullmatch(cell[:_LONGEST_LABEL].lower().strip())
             return found.lastgroup if found else None
     return None
 
@@ -118,11 +137,12 @@ def _has_number(row: Row, position: int) -> bool:
     return position < len(row) and text_of(row[position]).replace(".", "").isdigit()
 
 
-def _is_sentence(row: Row) -> bool:
-    """Whether the row is some words in one cell."""
-    if row.count("") < len(row) - 1:
+def _is_prose(row: Row, least_words: int) -> bool:
+    """Whether the row is running text, which its commas may have cut into cells."""
+    texts = _filled(row)
+    if any(is_figure(text) or status_of(text) for text in texts):
         return False
-    return any(" " in text and text[0].isalpha() for text in _filled(row))
+    return bool(texts) and len(texts[0].split()) >= least_words and not texts[0][0].isdigit()
 
 
 def _are_units(cells: Row, row: Row) -> bool:

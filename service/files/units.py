@@ -2,24 +2,11 @@
 
 import re
 
-from .cells import Cell, folded, words_of
+from ..engine.errors import Refusal
+from ..schemas.calendar import days_in
+from .cells import Cell, folded, quoted, words_of
+from .vocabulary import MULTIPLES, TIME_UNITS
 
-TIME_UNITS = {
-    spelling: unit
-    for unit, spellings in {
-        "s": "s sec secs seconds",
-        "min": "min mins minutes",
-        "h": "h hr hrs hour hours",
-        "days": "d day days",
-        "weeks": "wk wks week weeks",
-        "months": "mo month months",
-        "years": "y yr yrs year years",
-        "km": "km kilometres kilometers",
-        "miles": "mi miles",
-        "cycles": "cycle cycles",
-    }.items()
-    for spelling in spellings.split()
-}
 CURRENCY = r"(?:us|[acr])?\$|[€£¥₹]|eur|usd|gbp|chf|sek|nok|dkk|pln|czk|aud|cad|brl|inr|cny|jpy|zar|kr\.?|zł"
 
 _SIGNS = {"eur": "€", "gbp": "£", "inr": "₹", "pln": "zł", "cny": "¥", "jpy": "¥"}
@@ -27,14 +14,15 @@ _SIGNS |= dict.fromkeys(("usd", "aud", "cad", "brl", "us$", "a$", "c$", "r$"), "
 _SIGNS |= dict.fromkeys(("sek", "nok", "dkk", "kr."), "kr")
 _MONEY = re.compile(rf"(?<![a-z])(?:([ktm]) ?)?({CURRENCY})(?: ?([km]))?(?![a-z])")
 _THOUSANDS = re.compile(r"(?<![\d.,])(?:1[,. ]?)?000(?![\d.,])|thousand")
-_THOUSANDS_OF = {"kh": "h", "khr": "h", "khrs": "h", "kcycles": "cycles", "tkm": "km"}
 
 
 def time_unit_in(text: Cell) -> str | None:
     """The unit of time in a text such as "Age (h)", "hours" or "Life (1000 km)"."""
     words = words_of(text)
-    if words and words[-1] in _THOUSANDS_OF:
-        return f"1000 {_THOUSANDS_OF[words[-1]]}"
+    if words[-3:] == ["f", "or", "s"]:
+        del words[-3:]
+    if words and words[-1] in MULTIPLES:
+        return MULTIPLES[words[-1]]
     unit = next((TIME_UNITS[word] for word in words[-1:] + words[:1] if word in TIME_UNITS), None)
     if _THOUSANDS.search(folded(text)):
         return f"1000 {unit or 'units'}"
@@ -60,4 +48,13 @@ def money_factor_in(text: Cell) -> int:
 def is_unit(cell: Cell) -> bool:
     """Whether the cell names a unit and nothing else."""
     words = " ".join(words_of(cell))
-    return words in TIME_UNITS or words in _THOUSANDS_OF or _MONEY.fullmatch(folded(cell)) is not None
+    return words in TIME_UNITS or words in MULTIPLES or _MONEY.fullmatch(folded(cell)) is not None
+
+
+def units_per_day(unit: str) -> float:
+    """How many of a calendar unit there are in a day."""
+    days = days_in(TIME_UNITS.get(" ".join(words_of(unit)), unit))
+    if days is None:
+        known = "s, min, h, days, weeks, months, years"
+        raise Refusal(f"Dates give no ages in {quoted(unit)}. Set `time_unit` to one of {known}.")
+    return 1 / days

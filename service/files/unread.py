@@ -1,25 +1,189 @@
-"""Warn of columns that were not read, although their headers suggest that they bear on the answer."""
+"""Warnings of the columns that were not read, each with the option that would read it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
 
-from ..engine.notices import Notice
-from .cells import quoted
+import numpy as np
+
+from ..schemas.files import RecordLayout
+from .cells import has_no_value, listed, quoted, words_of
+from .column import Column
+from .dates import holds_written_dates, may_hold_dates
+from .outcomes import holds_flags, holds_statuses, status_column
 from .table import Table
+from .units import time_unit_in
+from .vocabulary import has_word, status_key
+
+# Past this many, one warning names the rest.
+MOST_WARNINGS = 8
+_STATUS_MEANINGS = ("failed", "censored", "work_type", "doubtful_censored")
 
 
-def warn_of_rivals(table: Table, headers: Mapping[str, str], numeric: bool = False) -> None:
-    """`headers` gives those that may head each role's column. The caller's own choice is not doubted."""
-    for role, names in headers.items():
-        if role not in table.header.named:
-            cure = f"If it is the right column for `{role}`, name it in the query, as `{role}=HEADER`."
-            warn_of_unread(table, names, cure, numeric)
+def warn_unread(table: Table, advise: Callable[[Column], str | None]) -> None:
+    """`advise` says how a column would be used, or gives None if it cannot change the answer."""
+    found = [(column, advice) for column in table.unread if column.sample and (advice := advise(column))]
+    # The columns with telling headers come first, so that the limit never hides one.
+    found.sort(key=lambda each: not table.header.is_known(each[0].position))
+    for column, advice in found[:MOST_WARNINGS]:
+        dismissal = f"If it has no bearing, set {table.option('ignore', column)}."
+        table.warn("column_not_read", f"The column {quoted(column.name)} was not read. {advice} {dismissal}")
+    if rest := [column.name for column, _ in found[MOST_WARNINGS:]]:
+        message = f"These columns were not read either, and may bear on the answer: {listed(rest)}."
+        table.warn("column_not_read", f"{message} List those that do not as `ignore=A,B`.")
 
 
-def warn_of_unread(table: Table, headers: str, advice: str, numeric: bool = False) -> None:
-    """Warn of the first unread column with one of these headers; if `numeric`, only if it holds numbers."""
-    header = table.header
-    for position in header.columns_named(headers, taken=table.positions.values()):
-        if not numeric or header.holds_numbers(position):
-            message = f"The column {quoted(header.cells[position])} was not read. {advice}"
-            table.notices.append(Notice("column_not_read", message))
-            return
+def identifies(table: Table, column: Column) -> bool:
+    """Whether the column only numbers the rows, or gives each a name of its own."""
+    if table.means(column, "work_order"):
+        return True
+    if len(column.values) < len(table):
+        return False
+    words = [word for word in words_of(column.name) if not word.isdigit()]
+    is_id = bool(words) and has_word(words[-1], "identity") and words != ["number"]
+    keys = [status_key(cell) for cell in column.values[:100]]
+    counts_up = any(keys == [str(start + step) for step in range(len(keys))] for start in (0, 1))
+    return is_id or table.means(column, "asset") or (counts_up and (len(keys) > 3 or words == ["column"]))
+
+
+def is_aside(column: Column) -> bool:
+    """Whether the column tells who did a job, what it cost or how long it took."""
+    return has_word(column.name, "aside") or (
+        column.holds_numbers and has_word(column.name, "money", "effort")
+    )
+
+
+def may_hold_ages(table: Table, column: Column) -> bool:
+    """Whether the column holds numbers that nothing explains as something else."""
+    is_other = is_aside(column) or identifies(table, column) or holds_written_dates(column)
+    return column.holds_numbers and not (is_other or holds_flags(column) or table.means(column, "asset"))
+
+
+def is_headed_as_ages(table: Table, column: Column) -> bool:
+    """Whether its header names a time, or a unit of time."""
+    return (
+        table.means(column, "time", "meter")
+        or has_word(column.name, "age")
+        or bool(time_unit_in(column.name))
+    )
+
+
+def advice_on_records(table: Table, layout: RecordLayout, modes_possible: bool, column: Column) -> str | None:
+    """How an unread column of failure records would be used."""
+    if identifies(table, column) or is_aside(column):
+        return None
+    status = status_column(table)
+    if status and len(column.sample) > 1 and column.follows(status) and status.follows(column):
+        return None
+    if holds_written_dates(column) or (table.means(column, "installed") and may_hold_dates(column)):
+        uses = _uses_of_dates(table, layout, column)
+    else:
+        uses = _uses_as_status(table, column) if layout != "exposure" else []
+        uses += _uses_of_numbers(table, layout, column) if column.holds_numbers else []
+        uses += _uses_as_kinds(table, layout, modes_possible, column)
+    return " ".join(uses) or None
+
+
+def _uses_of_dates(table: Table, layout: RecordLayout, column: Column) -> list[str]:
+    if layout == "events":
+        roles = {"date": "the jobs' dates", "installed": "the dates of installation"}
+    elif "installed" in table and "time" not in table:
+        roles = {"ended": "the dates on which lives ended", "installed": "the dates of installation"}
+        roles |= {"after": "the dates on which units were last seen working"}
+    else:
+        return []
+    open_roles = [role for role in roles if role not in table.named]
+    return [f"If it holds {roles[role]}, set {table.option(role, column)}." for role in open_roles]
+
+
+def _uses_as_status(table: Table, column: Column) -> list[str]:
+    if table.named & {"failed", "censored"}:
+        return []
+    is_headed = table.means(column, *_STATUS_MEANINGS)
+    if holds_flags(column):
+        # Without a status, the warning of that names the column.
+        if not (is_headed and status_column(table)):
+            return []
+        failed, censored = (table.option(role, column) for role in ("failed", "censored"))
+        return [
+            f"If a 1 in it marks a failure, set {failed}; if it marks a unit that did not fail, {censored}."
+        ]
+    if (is_headed or holds_statuses(column)) and len(column.sample) > 1:
+        return [f"If it says which rows are failures, set {table.option('failed', column)}."]
+    return []
+
+
+def _uses_of_numbers(table: Table, layout: RecordLayout, column: Column) -> list[str]:
+    def use(role: str, what: str) -> list[str]:
+        return [] if role in table.named else [f"If it holds {what}, set {table.option(role, column)}."]
+
+    if table.means(column, "truncation"):
+        return [*use("entry", "the ages at which observation began"), "Right truncation cannot be fitted."]
+    keys = {status_key(cell) for cell in column.sample}
+    if holds_flags(column) and (keys != {"1"} or not table.means(column, "time")):
+        return []
+    is_whole, is_time = all(key.isdigit() for key in keys), is_headed_as_ages(table, column)
+    if layout == "exposure":
+        if table.means(column, "count"):
+            return [f"{table.name('time')} was taken for the time of all its units together, not of each."]
+        return use("time", "the total running times") + use("failures", "the numbers of failures") * is_whole
+    if layout == "events":
+        if table.means(column, "count", "failures"):
+            return ["Each row counts as one job, and an asset's jobs at one time count once."]
+        lives = (
+            f"If each row is a life of that length, set `layout=lives` and {table.option('time', column)}."
+        )
+        return use("time", "a meter's readings") + [lives] * is_time
+    uses = []
+    is_time |= table.means(column, "from", "lower")
+    if is_whole and not is_time and "failures" in table:
+        uses += use("suspensions", "the numbers of units that did not fail")
+        uses += use("inspected", "the numbers of units that were each inspected once")
+    elif is_whole and not is_time and ("count" not in table or table.means(column, "count", "failures")):
+        uses += use("count", "the number of units in each row")
+    if len(keys) > 1 or is_time:
+        uses += use("time", "the ages at failure or suspension")
+        if "time" in table and _lies_below(column, table["time"]):
+            uses += use("entry", "the ages at which observation began") * ("entry" not in table)
+            uses += use("after", "the ages at which units were last seen working") * ("after" not in table)
+    return uses
+
+
+def _lies_below(column: Column, other: Column) -> bool:
+    """Whether its numbers pass the other's in none of the first rows. One that cannot be read passes none."""
+    pairs = ([str(each.values[code]) for code in each.codes[:200]] for each in (column, other))
+    for mine, theirs in zip(*pairs, strict=True):
+        try:
+            if not 0 <= float(mine) <= float(theirs):
+                return False
+        except ValueError:
+            continue
+    return True
+
+
+def _uses_as_kinds(table: Table, layout: RecordLayout, modes_possible: bool, column: Column) -> list[str]:
+    if not _sorts_rows(table, column) or any(
+        role in table and column.follows(table[role])
+        for role in ("group", "part", "mode", "failed", "censored")
+    ):
+        return []
+    uses = []
+    if layout != "exposure" and "asset" not in table and not column.holds_numbers:
+        events = "" if layout == "events" else "`layout=events` and "
+        uses.append(
+            f"If it names assets whose jobs the rows are, set {events}{table.option('asset', column)}."
+        )
+    if not column.holds_kinds and column.holds_numbers:
+        return uses
+    if "asset" in table and "part" not in table and not column.follows(table["asset"]):
+        uses.insert(0, f"If it names the part that each job renewed, set {table.option('part', column)}.")
+    if modes_possible and "mode" not in table and not column.holds_numbers:
+        uses.insert(0, f"If it holds failure modes, set {table.option('mode', column)}.")
+    return [f"It sorts the rows into kinds; to fit each apart, set {table.option('group', column)}.", *uses]
+
+
+def _sorts_rows(table: Table, column: Column) -> bool:
+    """Whether its values recur, and fill enough rows to be more than remarks."""
+    if not 1 < len(column.values) <= len(table) / 2 + 1:
+        return False
+    is_filled = np.array([not has_no_value(cell) for cell in column.values])
+    rows = int(is_filled[column.codes].sum())
+    return rows >= max(2 * int(is_filled.sum()), len(table) / 5, 3)

@@ -150,7 +150,7 @@ def test_the_timestamps_of_databases(installed, ended, hours):
         ('time,entry\n1.200,"0,5"\n', {}, "ambiguous"),
         ("installed,failure date,removed,status\n2020-01-01,2020-02-01,,S\n", {}, "did not fail"),
         ("time,failed100,1250,0", {}, "--data-binary"),
-        ("time failed\n100 1\n", {}, "Separate the columns"),
+        ("time:failed\n100:1\n", {}, "Separate the columns"),
     ],
 )
 def test_what_cannot_be_read_soundly_is_refused(body, options, said):
@@ -161,8 +161,8 @@ def test_what_cannot_be_read_soundly_is_refused(body, options, said):
 @pytest.mark.parametrize(
     ("body", "options", "code", "said"),
     [
-        ("time,Freq\n100,40\n", {}, "column_not_read", "count=HEADER"),
-        ("start,time\n50,100\n", {}, "column_not_read", "entry=HEADER"),
+        ("time,Lot\n100,40\n", {}, "column_not_read", "`count=Lot`"),
+        ("start,time\n50,100\n", {}, "column_not_read", "`entry=start`"),
         ("Time,Age\n0830,100\n", {}, "column_not_read", "'Age'"),
         ("Hours,Status,Failure\n100,Active,1\n", {}, "column_not_read", "'Failure'"),
         ("hours\n100\n250\n400\n750\n", {}, "row_may_be_total", "Row 5"),

@@ -219,14 +219,13 @@ def test_the_order_of_dates_is_an_option(order, life):
         ("installed,ended\n2024-01-01,2024-02-30\n", "Row 2, column 'ended'"),
         ("installed,ended\n2024-01-01,2204-12-31\n", "Row 2, column 'ended'"),
         ("installed,ended\n2024-01-01,9999-12-31\n", "Row 2, column 'ended' has no date.*as_of"),
-        ("installed,ended\n2019,2024\n", "Row 2, column 'installed'"),
         ("installed,ended\n2024-01-01,2023-01-01\n", "before the installation"),
         ("installed,ended\n2024-01-01,\n", "as_of"),
         ("age,hours\n1,2\n", "'age' and 'hours' could both be `time`"),
         ("time,status\n5,отказ\n".encode("cp1251"), "Row 2.*`encoding`"),
         ("time,time\n1,2\n", "rename one"),
         ("time (h),entry (days)\n5,2\n", "different units"),
-        ("unit,Betriebsstunden\nP,5\n", "No column was found for `time`.*'Betriebsstunden'.*time=HEADER"),
+        ("Pumps\nunit,Uptime,Load\nP,5,7\n", "for `time`.*row 2 has 'unit', 'Uptime', 'Load'.*time=HEADER"),
         ("time,failed\n", "no records below the header"),
         (workbook(North=ROWS, South=ROWS), "'North', 'South'.*sheet=NAME"),
     ],
@@ -285,7 +284,7 @@ def test_a_sheet_is_chosen_by_name():
         (SAVED["a row of units"], "rows_skipped", "2 (units)"),
         ("P-0,55,1,0,1\n" + CLEAN, "rows_skipped", "1 (above the header)"),
         ("age,installed,ended\n5,2020-01-01,2021-01-01\n", "dates_not_used", "'age'"),
-        ("time,Ausfall\n5,0\n", "no_status_column", "'Ausfall'"),
+        ("time,Seized\n5,0\n", "no_status_column", "`failed=Seized`"),
         ('time,failed\n"1,234",1\n', "assumed_decimal_point", "decimal=comma"),
         ('time,failed,note\n5,1,"\n6,1,\n7,1,"\n', "rows_within_quotes", "row 2"),
         (
@@ -339,6 +338,6 @@ def test_limits_on_rows_and_on_the_unpacked_size():
 )
 def test_any_text_is_read_soundly_or_refused(header, pieces):
     with contextlib.suppress(Refusal):
-        records = opened(header + "".join(pieces), as_of="2030-01-01", time_unit="s").records
+        records = opened(header + "".join(pieces), as_of="2030-01-01", time_unit="s", layout="lives").data
         assert (records.time >= records.entry).all()
         assert (records.count >= 1).all()

@@ -1,0 +1,66 @@
+"""The words of vocabulary.toml, ready to be looked up."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+
+from .cells import LONGEST_HEADER, Cell, folded, text_of, words_of
+
+_SOURCE = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+_BRACKETED = re.compile(r"[(\[][^()\[\]]*[)\]]")
+_CODE = re.compile(r"(-?\d+)(?:[.,]0*)?")
+
+
+def status_key(cell: Cell) -> str:
+    """A status without its spelling: "Right-censored" is rightcensored, and 1.00 is 1."""
+    text = folded(cell)[:LONGEST_HEADER]
+    code = _CODE.fullmatch(text)
+    if code:
+        return code[1]
+    return text if text[:1].isdigit() and not text.isalnum() else "".join(words_of(cell)) or text
+
+
+def _by_spelling(section: str) -> Mapping[str, str]:
+    return {spelling: name for name, spellings in _SOURCE[section].items() for spelling in spellings.split()}
+
+
+# For each meaning that a column may have: its headers, with their ranks. Rank 0 is the best.
+HEADERS: Mapping[str, Mapping[str, int]] = {
+    meaning: {
+        "".join(words_of(header)): rank for rank, headers in enumerate(ranks) for header in headers.split(",")
+    }
+    for meaning, ranks in _SOURCE["headers"].items()
+}
+_WORDS = {kind: frozenset(words.replace(",", " ").split()) for kind, words in _SOURCE["words"].items()}
+_STATUSES = {
+    status_key(word): status for status, words in _SOURCE["statuses"].items() for word in words.split(",")
+}
+TIME_UNITS = _by_spelling("units")
+MULTIPLES = _by_spelling("multiples")
+MONTHS = {
+    start: month for month, starts in enumerate(_SOURCE["dates"]["months"], 1) for start in starts.split()
+}
+
+
+def header_keys(cell: Cell) -> tuple[str, ...]:
+    """A header without its remarks in brackets, and then without a unit at its end."""
+    words = words_of(_BRACKETED.sub(" ", text_of(cell)[:LONGEST_HEADER]))
+    if len(words) > 1 and (words[-1] in TIME_UNITS or words[-1] in MULTIPLES):
+        return "".join(words), "".join(words[: -2 if words[-2] in ("in", "en") else -1])
+    return ("".join(words),)
+
+
+def has_word(header: Cell, *kinds: str) -> bool:
+    """Whether the header has a word of one of these kinds."""
+    words = words_of(header)
+    return any(not _WORDS[kind].isdisjoint(words) for kind in kinds)
+
+
+def status_of(cell: Cell) -> str | None:
+    """The entry of `statuses` that lists the cell. "PM - Preventive" goes by its parts, if they agree."""
+    if status := _STATUSES.get(status_key(cell)):
+        return status
+    parts = re.split(r" [-–/] |[:()]", text_of(cell)[:LONGEST_HEADER])
+    found = {_STATUSES.get(status_key(part)) for part in parts if len(part) > 1} - {None}
+    return found.pop() if len(found) == 1 and found <= {"failure", "preventive"} else None
