@@ -36,7 +36,7 @@ class Column:
     def sample(self) -> dict[Cell, int]:
         """The first distinct cells that have a value, with the number of rows that hold each."""
         counts = np.bincount(self.codes, minlength=len(self.values))
-        used = ((self.values[code], int(counts[code])) for code in np.flatnonzero(counts))
+        used = ((self.values[code], int(counts[code])) for code in map(int, np.flatnonzero(counts)))
         return dict(islice((each for each in used if not has_no_value(each[0])), SAMPLED_VALUES))
 
     def share(self, holds: Test) -> float:

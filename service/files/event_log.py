@@ -1,6 +1,7 @@
 """A table in which each row is a job on an asset, with its date or with a meter's reading."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from ..engine.arrays import Booleans, Floats, Integers
 from ..engine.errors import Refusal
 from ..engine.fitting.events import Events, EventType
 from ..engine.fitting.records import Labels, labels_at
+from ..schemas.base import LARGEST
 from ..schemas.file_options import FitFileOptions
 from .cells import quoted
 from .dates import in_order, read_date_option, read_dates
@@ -68,11 +70,11 @@ class _Log:
 
     @property
     def is_first(self) -> Booleans:
-        return np.diff(self.history, prepend=-1) != 0
+        return np.diff(self.history, prepend=-1).astype(bool)
 
     @property
     def is_last(self) -> Booleans:
-        return np.diff(self.history, append=-1) != 0
+        return np.diff(self.history, append=-1).astype(bool)
 
 
 def read_events(table: Table, options: FitFileOptions) -> tuple[Events, str | None]:
@@ -133,11 +135,11 @@ def _by_meter(table: Table, options: FitFileOptions) -> _Clock:
 
 
 def _reading(table: Table, name: str, text: str | None) -> float | None:
-    try:
-        if text is None or 0 <= float(text) <= 1e30:
-            return None if text is None else float(text)
-    except ValueError:
-        pass
+    if text is None:
+        return None
+    with suppress(ValueError):
+        if 0 <= float(text) <= LARGEST:
+            return float(text)
     raise Refusal(
         f"The log goes by the readings in {table.name('time')}, so `{name}` is a reading too, and"
         f" {quoted(text)} is none. Leave it out, and give each asset a last row of the kind `end`, with its"

@@ -240,7 +240,8 @@ def _with_listed_failures(
     of_jobs: bool,
 ) -> dict[Cell, Outcome]:
     """Only the listed statuses are failures. They keep what their words say of when the failure happened."""
-    found, assumed = {}, []
+    found: dict[Cell, Outcome] = {}
+    assumed = []
     for cell, key in keys.items():
         known = meanings.get(cell, Outcome.FAILURE)
         if key in failures:

@@ -1,5 +1,6 @@
 """Failure records from a file, in any layout. Whatever could change the answer is used, or is warned of."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -19,14 +20,20 @@ from .repeats import is_meter_log, warn_of_repeats
 from .table import Table
 from .unread import advice_on_records, warn_unread
 
-_READERS = {"lives": read_lives, "events": read_events, "exposure": read_exposure}
+Data = Records | Events | Exposure
+
+_READERS: dict[RecordLayout, Callable[[Table, FitFileOptions], tuple[Data, str | None]]] = {
+    "lives": read_lives,
+    "events": read_events,
+    "exposure": read_exposure,
+}
 _ALL_ROLES = dict.fromkeys(role for roles in ROLES.values() for role in roles)
 
 
 class RecordsFile(NamedTuple):
     """What a file of failure records gave."""
 
-    data: Records | Events | Exposure
+    data: Data
     table: Table
     time_unit: str | None
     layout: RecordLayout

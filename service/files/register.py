@@ -96,6 +96,10 @@ def _fill(numbers: dict[str, Floats], shared: Mapping[str, float]) -> set[str]:
     return used
 
 
+def _optional(numbers: Floats) -> list[float | None]:
+    return [None if math.isnan(number) else number for number in numbers.tolist()]
+
+
 def _given(ages: Floats) -> list[Json | None]:
     return [None if math.isnan(age) else {"age": age} for age in ages.tolist()]
 
@@ -118,7 +122,7 @@ def _lifetimes(
     roles = [role for role in _OF_LIFETIME if role in table]
     rows = zip(
         families,
-        *(np.where(np.isnan(numbers[role]), None, numbers[role]).tolist() for role in roles),
+        *(_optional(numbers[role]) for role in roles),
         strict=True,
     )
     made: dict[tuple[Any, ...], Json] = {}

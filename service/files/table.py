@@ -184,7 +184,7 @@ class Table:
         ]
 
     def _first_of(self, rows: Booleans) -> Iterator[int]:
-        return iter(np.flatnonzero(rows)[: self.most_problems].tolist())
+        return map(int, np.flatnonzero(rows)[: self.most_problems])
 
     def refuse_problems(self) -> None:
         """Refuse the file if any row is bad."""

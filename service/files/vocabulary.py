@@ -33,7 +33,7 @@ HEADERS: Mapping[str, Mapping[str, int]] = {
     for meaning, ranks in _SOURCE["headers"].items()
 }
 _WORDS = {kind: frozenset(words.replace(",", " ").split()) for kind, words in _SOURCE["words"].items()}
-_STATUSES = {
+_STATUSES: Mapping[str, str] = {
     status_key(word): status for status, words in _SOURCE["statuses"].items() for word in words.split(",")
 }
 TIME_UNITS = _by_spelling("units")
