@@ -1,35 +1,46 @@
 """Which components matter."""
 
-from ..engine.analyses.importance import importance_report
+from collections.abc import Sequence
+
+from ..engine.analyses.importance import Importances, importance_report
 from ..engine.errors import Refusal
 from ..engine.lifetimes.composite import Fixed
 from ..engine.system.situation import situation_of
 from ..schemas.base import warnings_from
-from ..schemas.importance import ComponentImportance, ImportanceRequest, ImportanceResponse
+from ..schemas.importance import ComponentImportance, ImportanceErrors, ImportanceRequest, ImportanceResponse
+from ..schemas.method import method_used
 from .operation import Operation
 
 
 def importance(request: ImportanceRequest) -> ImportanceResponse:
-    """Ranks independent components by seven importance measures, to show where an improvement pays."""
+    """Ranks the components by eight importance measures, to show where an improvement pays."""
     system = request.system.build()
     if request.time is None and not all(isinstance(distribution, Fixed) for distribution in system.lifetimes):
         raise Refusal("Add `time`, the age at which to rank components that age.", ("time",))
-    report = importance_report(situation_of(system), request.time or 0.0)
-    measures = report.measures
-    rows = zip(
-        system.structure.names, zip(*(values.tolist() for values in measures), strict=True), strict=True
-    )
+    report = importance_report(situation_of(system), request.time or 0.0, request.method, request.sampling)
+    names, error = system.structure.names, report.unreliability_error
     return ImportanceResponse(
-        components=[
-            ComponentImportance(name=name, **dict(zip(measures._fields, row, strict=True)))
-            for name, row in rows
-        ],
+        components=_by_component(names, report.measures),
         time=request.time,
         time_unit=request.system.time_unit,
         reliability=report.reliability,
         unreliability=report.unreliability,
+        method=method_used(report.samples),
+        samples=report.samples,
+        standard_error=report.errors
+        and ImportanceErrors(
+            components=_by_component(names, report.errors), reliability=error, unreliability=error
+        ),
         warnings=warnings_from(report.notices),
     )
+
+
+def _by_component(names: Sequence[str], measures: Importances) -> list[ComponentImportance]:
+    rows = zip(*(values.tolist() for values in measures), strict=True)
+    return [
+        ComponentImportance(name=name, **dict(zip(measures._fields, row, strict=True)))
+        for name, row in zip(names, rows, strict=True)
+    ]
 
 
 IMPORTANCE = Operation(

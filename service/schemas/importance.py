@@ -1,14 +1,12 @@
 """The request and response that rank components."""
 
-from .base import Answer, NonNegative, Response, Schema
-from .system import SystemSchema
+from .base import Answer, NonNegative, Response
+from .method import MethodUsed, SystemRequest
 
 
-class ImportanceRequest(Schema):
+class ImportanceRequest(SystemRequest):
     """Which components matter?"""
 
-    system: SystemSchema
-    """A system of independent components."""
     time: NonNegative | None = None
     """The age at which to rank them. It is not needed if every lifetime is `fixed`."""
 
@@ -18,20 +16,35 @@ class ComponentImportance(Answer):
 
     name: str
     """The component."""
-    birnbaum: float
-    """The probability that the system works with it and fails without it."""
+    birnbaum: float | None
+    """Q given that it is failed, less Q given that it works. For an independent component, the probability
+    that the system works with it and fails without it."""
     criticality: float | None
     """The probability that it is failed and critical, given that the system is failed: q × birnbaum / Q."""
-    improvement_potential: float
+    improvement_potential: float | None
     """The reliability gained if it never failed: q × birnbaum."""
     risk_achievement_worth: float | None
-    """Q with it failed, over Q."""
+    """Q given that it is failed, over Q."""
     risk_reduction_worth: float | None
-    """Q, over Q with it perfect. Null when infinite, as for a part in every cut set."""
+    """Q, over Q given that it works. Null when infinite, as for a part in every cut set."""
     structural: float
     """Its Birnbaum importance with every component at one half."""
     barlow_proschan: float | None
-    """The probability that its failure is the one that stops the system, over the whole life."""
+    """The probability that its failure is the one that stops the system, over the whole life. Components
+    that a common cause fails together each count."""
+    fussell_vesely: float | None = None
+    """The probability that some minimal cut set which holds it has failed, over Q."""
+
+
+class ImportanceErrors(Answer):
+    """The standard errors of a simulated answer."""
+
+    components: list[ComponentImportance]
+    """Those of each component's measures."""
+    reliability: float
+    """That of the system's reliability."""
+    unreliability: float
+    """That of the system's unreliability."""
 
 
 class ImportanceResponse(Response):
@@ -47,3 +60,9 @@ class ImportanceResponse(Response):
     """The system's reliability at that age."""
     unreliability: float
     """The system's unreliability at that age."""
+    method: MethodUsed = "exact"
+    """`simulation` if the measures are simulated."""
+    samples: int | None = None
+    """How many systems were simulated; null if none were."""
+    standard_error: ImportanceErrors | None = None
+    """Null if the answer is exact."""

@@ -10,22 +10,26 @@ from tests.support.manual import cells, page
 from tests.support.reference import exponential, line, own_distributions, weibull
 
 HEADER, _, *COMBINATIONS = map(
-    cells, re.search(r"\| Law \| Components.*\n(\|.*\n)+", page("docs/systems.md"))[0].splitlines()
+    cells, re.search(r"\| Dependence \| Components.*\n(\|.*\n)+", page("docs/systems.md"))[0].splitlines()
 )
 COMPONENTS = {
     "exponential": [
         {"lifetime": exponential(1)},
         {"lifetime": exponential(1), "components": own_distributions(exponential(2))},
     ],
-    "alike": [{"lifetime": weibull(2, 1)}],
-    "unlike": [{"lifetime": weibull(2, 1), "components": own_distributions(exponential(2))}],
+    "identical": [{"lifetime": weibull(2, 1)}],
+    "non-identical": [{"lifetime": weibull(2, 1), "components": own_distributions(exponential(2))}],
 }
 ENVIRONMENT = {"onset": exponential(1), "hazard_factor": 2}
-DISTRIBUTIONS = {
+DEPENDENCE = {
     "independent": {},
     "copula": {"dependence": {"type": "fgm", "theta": 0.2}},
     "shared environment": {"environment": ENVIRONMENT},
     "per-component environment": {"environment": ENVIRONMENT | {"scope": "per_component"}},
+    "common cause": {"common_cause": [{"components": [2, 3], "beta": 0.1}]},
+    "cold standby": {"standby": [{"members": [1, 2], "running": 1}]},
+    "other standby": {"standby": [{"members": [1, 2], "running": 1, "idle_rate": 0.3}]},
+    "standby": {"standby": [{"members": [1, 2], "running": 1}]},
     "load sharing": {"dependence": {"type": "load_sharing", "weights": 0.8}},
 }
 
@@ -35,9 +39,9 @@ def treatment(column, system):
     route, more = {
         "reliability": ("reliability", few),
         "failed-components": ("failed-components", {"time": 1, **few}),
-        "importance": ("importance", {"time": 1}),
+        "importance": ("importance", {"time": 1, **few}),
         "failure-paths": ("failure-paths", {}),
-        "given.failed": ("reliability", {"given": {"age": 0.3, "failed": [1]}, **few}),
+        "given.failed_at": ("reliability", {"given": {"age": 0.3, "failed_at": {"1": 0.2}}, **few}),
     }.get(
         column, ("plan", {"costs": {"preventive": 1, "failure": 50}, "policies": [{"type": column}], **few})
     )
@@ -51,10 +55,10 @@ def treatment(column, system):
 
 @pytest.mark.parametrize("row", COMBINATIONS, ids=lambda row: f"{row[0]}, {row[1]}")
 def test_what_is_exact_simulated_or_refused(row):
-    distribution, components, *shown = row
+    dependence, components, *shown = row
     ties = {
-        name: value for part in distribution.split(" and ") for name, value in DISTRIBUTIONS[part].items()
+        name: value for part in dependence.split(" and ") for name, value in DEPENDENCE[part].items()
     }
-    for distributions in COMPONENTS.get(components) or COMPONENTS["alike"] + COMPONENTS["unlike"]:
+    for distributions in COMPONENTS.get(components) or COMPONENTS["identical"] + COMPONENTS["non-identical"]:
         system = {"structure": line(2, 3), **distributions, **ties}
         assert [treatment(column, system) for column in HEADER[2:]] == shown

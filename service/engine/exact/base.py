@@ -56,6 +56,10 @@ class Model(Lifetime):
         density of any next failure, weighted by the component's cost.
         """
 
+    def fatal_by_count(self, times: Floats, origin: Floats | float, counts: int) -> Floats:
+        """The density of the system failing with 1, 2... components failed, from states below `counts`."""
+        return self.count_rows(times, origin, np.zeros(self.size), counts)[counts : 2 * counts]
+
     def far_tail(self, times: Floats, origin: Floats) -> tuple[Floats, Floats]:
         """H and the hazard where R underflows; infinite and undefined unless the model can tell."""
         return np.full(times.size, np.inf), np.full(times.size, np.nan)
@@ -137,7 +141,7 @@ class Model(Lifetime):
             return FailedCounts(None, working, None)
 
         def fatal(offsets: Floats, origins: Floats) -> Floats:
-            return self.count_rows(offsets, origins, free, counts)[counts : 2 * counts]
+            return self.fatal_by_count(offsets, origins, counts)
 
         def by_failure(panels: Panels) -> Floats:
             # Rows share one scale: a count that hardly ever is fatal needs no digits of its own.

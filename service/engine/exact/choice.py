@@ -1,6 +1,9 @@
 """Choose the exact model for a situation."""
 
+from dataclasses import replace
 from typing import assert_never
+
+import numpy as np
 
 from .. import work
 from ..arrays import Floats
@@ -9,6 +12,8 @@ from ..lifetimes.base import Lifetime
 from ..lifetimes.several import Distributions
 from ..structural.exposure import exposure_of
 from ..structural.log_signature import LogSignature
+from ..structures.block_diagram import BlockDiagram
+from ..system.common_cause import with_causes
 from ..system.dependence import CommonCauses, Independent, SharedOnset, Standby
 from ..system.description import Copula, LoadSharing
 from ..system.environment import Conditions, SharedEnvironment, Steady
@@ -16,15 +21,19 @@ from ..system.situation import Situation
 from .aged import AgedModel
 from .base import Model
 from .chain import ChainModel
+from .common_cause import CommonCauseModel, WholeCauseModel
 from .counts import Binomial, CountDistribution
 from .death_chain import DeathChain
 from .identical import IdenticalModel
 from .load_sharing import LoadedCounts
 from .non_identical import NonIdenticalModel
+from .standby import standby_conditions
 from .states import constant_rates, levels_of
 
 # A diagram up to this size is worth a pass only to tell the components' spares apart.
 SPARES_NODES = 400_000
+# A standby group of more identical components than this is followed by its number of failures alone.
+FEW_IN_STANDBY = 14
 
 
 def model_of(
@@ -40,34 +49,58 @@ def model_of(
             model = _unloaded_model(situation, by_component, signature)
         case LoadSharing():
             model = _loaded_model(situation, by_component, signature)
-        case CommonCauses() | Standby():
-            raise NoFormula("There is no exact method for these groups.", ("method",))
+        case CommonCauses():
+            model = _common_cause_model(situation, by_component)
+        case Standby():
+            model = _standby_model(situation, situation.dependence)
         case _:
             assert_never(situation.dependence)
     return model if situation.survived is None else AgedModel(model, situation.survived)
 
 
 def diagram_model(situation: Situation) -> NonIdenticalModel:
-    """The model on the decision diagram, even if the components are identical."""
-    diagram = work.cached("diagram", situation.structure.key, lambda: situation.structure.diagram)
-    return NonIdenticalModel(diagram, _conditions(situation, slice(None)), situation.copula)
+    """The model on the decision diagram, even if the components are identical.
+
+    Each common cause is one more of its components.
+    """
+    conditions, structure = _conditions(situation), situation.structure
+    if situation.causes:
+        structure = with_causes(structure, [cause.components for cause in situation.causes])
+    diagram = work.cached("diagram", structure.key, lambda: structure.diagram)
+    return NonIdenticalModel(diagram, conditions, situation.copula)
 
 
-def _conditions(situation: Situation, places: slice) -> Conditions:
-    normal = Distributions(situation.lifetimes[places])
-    if isinstance(shared := situation.dependence, SharedOnset):
-        return SharedEnvironment(normal, Distributions(shared.severe[places]), shared.onset)
-    return Steady(normal)
+def _conditions(situation: Situation, only: int | None = None) -> Conditions:
+    """Those of every component and cause, or `only` of one that stands for the rest."""
+    places = slice(None) if only is None else slice(only, only + 1)
+    lifetimes = (*situation.lifetimes[places], *(cause.lifetime for cause in situation.causes))
+    match dependence := situation.dependence:
+        case Independent() | Copula() | CommonCauses():
+            return Steady(Distributions(lifetimes))
+        case SharedOnset(onset, severe):
+            return SharedEnvironment(Distributions(lifetimes), Distributions(severe[places]), onset)
+        case Standby():
+            return standby_conditions(dependence, lifetimes)
+        case LoadSharing():
+            raise NoFormula("Load sharing has no exact method on the decision diagram.", ("method",))
+        case _:
+            assert_never(dependence)
 
 
 def _unloaded_model(situation: Situation, by_component: bool, signature: LogSignature | None) -> Model:
     """Components that no failure affects: independent ones, or mixtures of such."""
-    if not situation.identical:
+    structure, first = situation.structure, situation.survivors[0]
+    # Components that do not age need one pass over the diagram, and its signature would need n.
+    one_pass = isinstance(structure, BlockDiagram) and not situation.lifetimes[first].has_density
+    if not situation.identical or (one_pass and not signature):
         return diagram_model(situation)
-    first = situation.survivors[0]
-    conditions = _conditions(situation, slice(first, first + 1))
+    try:
+        signature = signature or situation.signature()
+    except LimitExceeded:
+        return diagram_model(situation)
+    conditions = _conditions(situation, first)
     counts = Binomial(len(situation.survivors), conditions, situation.theta)
-    model = _identical_model(situation, signature or situation.signature(), counts, by_component)
+    model = _identical_model(situation, signature, counts, by_component)
     if by_component and not model.splits_components and _diagram_is_cheap(situation):
         return diagram_model(situation)
     return model
@@ -113,3 +146,40 @@ def _loaded_counts(lifetime: Lifetime, time_scales: Floats, depth: int) -> Count
             "Load sharing with a 'fixed' lifetime has no exact method. Use `method: simulation`.", ("method",)
         )
     return LoadedCounts(lifetime, time_scales, depth)
+
+
+def _common_cause_model(situation: Situation, by_component: bool) -> Model:
+    structure, causes = situation.structure, situation.causes
+    if len(causes[0].components) == structure.size and (causes[0].beta < 1 or not structure.has_layout):
+        own = model_of(replace(situation, dependence=Independent(), survived=None), by_component)
+        return WholeCauseModel(own, causes[0])
+    return CommonCauseModel(structure, causes, diagram_model(situation))
+
+
+def _standby_model(situation: Situation, standby: Standby) -> Model:
+    """The groups' joint states if they are few; else one Markov chain, if every life is exponential."""
+    structure = situation.structure
+    if structure.size > FEW_IN_STANDBY and (model := _counted_standby(situation, standby)):
+        return model
+    try:
+        mixture = diagram_model(situation)
+    except (NoFormula, LimitExceeded):
+        if constant_rates(situation) is None:
+            raise
+        return ChainModel.from_first_state(levels_of(situation), structure.size)
+    return CommonCauseModel(structure, standby.causes, mixture) if standby.causes else mixture
+
+
+def _counted_standby(situation: Situation, standby: Standby) -> Model | None:
+    """A k-out-of-n system that is one group of identical exponential components is a pure death chain."""
+    group, rates = standby.groups[0], constant_rates(situation)
+    if rates is None or not situation.structure.symmetric or len(group.members) < situation.structure.size:
+        return None
+    if np.ptp(rates := rates[situation.survivors]):
+        return None
+    working = np.arange(rates.size, 0, -1)
+    ageing = np.minimum(working, group.running + group.idle_rate * (working - group.running))
+    signature = situation.signature()
+    return IdenticalModel(
+        signature, DeathChain(rates[0], working / ageing, signature.depth), transitive=False
+    )

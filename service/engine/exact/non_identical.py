@@ -63,8 +63,10 @@ class NonIdenticalModel(Model):
         return self._conditions.breakpoints()
 
     @quiet
-    def _expect(self, figures: Pass, times: Floats, origin: Floats | float) -> Floats:
-        def given_onset(cumulative: Floats, hazard: Floats) -> Floats:
+    def expect(self, figures: Pass, times: Floats, origin: Floats | float, width: int = 0) -> Floats:
+        """The figures at each time. `width` is how many numbers they handle for one, if more than n."""
+
+        def in_conditions(cumulative: Floats, hazard: Floats) -> Floats:
             plain = _states(cumulative, hazard)
             if not self._theta:
                 return figures(*plain)
@@ -84,7 +86,7 @@ class NonIdenticalModel(Model):
             mixed = stays * base.real + turns * figures(*squared) - self._theta * base.imag / STEP
             return np.asarray(mixed / (stays + turns))
 
-        return self._conditions.expect(given_onset, times, origin, self.size)
+        return self._conditions.expect(in_conditions, times, origin, max(width, self.size))
 
     def life_rows(self, times: Floats, origin: Floats | float, density: bool) -> Floats:
         def figures(up: Numbers, down: Numbers, failing: Numbers) -> Numbers:
@@ -93,11 +95,11 @@ class NonIdenticalModel(Model):
             given = self.diagram.conditionals(up, down)
             return np.array([given.reliability, given.unreliability, (failing * given.birnbaum).sum(axis=0)])
 
-        return self._expect(figures, times, origin)
+        return self.expect(figures, times, origin)
 
-    def cause_rows(self, times: Floats, origin: Floats | float) -> Floats:
+    def fatal_by_component(self, times: Floats, origin: Floats | float) -> Floats:
         """The density of the system failing through each component."""
-        return self._expect(
+        return self.expect(
             lambda up, down, failing: failing * self.diagram.conditionals(up, down).birnbaum, times, origin
         )
 
@@ -109,7 +111,7 @@ class NonIdenticalModel(Model):
             )
 
         if limit is None:
-            return self._expect(unlimited, times, origin)
+            return self.expect(unlimited, times, origin)
         self._check_work(passes=6 * limit)
 
         def limited(up: Numbers, down: Numbers, failing: Numbers, most: int) -> Numbers:
@@ -117,7 +119,7 @@ class NonIdenticalModel(Model):
             exposed = self.diagram.works_if_up_below(up, down, most)
             return np.vstack([split.working.sum(axis=0), split.fatal.sum(axis=0), failing * exposed])
 
-        return self._expect(partial(self._counted, limited, limit), times, origin)
+        return self.expect(partial(self._counted, limited, limit), times, origin)
 
     def count_rows(self, times: Floats, origin: Floats | float, costs: Floats, counts: int) -> Floats:
         self._check_work(passes=6 * counts)
@@ -127,7 +129,7 @@ class NonIdenticalModel(Model):
             blocks = np.array([split.working, split.fatal, split.flow.sum(axis=0)])
             return np.pad(blocks, ((0, 0), (0, counts - most), (0, 0))).reshape(3 * counts, -1)
 
-        return self._expect(partial(self._counted, figures, counts), times, origin)
+        return self.expect(partial(self._counted, figures, counts), times, origin)
 
     def _counted(
         self, figures: CountedPass, counts: int, up: Numbers, down: Numbers, failing: Numbers

@@ -102,7 +102,7 @@ def _check_size(situation: Situation) -> None:
     # Cold standby never reaches most of the working states, so its states are counted as they are found.
     if not isinstance(situation.dependence, Standby):
         ways = special.binom(size, np.arange(size + 1))
-        _check_states(round(ways @ np.exp(signature_of(situation.structure).log_survival)))
+        _check_states(round(float(ways @ np.exp(signature_of(situation.structure).log_survival))))
 
 
 def _check_states(states: int) -> None:

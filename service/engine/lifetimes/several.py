@@ -59,6 +59,3 @@ def stacked(distributions: list[Lifetime]) -> Lifetime:
         for field in fields(first)
     }
     return type(first)(**columns)
-
-
-_stacked = stacked

@@ -25,7 +25,7 @@ def split_lifetimes(system: System) -> tuple[tuple[Lifetime, ...], tuple[Cause, 
     own, causes = list(system.lifetimes), []
     for group in system.common_cause:
         separate, shared = group.split(system.lifetimes[group.components[0]])
-        causes.append(Cause(group.components, shared))
+        causes.append(Cause(group.components, shared, group.beta))
         for place in group.components:
             own[place] = separate
     return tuple(own), tuple(causes)

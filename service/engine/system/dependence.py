@@ -31,6 +31,8 @@ class Cause:
 
     components: tuple[int, ...]
     lifetime: Lifetime
+    # Its share of each member's hazard.
+    beta: float
 
 
 @dataclass(frozen=True)

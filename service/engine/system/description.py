@@ -114,7 +114,7 @@ class StandbyGroup:
             due = np.where(up, np.minimum(worn_out, strikes), np.inf)
             then = np.minimum(due.min(axis=0), until)
             ages += product(paces, np.where(then > now, then - now, 0.0))
-            times, now = np.where(due <= then, due, times), then
+            times, now = np.where(up & (due <= then), due, times), then
             if (now == until).all():
                 break
         return times, ages

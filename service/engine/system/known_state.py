@@ -37,8 +37,9 @@ def from_known_state(system: System, given: Given) -> JointLives:
         case LoadSharing():
             return _under_load(lifetimes, dependence, given)
         case CommonCauses(causes):
+            left = _residual_causes(causes, given)
             return JointLives(
-                _residuals(lifetimes, ages, given), CommonCauses(_residual_causes(causes, given))
+                _residuals(lifetimes, ages, given), CommonCauses(left) if left else Independent()
             )
         case Standby(groups, causes):
             ages = _standby_ages(system, dependence, given)
@@ -91,7 +92,7 @@ def _residual_causes(causes: Sequence[Cause], given: Given) -> tuple[Cause, ...]
                 ("given", "ages"),
             )
     return tuple(
-        Cause(cause.components, _residual(cause.lifetime, given.age))
+        replace(cause, lifetime=_residual(cause.lifetime, given.age))
         for cause in causes
         if set(cause.components) - (given.failed or frozenset())
     )

@@ -6,14 +6,14 @@ from typing import assert_never
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Booleans, Floats
 from ..errors import Refusal
 from ..lifetimes.base import Lifetime
 from ..structural.log_signature import LogSignature
 from ..structural.signature import signature_of
 from ..structures.base import Structure
 from .dependence import Cause, CommonCauses, Dependence, Independent, SharedOnset, Standby
-from .description import Copula, Environment, Given, LoadSharing, System
+from .description import Copula, Given, LoadSharing, System
 from .known_state import from_known_state
 from .renewed import from_renewal
 
@@ -85,6 +85,22 @@ class Situation:
         return self.dependence.causes if isinstance(self.dependence, CommonCauses | Standby) else ()
 
     @property
+    def tied(self) -> Booleans:
+        """Whether each component's state may depend on another's."""
+        match dependence := self.dependence:
+            case Independent():
+                groups = []
+            case Copula() | SharedOnset() | LoadSharing():
+                groups = [tuple(range(self.structure.size))]
+            case CommonCauses(causes):
+                groups = [cause.components for cause in causes]
+            case Standby(standby, causes):
+                groups = [group.components for group in standby] + [cause.components for cause in causes]
+            case _:
+                assert_never(dependence)
+        return np.isin(np.arange(self.structure.size), [place for group in groups for place in group])
+
+    @property
     def distributions(self) -> tuple[Lifetime, ...]:
         """Every distribution that can end a component's life."""
         severe = self.dependence.severe if isinstance(self.dependence, SharedOnset) else ()
@@ -125,7 +141,6 @@ def _all_equal(lifetimes: tuple[Lifetime, ...]) -> bool:
 
 def situation_of(system: System, given: Given | None = None) -> Situation:
     """The system from new, or from the state in `given`. Refuses a combination that no solver honours."""
-    system.allow_only(Copula, LoadSharing, Environment, subject="This route")
     if given is None:
         return Situation(system.structure, *from_renewal(system))
     if given.failed is None and system.size > 1:

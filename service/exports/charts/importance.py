@@ -15,22 +15,25 @@ from ..drawing import (
 
 MOST_NAMED_COMPONENTS = 25
 _MEASURES = {
-    "birnbaum": "Birnbaum importance\n(change in reliability, per unit change)",
-    "criticality": "Criticality\n(share of the system's unreliability)",
+    "birnbaum": "Birnbaum importance\n(risk if failed, less risk if working)",
+    "criticality": "Criticality\n(share of the system's risk)",
+    "fussell_vesely": "Fussell–Vesely\n(share with it in a failed cut set)",
 }
 
 
 def chart(figure: Figure, result: Result) -> str:
-    """The components ranked by Birnbaum importance, with their criticality beside it."""
+    """The components ranked by Birnbaum importance, with their shares of the risk beside it."""
     components = result["components"]
     order = np.argsort(-drawable(each["birnbaum"] for each in components), kind="stable")
     shown = [components[index] for index in order[:MOST_NAMED_COMPONENTS]]
     figure.set_size_inches(WIDTH, 1.6 + 0.24 * max(len(shown), 4))
-    panels = figure.subplots(1, len(_MEASURES), sharey=True)
-    for axes, (measure, label) in zip(panels, _MEASURES.items(), strict=True):
+    # A stored result may be older than some of the measures.
+    measures = {measure: label for measure, label in _MEASURES.items() if measure in components[0]}
+    panels = figure.subplots(1, len(measures), sharey=True)
+    for axes, (measure, label) in zip(panels, measures.items(), strict=True):
         values = drawable(each[measure] for each in shown)
         if np.isnan(values).all() and axes is not panels[0]:
-            say_instead(axes, f"The {measure} is undefined here.")
+            say_instead(axes, f"{label.splitlines()[0]} is undefined here.")
         else:
             named_bars(axes, [each["name"] for each in shown], values, label)
     part = f", the first {len(shown)} of {len(components):,}" if len(shown) < len(components) else ""

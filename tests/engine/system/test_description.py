@@ -75,7 +75,7 @@ def test_a_common_cause_splits_the_hazard_or_a_fixed_probability(beta):
     assert [part.at(np.array([3.0]))[0][0] for part in (own, shared)] == pytest.approx(
         [9 * (1 - beta), 9 * beta]
     )
-    own, shared = CommonCause((0, 1), beta).split(Fixed(0.9))
+    own, shared = CommonCause((0, 1), beta).split(Fixed(0.9, 1 - 0.9))
     assert [1 - own.reliability, 1 - shared.reliability] == pytest.approx([0.1 * (1 - beta), 0.1 * beta])
 
 

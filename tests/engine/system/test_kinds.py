@@ -4,6 +4,7 @@ from dataclasses import dataclass, fields, replace
 
 import pytest
 
+from overhaul.engine.analyses.importance import importance_report
 from overhaul.engine.exact.choice import model_of
 from overhaul.engine.exact.critical import critical_start
 from overhaul.engine.lifetimes.families import Exponential
@@ -30,7 +31,13 @@ class Frailty:
 
 @pytest.mark.parametrize(
     "solve",
-    [model_of, critical_start, exact_cycles, lambda situation: list(Simulator(situation, Sampling(100)))],
+    [
+        model_of,
+        critical_start,
+        exact_cycles,
+        lambda situation: importance_report(situation, 1.0),
+        lambda situation: list(Simulator(situation, Sampling(100))),
+    ],
 )
 def test_every_solver_stops_at_a_new_kind(solve):
     solve(PLAIN)
