@@ -1,5 +1,6 @@
 """The manual's table of what is exact, simulated or refused is true."""
 
+import json
 import re
 
 import pytest
@@ -36,12 +37,13 @@ DEPENDENCE = {
 
 def treatment(column, system):
     few = {"simulation": {"samples": 500}}
+    times = {} if "environment" in system else {"failed_at": {"1": 0.2}}
     route, more = {
         "reliability": ("reliability", few),
         "failed-components": ("failed-components", {"time": 1, **few}),
         "importance": ("importance", {"time": 1, **few}),
         "failure-paths": ("failure-paths", {}),
-        "given.failed_at": ("reliability", {"given": {"age": 0.3, "failed_at": {"1": 0.2}}, **few}),
+        "given.failed": ("reliability", {"given": {"age": 0.3, "failed": [1], **times}, **few}),
     }.get(
         column, ("plan", {"costs": {"preventive": 1, "failure": 50}, "policies": [{"type": column}], **few})
     )
@@ -56,9 +58,16 @@ def treatment(column, system):
 @pytest.mark.parametrize("row", COMBINATIONS, ids=lambda row: f"{row[0]}, {row[1]}")
 def test_what_is_exact_simulated_or_refused(row):
     dependence, components, *shown = row
-    ties = {
-        name: value for part in dependence.split(" and ") for name, value in DEPENDENCE[part].items()
-    }
+    ties = {name: value for part in dependence.split(" and ") for name, value in DEPENDENCE[part].items()}
     for distributions in COMPONENTS.get(components) or COMPONENTS["identical"] + COMPONENTS["non-identical"]:
         system = {"structure": line(2, 3), **distributions, **ties}
         assert [treatment(column, system) for column in HEADER[2:]] == shown
+
+
+def test_the_first_example_gives_the_figures_shown():
+    text = page("docs/systems.md")
+    request = json.loads(re.search(r"```json\n(.*?)```", text, re.DOTALL)[1])
+    spared = ask("reliability", **request)
+    del request["system"]["standby"]
+    for answer in (spared, ask("reliability", **request)):
+        assert f"{answer.reliability[0]:.3f}" in text and f"{answer.mttf:,.0f} h" in text

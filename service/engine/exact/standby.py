@@ -65,7 +65,9 @@ def standby_conditions(standby: Standby, lifetimes: Sequence[Lifetime]) -> Stand
     struck = {place for members in causes.values() for place in members}
     # The groups that a common cause can strike share one chain with those causes.
     tied = [group for group in standby.groups if struck.intersection(group.components)]
-    parts: list[tuple[list[StandbyGroup], dict[int, tuple[int, ...]]]] = [([group], {}) for group in standby.groups if not struck.intersection(group.components)]
+    parts: list[tuple[list[StandbyGroup], dict[int, tuple[int, ...]]]] = [
+        ([group], {}) for group in standby.groups if not struck.intersection(group.components)
+    ]
     found, states = [], 1
     for groups, own in [*parts, *[(tied, causes)] * bool(tied)]:
         found.append(_states_of(groups, own, lifetimes, start))

@@ -1,8 +1,9 @@
 """Draw the failure histories of many systems at once, a bounded chunk at a time."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,12 +13,13 @@ from ..arrays import Floats, Integers
 from ..errors import Location
 from ..structures.base import Structure
 from ..system.situation import Situation
-from .sampler import Sampler
+from .sampler import Draws, Sampler
+from .survivors import NO_TILT, best_tilt
 
 # Component lives in one chunk, and in all the chunks that are kept for a second look.
 CHUNK_LIVES, KEPT_LIVES = 1_000_000, 20_000_000
-# Unless a size is asked for: the lives drawn to find systems that reach a given age, and the fewest kept.
-SIFTED_LIVES, FEWEST_SURVIVORS = 50_000_000, 1_000
+# Unless a size is asked for: the extra lives drawn to find systems that reach an age, and the fewest kept.
+SIFTED_LIVES, FEWEST_SURVIVORS = 3_000_000, 1_000
 # Operations to draw, sort and follow one life.
 LIFE_COST = 60
 
@@ -68,16 +70,21 @@ class Simulator:
         self.situation, self.size, self._seed = situation, situation.structure.size, sampling.seed
         self.samples = sampling.samples or min(max(KEPT_LIVES // self.size, 5_000), 200_000)
         self._sampler = Sampler(situation)
-        if situation.survived is not None and not sampling.samples:
-            self.samples = min(self.samples, max(self._affordable_survivors(), FEWEST_SURVIVORS))
+        self._tilt = NO_TILT
+        if situation.survived is not None:
+            self._tilt = best_tilt(partial(self._trial, np.random.default_rng([self._seed, 1])), self.size)
+            if not sampling.samples:
+                affordable = int((self.samples + SIFTED_LIVES / self.size) * self._tilt.kept_share)
+                self.samples = min(self.samples, max(affordable, FEWEST_SURVIVORS))
         self._check_work(self.samples, "Lower `simulation.samples`.", ("simulation", "samples"))
         self._kept: list[Histories] | None = None
 
-    def _affordable_survivors(self) -> int:
-        """How many systems would reach the given age among the default number of lives, by a trial chunk."""
-        count = max(CHUNK_LIVES // (4 * self.size), 1)
-        trial = self._survivors(self._draw(np.random.default_rng([self._seed, 1]), count), count)
-        return SIFTED_LIVES * trial.fatal.size // (count * self.size)
+    def _trial(self, generator: np.random.Generator, count: int, tilt: float) -> Floats:
+        """`Draws.levels` of the systems that reach the given age."""
+        work.spend(LIFE_COST * count * self.size)
+        draws = Draws(generator, count, tilt)
+        lives = self._draw(draws).life
+        return draws.levels[lives > (self.situation.survived or 0.0)]
 
     def _check_work(self, samples: float, cure: str, location: Location) -> None:
         work.limits().check("max_simulated_lives", samples * self.size, "simulated lives", cure, location)
@@ -90,8 +97,10 @@ class Simulator:
         generator, kept = np.random.default_rng(self._seed), []
         accepted = drawn = 0
         while accepted < self.samples:
-            count = min(CHUNK_LIVES // self.size, self.samples)
-            chunk = self._survivors(self._draw(generator, count), self.samples - accepted)
+            count = min(CHUNK_LIVES // self.size, math.ceil(self.samples / max(self._tilt.kept_share, 1e-6)))
+            chunk = self._survivors(Draws(generator, count, self._tilt.factor)).of_systems(
+                slice(self.samples - accepted)
+            )
             accepted, drawn = accepted + chunk.fatal.size, drawn + count
             if self.situation.survived is not None and accepted < self.samples:
                 cure = "Few systems reach this age: check the unit of time, or lower `simulation.samples`."
@@ -103,16 +112,17 @@ class Simulator:
                 yield chunk
         self._kept = kept
 
-    def _survivors(self, histories: Histories, most: int) -> Histories:
-        """At most `most` of the systems that reach the given age, with their times counted from it."""
+    def _survivors(self, draws: Draws) -> Histories:
+        """The systems that reach the given age, with their times counted from it."""
+        histories = self._draw(draws)
         if (age := self.situation.survived) is None:
-            return histories.of_systems(slice(most))
-        survivors = histories.of_systems(np.flatnonzero(histories.life > age)[:most])
+            return histories
+        survivors = histories.of_systems(np.flatnonzero((histories.life > age) & self._tilt.keeps(draws)))
         return survivors._replace(times=survivors.times - age)
 
-    def _draw(self, generator: np.random.Generator, count: int) -> Histories:
-        situation = self.situation
-        times, order = self._sampler.failures(generator, count)
+    def _draw(self, draws: Draws) -> Histories:
+        situation, generator, count = self.situation, draws.generator, draws.count
+        times, order = self._sampler.failures(draws)
         if situation.structure.by_count_alone:
             fatal = (
                 len(situation.failed) + 1 + generator.choice(self._signature.size, count, p=self._signature)

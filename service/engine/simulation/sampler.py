@@ -17,6 +17,25 @@ from ..system.environment import draw_with_onsets
 from ..system.situation import Situation
 
 
+class Draws:
+    """Independent lives for `count` systems. With a `tilt` below 1, every hazard is multiplied by it.
+
+    The likelihood ratio of a system so drawn is proportional to exp(−(1 − tilt) Σ H), where the sum of the
+    cumulative hazards at its lives' ends is its entry of `levels`.
+    """
+
+    def __init__(self, generator: np.random.Generator, count: int, tilt: float = 1.0) -> None:
+        self.generator, self.count, self._tilt, self.levels = generator, count, tilt, np.zeros(count)
+
+    def lives(self, distribution: Lifetime, rows: int = 1) -> Floats:
+        """Rows × systems."""
+        if self._tilt == 1:
+            return distribution.draw(self.generator, rows * self.count).reshape(rows, -1)
+        levels = self.generator.standard_exponential((rows, self.count)) / self._tilt
+        self.levels += levels.sum(axis=0)
+        return distribution.time_at(levels.ravel()).reshape(rows, -1)
+
+
 class Sampler:
     """Nothing stops a system here: it runs until every component that can fail has failed."""
 
@@ -36,28 +55,28 @@ class Sampler:
             )
 
     @quiet
-    def failures(self, generator: np.random.Generator, count: int) -> tuple[Floats, Integers]:
+    def failures(self, draws: Draws) -> tuple[Floats, Integers]:
         """The time of each system's first, second... failure, and its component (systems × failures)."""
         match dependence := self._situation.dependence:
             case Independent():
-                return _in_order(self._lives(generator, count))
+                return _in_order(self._lives(draws))
             case Copula():
-                return _in_order(self._tied(generator, count, dependence))
+                return _in_order(self._tied(draws, dependence))
             case SharedOnset(onset, _, copula):
-                return _in_order(self._tied(generator, count, copula, onset.draw(generator, count)))
+                return _in_order(self._tied(draws, copula, onset.draw(draws.generator, draws.count)))
             case LoadSharing():
-                times, order = _in_order(self._lives(generator, count))
+                times, order = _in_order(self._lives(draws))
                 # Scaling the gaps between failures keeps their order. A life without end stays so.
                 gaps = product(dependence.time_scales(self._size), np.diff(times, axis=1, prepend=0.0))
                 return np.where(times == np.inf, np.inf, np.cumsum(gaps, axis=1)), order
             case CommonCauses():
-                return _in_order(np.minimum(self._lives(generator, count), self._strikes(generator, count)))
+                return _in_order(np.minimum(self._lives(draws), self._strikes(draws)))
             case Standby(groups):
-                lives, strikes = self._lives(generator, count), self._strikes(generator, count)
+                lives, strikes = self._lives(draws), self._strikes(draws)
                 times = np.minimum(lives, strikes)
                 for group in groups:
                     places = list(group.components)
-                    work.spend(20 * count * len(places) ** 2)
+                    work.spend(20 * draws.count * len(places) ** 2)
                     times[places] = group.run(lives[places], strikes[places])[0]
                 return _in_order(times)
             case _:
@@ -73,33 +92,31 @@ class Sampler:
             classes[pair].append(place)
         return classes
 
-    def _lives(self, generator: np.random.Generator, count: int, onsets: Floats | None = None) -> Floats:
+    def _lives(self, draws: Draws, onsets: Floats | None = None) -> Floats:
         """Independent lives (components × systems), given each system's onset if there is one."""
-        lives = np.empty((self._size, count))
+        lives = np.empty((self._size, draws.count))
         for (normal, severe), places in self._classes.items():
             if onsets is None:
-                drawn = normal.draw(generator, len(places) * count)
+                lives[places] = draws.lives(normal, len(places))
             else:
-                drawn = draw_with_onsets(normal, severe, np.tile(onsets, len(places)), generator)
-            lives[places] = drawn.reshape(len(places), count)
+                drawn = draw_with_onsets(normal, severe, np.tile(onsets, len(places)), draws.generator)
+                lives[places] = drawn.reshape(len(places), -1)
         return lives
 
-    def _tied(
-        self, generator: np.random.Generator, count: int, copula: Copula | None, onsets: Floats | None = None
-    ) -> Floats:
+    def _tied(self, draws: Draws, copula: Copula | None, onsets: Floats | None = None) -> Floats:
         """Under the FGM copula each life is the earlier or the later of two independent ones."""
-        lives = self._lives(generator, count, onsets)
+        lives = self._lives(draws, onsets)
         if copula is None:
             return lives
-        earlier = _copula_signs(generator, count, self._size, copula.theta).T
-        others = self._lives(generator, count, onsets)
+        earlier = _copula_signs(draws.generator, draws.count, self._size, copula.theta).T
+        others = self._lives(draws, onsets)
         return np.where(earlier, np.minimum(lives, others), np.maximum(lives, others))
 
-    def _strikes(self, generator: np.random.Generator, count: int) -> Floats:
+    def _strikes(self, draws: Draws) -> Floats:
         """When each component's common cause strikes; never if it has none."""
-        strikes = np.full((self._size, count), np.inf)
+        strikes = np.full((self._size, draws.count), np.inf)
         for cause in self._situation.causes:
-            strikes[list(cause.components)] = cause.lifetime.draw(generator, count)
+            strikes[list(cause.components)] = draws.lives(cause.lifetime)
         return strikes
 
 

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.polynomial import legendre
 
 from .. import work
 from ..arrays import Floats, Integers, product, quiet
@@ -27,6 +28,12 @@ StateFunction = Callable[[Floats, Floats], Floats]
 CHUNK = 2_000_000
 # About how many onsets one average visits.
 ONSETS = 400
+# Where the severe hazard times the age is past the first of these, this last share of the age is integrated
+# over the lag since the onset. Such a panel is marked by the origin `LAG`.
+STEEP, SHORT_LAG, LAG = 4e3, 1e-3, -1.0
+# Stands for a hazard that overflows: the component fails at once either way.
+HIGHEST_HAZARD = 1e200
+_ROOTS, _WEIGHTS = legendre.leggauss(5)
 
 
 def in_chunks(
@@ -112,14 +119,19 @@ class SharedEnvironment(Conditions):
     @quiet
     def _average(self, figures: StateFunction, times: Floats, origins: Floats) -> Floats:
         severe_now, hazard = self.severe.at(times, origins)
+        hazard = np.where(severe_now > 1, np.minimum(hazard, HIGHEST_HAZARD), hazard)
 
         def after_onset(offsets: Floats, starts: Floats, owner: Integers) -> Floats:
-            density = self.onset.density(offsets, starts)
+            recent = starts == LAG
+            lags, asker = offsets[recent], owner[recent]
+            offsets = np.where(recent, times[owner] - offsets, offsets)
+            starts = np.where(recent, origins[owner], starts)
             since = np.fmax(severe_now[:, owner] - self.severe.at(offsets, starts)[0], 0.0)
             since[severe_now[:, owner] == np.inf] = np.inf
-            return product(
-                density, figures(self.distributions.at(offsets, starts)[0] + since, hazard[:, owner])
-            )
+            if lags.size:
+                since[:, recent] = self._severe_over(lags, times[asker], origins[asker])
+            cumulative = self.distributions.at(offsets, starts)[0] + since
+            return product(self.onset.density(offsets, starts), figures(cumulative, hazard[:, owner]))
 
         average = product(
             self.onset.still_normal(times, origins), figures(*self.distributions.at(times, origins))
@@ -129,26 +141,52 @@ class SharedEnvironment(Conditions):
         panels = self._panels(times, origins, np.where(np.isfinite(hazard), hazard, 0.0).sum(axis=0))
         return average + integrate_each(after_onset, panels, times.size) if panels.low.size else average
 
+    def _severe_over(self, lags: Floats, times: Floats, origins: Floats) -> Floats:
+        """The severe hazard's integral over a short lag before each time, where H would cancel."""
+        hazards = (self.severe.at(times - lags * (1 + root) / 2, origins)[1] for root in _ROOTS)
+        terms = [
+            weight * np.minimum(each, HIGHEST_HAZARD) for weight, each in zip(_WEIGHTS, hazards, strict=True)
+        ]
+        return np.asarray(sum(terms) * lags / 2)
+
     def _panels(self, times: Floats, origins: Floats, total_hazard: Floats) -> Panels:
         """For each time, panels over the onsets before it.
 
         Under a high severe hazard only the latest onsets leave anything alive, so edges close in on the end.
+        Where those onsets are too near the end to be told from it, they are measured by their lag.
         """
         edges, owners = self._edges, np.arange(times.size)
         latest = edges.origin[np.searchsorted(edges.origin, origins + times, side="right") - 1]
         ends = np.maximum((origins - latest) + times, 0.0)
+        steep = (ends * total_hazard > STEEP) & self.onset.may_fall_in(latest)
+        longest_lags = np.where(steep, SHORT_LAG * ends, 0.0)
         early = (edges.origin < latest[:, None]) | (
-            (edges.origin == latest[:, None]) & (edges.offset < ends[:, None])
+            (edges.origin == latest[:, None]) & (edges.offset < (ends - longest_lags)[:, None])
         )
         owner, edge = np.nonzero(early)
-        gaps = ends[:, None] / 16.0 ** np.arange(1, 11)
-        closing, step = np.nonzero(gaps * total_hazard[:, None] > 2)
+        gaps = ends[:, None] / 16.0 ** np.arange(1, 4)
+        closing, step = np.nonzero((gaps * total_hazard[:, None] > 2) & (gaps > longest_lags[:, None]))
         owner = np.concatenate([owner, closing, owners])
         origin = np.concatenate([edges.origin[edge], latest[closing], latest])
-        offset = np.concatenate([edges.offset[edge], ends[closing] - gaps[closing, step], ends])
+        offset = np.concatenate(
+            [edges.offset[edge], ends[closing] - gaps[closing, step], ends - longest_lags]
+        )
         order = np.lexsort((offset, origin, owner))
         panels = Panels.between(Edges(origin[order], offset[order]), owner[order])
-        return panels.take(self.onset.may_fall_in(panels.origin))
+        panels = panels.take(self.onset.may_fall_in(panels.origin))
+        if not steep.any():
+            return panels
+        recent = _lag_panels(owners[steep], longest_lags[steep], total_hazard[steep])
+        both = Panels(*map(np.concatenate, zip(panels, recent, strict=True)))
+        return both.take(both.owner.argsort(kind="stable"))
+
+
+def _lag_panels(owners: Integers, longest: Floats, total_hazard: Floats) -> Panels:
+    """From a lag of 0 to the longest, cut finely where survival falls and evenly in log time after that."""
+    falling = np.minimum(np.array([0, 1, 4, 16, 64]) / total_hazard[:, None], longest[:, None])
+    lags = np.hstack([falling, np.geomspace(falling[:, -1], longest, 8, axis=1)[:, 1:]])
+    lags = np.minimum(lags, longest[:, None])
+    return Panels.between(Edges(np.full(lags.size, LAG), lags.ravel()), owners.repeat(lags.shape[1]))
 
 
 @dataclass(frozen=True)

@@ -321,3 +321,12 @@ def test_load_sharing_is_exact_where_wear_out_starts_late_beside_random_failures
     assert ask("reliability", system=system, times=[65], method="exact").reliability == approx(
         [expected], abs=1e-8
     )
+
+
+@pytest.mark.parametrize("scope", ["shared", "per_component"])
+@pytest.mark.parametrize("shape", [17, 400])
+def test_a_severe_hazard_that_fails_a_component_at_once_adds_the_onsets_hazard(scope, shape):
+    """Long after the severe lifetime's end, an onset is a failure: h = 2t/1000² + 1/500."""
+    environment = {"onset": exponential(1 / 500), "severe": weibull(shape, 350), "scope": scope}
+    system = {"structure": k_out_of_n(1, 1), "lifetime": weibull(2, 1000), "environment": environment}
+    assert ask("reliability", system=system, times=[1500, 3000]).hazard == approx([0.005, 0.008], rel=1e-8)

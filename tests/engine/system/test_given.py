@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.integrate import quad
 
 from tests.support.calls import ask, refused
 from tests.support.reference import (
@@ -147,13 +148,33 @@ def test_a_severe_environment_before_any_onset_is_possible_is_refused():
     assert refused("reliability", system=system, given=given).pointer == "/given/environment"
 
 
-def test_an_age_that_few_systems_reach_is_simulated_with_a_smaller_sample():
-    system = {"structure": k_out_of_n(2, 2), "lifetime": exponential(1)}
-    answer = ask("reliability", system=system, given={"age": 9}, method="simulation")
-    assert 1_000 <= answer.samples < 20_000
-    assert within_noise(
-        ask("reliability", system=system, given={"age": 9}).mttf, answer.mttf, answer.standard_error.mttf
+@pytest.mark.parametrize("age", [5, 12])
+def test_an_age_that_few_systems_reach_is_simulated_with_a_smaller_sample(age):
+    system = {
+        "structure": line(2, 3),
+        "lifetime": exponential(1),
+        "components": own_distributions(weibull(1.2, 1)),
+    }
+    exact, answer = (
+        ask("reliability", system=system, given={"age": age}, method=how) for how in ("exact", "simulation")
     )
+    assert 1_000 <= answer.samples < 100_000
+    assert within_noise(exact.mttf, answer.mttf, answer.standard_error.mttf)
+
+
+@pytest.mark.parametrize("age", [1900, 2600])
+def test_a_load_sharing_pair_of_great_age(age):
+    """It lasts the mean of its two unloaded lives, so R(t) = ∫ f(x) S(2t − x) dx."""
+    system = {"structure": k_out_of_n(2, 2), "lifetime": weibull(3, 1000)}
+    system["dependence"] = {"type": "load_sharing", "weights": 0.5}
+
+    def reliability(time):
+        span = time / 500
+        return quad(lambda x: 3 * x**2 * np.exp(-(x**3) - (span - x) ** 3), 0, span, epsabs=0)[0]
+
+    answer = ask("reliability", system=system, times=[30], given={"age": age})
+    expected = reliability(age + 30) / reliability(age)
+    assert within_noise([expected], answer.reliability, answer.standard_error.reliability)
 
 
 LOADED = {"dependence": {"type": "load_sharing", "weights": [0.5, 0.8]}}
