@@ -75,9 +75,9 @@ def tables() -> Iterator[str]:
         yield table("The cache", ("Plan for identical components", "First", "Later", "Gain"), rows)
 
         heavy = [
-            {"system": systems.non_identical(systems.grid(8), seed), "costs": COSTS} for seed in range(12)
+            {"system": systems.non_identical(systems.grid(8), seed), "costs": COSTS} for seed in range(4)
         ]
-        light = [{"system": {"lifetime": systems.weibull()}, "costs": COSTS}] * 50
+        light = [{"system": {"lifetime": systems.weibull()}, "costs": COSTS}] * 20
         batches = {"A plan for an 8×8 grid of different parts": heavy, "A plan for one unit": light}
         rows = [_throughput_row(one, two, *batch) for batch in batches.items()]
         yield table("Jobs a second", ("Job", "One worker", "Two workers", "Ratio"), rows)
