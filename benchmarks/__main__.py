@@ -34,7 +34,11 @@ def machine() -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of: {', '.join(SUITES)}")
-    suites = parser.parse_args().suites or SUITES
+    parser.add_argument(
+        "--aralia", type=Path, metavar="FOLDER", help="the Aralia fault trees, as Open-PSA XML"
+    )
+    arguments = parser.parse_args()
+    suites = arguments.suites or SUITES
     for unknown in set(suites) - set(SUITES):
         parser.error(f"there is no suite '{unknown}'; choose from {', '.join(SUITES)}")
     # One core each, as in the service. NumPy reads these as it loads, so the suites are imported late.
@@ -43,7 +47,8 @@ def main() -> None:
     print(machine(), flush=True)
     try:
         for suite in suites:
-            for table in importlib.import_module(f"benchmarks.suites.{suite}").tables():
+            inputs = [arguments.aralia] if suite == "aralia" else []
+            for table in importlib.import_module(f"benchmarks.suites.{suite}").tables(*inputs):
                 print(f"\n{table}", flush=True)
     except WrongAnswer as wrong:
         sys.exit(f"Wrong answer: {wrong}")

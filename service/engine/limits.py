@@ -37,9 +37,6 @@ class Limits:
     max_xml_bytes: int = _limit(20_000_000, "Size of an Open-PSA model.")
     max_xml_depth: int = _limit(200, "Levels of elements within elements in an Open-PSA model.")
     max_gate_inputs: int = _limit(1_000_000, "Inputs of all the gates of a fault tree together.")
-    max_bdd_nodes: int = _limit(
-        2_000_000, "Nodes made while gates or sets are compiled, or their minimal sets are found."
-    )
     max_fit_groups: int = _limit(1_000, "Groups and failure modes that one fit answers separately.")
     max_simulated_events: int = _limit(
         2_000_000_000, "Failures, repairs and planned tasks in one simulation of repairs."

@@ -19,7 +19,9 @@ from ..schemas.drawing import DrawingResponse
 from ..schemas.failure_paths import FailurePathsResponse
 from ..schemas.fit_answer import FitResponse
 from ..schemas.fleet import FleetResponse
+from ..schemas.forecast import ForecastResponse
 from ..schemas.importance import ImportanceResponse
+from ..schemas.importing import ImportResponse
 from ..schemas.plan import PlanResponse
 from ..schemas.reliability import FailedComponentsResponse, ReliabilityResponse
 from ..schemas.structure_analysis import MinimalSetsResponse, SignatureResponse, SurvivalSignatureResponse
@@ -170,3 +172,15 @@ class AvailabilityAnswer(Answer, AvailabilityResponse):
     """How much of the time a system is up, and what it costs."""
 
     route = "availability"
+
+
+class ForecastAnswer(Answer, ForecastResponse):
+    """A fleet's renewals, failures and spending in each period."""
+
+    route = "forecast"
+
+
+class ImportAnswer(Answer, ImportResponse):
+    """A fault tree, read from an Open-PSA model."""
+
+    route = "import"

@@ -45,7 +45,12 @@ def task_of(operation: Operation, source: Any, fields: Mapping[str, Any]) -> Tas
 
 def file_task(operation: Operation, content: bytes, options: Mapping[str, Any]) -> Task:
     """A file, with its options written as in a query."""
-    query = {name: _as_text(value) for name, value in json_value(options).items()}
+    values = json_value(options)
+    # A query has no nested fields: those of a forecast's spares and simulation stand by themselves.
+    for name in ("spares", "simulation"):
+        if isinstance(values.get(name), dict):
+            values |= values.pop(name)
+    query = {name: _as_text(value) for name, value in values.items()}
     return Task(operation.name, content, ANY_FILE, query)
 
 

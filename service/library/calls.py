@@ -6,6 +6,7 @@ None is left out, and takes the API's default.
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
+from datetime import date
 from typing import Any, Literal, Never, TypeVar
 
 from numpy.typing import ArrayLike
@@ -57,6 +58,7 @@ class Calls(ABC):
         given: Fields | None = None,
         method: Method | None = None,
         simulation: Fields | None = None,
+        discount_rate: float | None = None,
         **unknown: Never,
     ) -> answers.PlanAnswer:
         """When to renew the whole system, what that costs, and what it saves.
@@ -113,6 +115,8 @@ class Calls(ABC):
         *,
         system: Fields | None = None,
         time: float | None = None,
+        method: Method | None = None,
+        simulation: Fields | None = None,
         **unknown: Never,
     ) -> answers.ImportanceAnswer:
         """Which components matter at `time`, by Birnbaum's measure and the others of the field."""
@@ -226,6 +230,8 @@ class Calls(ABC):
         *,
         assets: Source = None,
         defaults: Fields | None = None,
+        discount_rate: float | None = None,
+        as_of: date | str | None = None,
         **options: Any,
     ) -> answers.FleetAnswer:
         """The best renewal age of every asset, and when each is due.
@@ -272,3 +278,43 @@ class Calls(ABC):
         0.99
         """
         return self._ask(answers.AvailabilityAnswer, locals())
+
+    def forecast(
+        self,
+        source: Source = None,
+        /,
+        *,
+        assets: Source = None,
+        defaults: Fields | None = None,
+        period: float | None = None,
+        periods: int | None = None,
+        policy: Literal["best_age", "run_to_failure"] | None = None,
+        budget: float | None = None,
+        spares: Fields | None = None,
+        simulation: Fields | None = None,
+        discount_rate: float | None = None,
+        as_of: date | str | None = None,
+        **options: Any,
+    ) -> answers.ForecastAnswer:
+        """A fleet's planned renewals, failures and spending in each period, and what to renew first.
+
+        `source` and `options` are as in `fleet`. With no `budget`, the figures solve the renewal equation.
+
+        >>> system = {"lifetime": overhaul.Exponential(mean=4)}
+        >>> seal = {"system": system, "costs": {"preventive": 1, "failure": 5}}
+        >>> round(overhaul.forecast([seal] * 10, period=1, periods=2).totals.failures, 3)
+        5.0
+        """
+        return self._ask(answers.ForecastAnswer, locals())
+
+    def import_model(
+        self,
+        source: Source = None,
+        /,
+        *,
+        xml: str | None = None,
+        top: str | None = None,
+        **unknown: Never,
+    ) -> answers.ImportAnswer:
+        """Read an Open-PSA fault tree. `source` is its XML file. The answer's `system` serves any request."""
+        return self._ask(answers.ImportAnswer, locals())

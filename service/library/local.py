@@ -50,3 +50,5 @@ fit = _here.fit
 fleet = _here.fleet
 drawing = _here.drawing
 availability = _here.availability
+forecast = _here.forecast
+import_model = _here.import_model

@@ -6,7 +6,9 @@ from ..schemas.drawing import DrawingRequest
 from ..schemas.failure_paths import FailurePathsRequest
 from ..schemas.fit import FitRequest
 from ..schemas.fleet import FleetRequest
+from ..schemas.forecast import ForecastRequest
 from ..schemas.importance import ImportanceRequest
+from ..schemas.importing import ImportRequest
 from ..schemas.plan import Costs, Durations, PlanRequest
 from ..schemas.reliability import FailedComponentsRequest, ReliabilityRequest
 from ..schemas.structure_analysis import MinimalSetsRequest, SignatureRequest, SurvivalSignatureRequest
@@ -22,7 +24,9 @@ from .answers import (
     FailurePathsAnswer,
     FitAnswer,
     FleetAnswer,
+    ForecastAnswer,
     ImportanceAnswer,
+    ImportAnswer,
     MinimalSetsAnswer,
     PlanAnswer,
     ReliabilityAnswer,
@@ -51,6 +55,8 @@ from .local import (
     failure_paths,
     fit,
     fleet,
+    forecast,
+    import_model,
     importance,
     minimal_sets,
     plan,
@@ -83,8 +89,12 @@ __all__ = [
     "Fixed",
     "FleetAnswer",
     "FleetRequest",
+    "ForecastAnswer",
+    "ForecastRequest",
     "Gamma",
     "Given",
+    "ImportAnswer",
+    "ImportRequest",
     "ImportanceAnswer",
     "ImportanceRequest",
     "InvalidRequest",
@@ -114,6 +124,8 @@ __all__ = [
     "failure_paths",
     "fit",
     "fleet",
+    "forecast",
+    "import_model",
     "importance",
     "minimal_sets",
     "plan",

@@ -1,160 +1,125 @@
-"""/v1/fleet: the best renewal age and the due time of every asset."""
+"""`POST /v1/fleet`: the best renewal age of every asset, and a ranked list of when each is due."""
 
 import math
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import fields
 from typing import Any
 
+import numpy as np
+
 from ..engine import work
-from ..engine.errors import Fault, Refusal
-from ..engine.notices import Notice
-from ..files.cells import quoted
-from ..files.register import read_register
+from ..engine.arrays import Floats, Integers, quiet
+from ..engine.fleet.deferral import deferral_rates, urgencies
+from ..engine.fleet.summary import fleet_summary
 from ..schemas.base import warnings_from
 from ..schemas.file_options import FleetFileOptions
-from ..schemas.fleet import (
-    AssetPlan,
-    FleetAsset,
-    FleetDefaults,
-    FleetRequest,
-    FleetResponse,
-)
-from ..schemas.problem import Problem
-from ..schemas.validation import parse
-from .fleet_solving import Asset, Solution, solve_models, solve_units
+from ..schemas.fleet import AssetPlan, FleetRequest, FleetResponse
+from .fleet_assets import FleetAssets
 from .operation import FileInput, Operation
 
-OPERATIONS_PER_ASSET = 20_000
+# The cost of waiting is taken over this share of a life's spread: more for a simulated life, which is rough.
+EXACT_MOMENT, SIMULATED_MOMENT = 1e-7, 0.1
 
 
 def fleet(request: FleetRequest) -> FleetResponse:
-    """Plans every asset under the age policy, and says how soon each is due.
+    """Plans every asset under the age policy, says when each is due, and ranks them by urgency.
 
     The answers are those of /v1/plan. A bad asset gets its own `error`, and spoils no other. In place of
     JSON, send a CSV or xlsx register of single units, with the columns `id`, `shape`, `scale`,
-    `preventive`, `failure` and `age`.
+    `preventive`, `failure` and `age`. The query may give a value for a column that the register lacks.
     """
-    work.limits().check("max_assets", len(request.assets), "assets", "Split the fleet.", ("assets",))
-    sent: Sequence[Any] = request.assets
-    defaults = request.defaults or FleetDefaults()
-    assets, solutions = _solve(sent, defaults, {})
-    for index, solution in enumerate(solutions):
-        if isinstance(solution, Refusal):
-            inherited = assets[index].inherited if index in assets else ()
-            solutions[index] = solution.of(
-                [_in_request(fault, index, inherited) for fault in solution.faults]
-            )
-    units = {
-        asset.system.time_unit for index, asset in assets.items() if isinstance(solutions[index], Solution)
-    }
-    return _response(sent, solutions, units - {None}, [])
+    with work.stage(0.0, 0.8):
+        return _response(FleetAssets.of_request(request))
 
 
 def fleet_file(body: bytes, options: FleetFileOptions) -> FleetResponse:
     """The same, from a register."""
-    with work.stage(0.0, 0.3):
-        register = read_register(body, options)
-    table = register.table
-    with work.stage(0.3, 1.0):
-        _, solutions = _solve(register.assets, FleetDefaults(), table.problems)
-    for index, solution in enumerate(solutions):
-        if isinstance(solution, Refusal):
-            placed = (register.in_place(index, fault) for fault in solution.faults)
-            messages = [table.problems[index]] if index in table.problems else placed
-            solutions[index] = solution.of([Fault((), message) for message in messages])
-    source = {"columns": table.columns, "file": table.reading()}
-    return _response(register.assets, solutions, register.time_units, table.notices, **source)
+    with work.stage(0.0, 0.8):
+        return _response(FleetAssets.of_register(body, options))
 
 
-def _solve(
-    sent: Sequence[Any], defaults: FleetDefaults, unreadable: Mapping[int, str]
-) -> tuple[dict[int, Asset], list[Solution | Refusal]]:
-    """The valid assets by index, and every asset's solution or refusal; pointers are as in a plan."""
-    work.spend(OPERATIONS_PER_ASSET * len(sent))
-    assets: dict[int, Asset] = {}
-    results: dict[int, Solution | Refusal] = {index: Refusal(why) for index, why in unreadable.items()}
-    for index, each in enumerate(sent):
-        if index not in unreadable:
-            try:
-                assets[index] = Asset.of(parse(FleetAsset, each), defaults)
-            except Refusal as refusal:
-                # A copy lets go of the traceback and all that it holds.
-                results[index] = refusal.of(refusal.faults)
-        if index % 1000 == 0:
-            work.report(0.4 * index / len(sent))
-    results.update(solve_units(assets))
-    with work.stage(0.5, 0.9):
-        results.update(
-            solve_models({index: asset for index, asset in assets.items() if index not in results})
-        )
-    return assets, [results[index] for index in range(len(sent))]
-
-
-def _in_request(fault: Fault, index: int, inherited: Sequence[str]) -> Fault:
-    owner = ("defaults",) if fault.location and fault.location[0] in inherited else ("assets", index)
-    return Fault((*owner, *fault.location), fault.message)
-
-
-def _response(
-    sent: Sequence[Any],
-    solutions: list[Solution | Refusal],
-    units: set[str | None],
-    notices: list[Notice],
-    **source: Any,
-) -> FleetResponse:
-    plans = [_plan(_id_of(each), solution) for each, solution in zip(sent, solutions, strict=True)]
-    rates = [
-        plan.cost_rate for plan in plans if plan.cost_rate is not None and not math.isnan(plan.cost_rate)
-    ]
-    return FleetResponse(
-        assets=plans,
-        total_cost_rate=math.fsum(rates) if rates and len(units) <= 1 else None,
-        time_unit=next(iter(units)) if len(units) == 1 else None,
-        warnings=warnings_from([*notices, *_cautions(plans, units)]),
-        **source,
+@quiet
+def _response(assets: FleetAssets) -> FleetResponse:
+    solved = assets.solved
+    described, due_now = solved.as_arrays(np.flatnonzero(solved.due_in == 0))
+    ages, due_in, size = solved.columns.ages, solved.due_in, solved.due_in.size
+    rates, urgency = np.full(size, math.nan), np.zeros(size)
+    if due_now.size:
+        is_exact = described.lives.samples[described.states.life] == np.inf
+        rates[due_now] = deferral_rates(described, np.where(is_exact, EXACT_MOMENT, SIMULATED_MOMENT))
+        urgency[due_now] = urgencies(rates[due_now], described.classes.price[described.states.asset_class])
+    overdue_by = np.maximum(ages - solved.best_age, 0.0)
+    comparable = len(assets.time_units) <= 1
+    order = _by_urgency(due_in, urgency, overdue_by) if comparable else np.arange(0)
+    ranks = np.full(size, None)
+    ranks[order] = range(1, order.size + 1)
+    status = _statuses(solved.best_age, due_in)
+    dates = assets.dates_after(due_in)
+    warnings: list[Any] = [[]] * size
+    for index, notices in solved.notices.items():
+        warnings[index] = warnings_from(notices)
+    problems = assets.problems()
+    errors: list[Any] = [problems.get(index) for index in range(size)] if problems else [None] * size
+    present_values = solved.cost_rate / (solved.discount_rate or math.nan)
+    columns: dict[str, list[Any]] = {
+        "id": assets.ids,
+        "age": _or_null(solved.best_age),
+        "cost_rate": _or_null(solved.cost_rate),
+        "saving": _or_null(solved.saving),
+        "due_in": _or_null(due_in),
+        "error": errors,
+        "warnings": warnings,
+        "status": status,
+        "present_age": _or_null(ages),
+        "overdue_by": _or_null(overdue_by),
+        "due_date": dates,
+        "rank": ranks.tolist(),
+        "deferral_rate": _or_null(rates),
+        "present_value": _or_null(present_values),
+    }
+    plans = list(map(AssetPlan, *(columns[field.name] for field in fields(AssetPlan))))
+    known = solved.cost_rate[~np.isnan(solved.cost_rate)]
+    total = math.fsum(known.tolist()) if known.size and comparable else None
+    first = [(assets.name_of(index), float(due_in[index]), dates[index]) for index in order[:3].tolist()]
+    return FleetResponse.model_validate(
+        {
+            "summary": fleet_summary(status, first, assets.time_unit),
+            "assets": plans,
+            "total_cost_rate": total,
+            "total_present_value": total / solved.discount_rate
+            if total is not None and solved.discount_rate
+            else None,
+            "as_of": assets.as_of,
+            "warnings": warnings_from(assets.cautions(problems, "`total_cost_rate` leaves")),
+            **assets.source,
+        }
     )
 
 
-def _id_of(sent: Any) -> str | None:
-    """Read apart from the schema, so that a bad asset keeps its name."""
-    name = sent.get("id") if isinstance(sent, dict) else None
-    return str(name).encode(errors="replace").decode() if type(name) in (str, int) else None
+def _or_null(values: Floats) -> list[float | None]:
+    listed: list[float | None] = np.where(np.isfinite(values), values, None).tolist()  # type: ignore[call-overload]
+    return listed
 
 
-def _plan(name: str | None, solution: Solution | Refusal) -> AssetPlan:
-    if isinstance(solution, Refusal):
-        return AssetPlan(
-            id=name,
-            age=None,
-            cost_rate=None,
-            saving=None,
-            due_in=None,
-            error=Problem.of(solution),
-            warnings=[],
-        )
-    age, cost_rate, saving, due_in, notices = solution
-    warnings = warnings_from(notices) if notices else []
-    return AssetPlan(
-        id=name, age=age, cost_rate=cost_rate, saving=saving, due_in=due_in, error=None, warnings=warnings
-    )
+def _by_urgency(due_in: Floats, urgency: Floats, overdue_by: Floats) -> Integers:
+    """The assets that have a due time. Those due now come by their cost of waiting over their price."""
+    now, later = np.flatnonzero(due_in == 0), np.flatnonzero((due_in > 0) & (due_in < np.inf))
+    # Single precision drops the rounding that would otherwise break a tie.
+    now = now[np.lexsort([-overdue_by[now], -urgency[now].astype(np.float32)])]
+    return np.concatenate([now, later[np.argsort(due_in[later], kind="stable")]])
 
 
-def _cautions(plans: list[AssetPlan], units: set[str | None]) -> Iterator[Notice]:
-    if errors := [plan.error for plan in plans if plan.error]:
-        message = f"Assets with an `error`, which `total_cost_rate` leaves out: {len(errors):,}."
-        yield Notice("asset_errors", f"{message} The first: {errors[0].detail}")
-    for name, count in Counter(plan.id for plan in plans if plan.id).most_common(1):
-        if count > 1:
-            yield Notice("repeated_id", f"{count:,} assets have the id {quoted(name)}. Each is counted.")
-    if len(units) > 1:
-        yield Notice("mixed_time_units", "The assets differ in `time_unit`, so their rates cannot be summed.")
-    found = [(warning, index) for index, plan in enumerate(plans) for warning in plan.warnings]
-    counts = Counter(code for code, _ in {(warning.code, index) for warning, index in found})
-    for warning, index in found:
-        if count := counts.pop(warning.code, 0):
-            yield Notice(
-                warning.code, f"For {count:,} of the assets, first /assets/{index}: {warning.message}"
-            )
+def _statuses(best_age: Floats, due_in: Floats) -> list[str]:
+    cases = {
+        "error": np.isnan(best_age),
+        "due_now": due_in == 0,
+        "due_later": due_in < np.inf,
+        "run_to_failure": (due_in == np.inf) | (best_age == np.inf),
+        "age_unknown": np.isnan(due_in),
+    }
+    statuses: list[str] = np.array(list(cases), dtype=object)[
+        np.argmax(list(cases.values()), axis=0)
+    ].tolist()
+    return statuses
 
 
 FLEET = Operation(

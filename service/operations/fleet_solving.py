@@ -1,200 +1,196 @@
-"""Solve a fleet's assets: single units together as arrays, and every other model once."""
+"""Plan every asset of a fleet: single units together as arrays, and the rest by their models."""
 
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, fields
-from functools import cache
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..engine import work
+from ..engine.arrays import Floats, Integers
 from ..engine.errors import Refusal
-from ..engine.fleet.known_ages import plain_waits
-from ..engine.fleet.units import UnitPrices, best_ages, best_waits, take
+from ..engine.fleet.columns import distinct, take
+from ..engine.fleet.description import Classes, Fleet, States
+from ..engine.fleet.lives import LifeTable, Lives
+from ..engine.fleet.units import UnitPlans, UnitPrices, best_ages, best_waits, net_prices
 from ..engine.lifetimes.families import Family
 from ..engine.notices import Notice
-from ..engine.renewal.age import Age
-from ..engine.renewal.cautions import DOWNTIME_UNPRICED
-from ..engine.renewal.next_maintenance import next_maintenance, present_situation
-from ..engine.renewal.planner import make_plan
-from ..engine.system.situation import situation_of
+from ..engine.renewal.cautions import DOWNTIME_UNPRICED, HEAVY_DISCOUNTING
+from ..schemas.covariance import has_covariance
 from ..schemas.fleet import FleetAsset, FleetDefaults
-from ..schemas.lifetimes import FamilyLifetime
-from ..schemas.plan import Costs, Durations, PlanRequest
-from ..schemas.system import GivenSchema, SystemSchema
+from ..schemas.validation import parse
+from .fleet_columns import FAMILIES, NO_UNIT, read_columns
+from .fleet_models import Asset, Model, by_model
 
-_NO_STOPS = Durations()
-_PRICES = len(fields(UnitPrices))
-_SHARED_FIELDS = tuple(FleetDefaults.model_fields)
+OPERATIONS_PER_UNIT, OPERATIONS_PER_PARSED_ASSET = 2_500, 20_000
 
 
-class Solution(NamedTuple):
-    """An asset's figures. An infinite time means running to failure; `due_in` is NaN with no `given`."""
+class _Units(NamedTuple):
+    """The distinct single units of one family, and the assets that they settle."""
 
-    age: float
-    cost_rate: float
-    saving: float
-    due_in: float
-    notices: tuple[Notice, ...] = ()
+    distributions: Family
+    prices: UnitPrices
+    plans: UnitPlans
+    assets: Integers
+    # Each of those assets' place among the units.
+    places: Integers
 
 
-@dataclass(frozen=True, slots=True)
-class Asset:
-    """A valid asset, with the defaults filled in."""
+class SolvedFleet:
+    """Each asset's figures, which are NaN where it has an error. An infinite time means running to failure.
 
-    system: SystemSchema
-    costs: Costs
-    durations: Durations
-    given: GivenSchema | None
-    # The fields that it left to the defaults.
-    inherited: tuple[str, ...]
+    The faults of an error are located as in a plan.
+    """
 
-    @classmethod
-    def of(cls, own: FleetAsset, defaults: FleetDefaults) -> "Asset":
-        """Refuses an asset that still lacks a system or costs."""
-        system, costs = own.system or defaults.system, own.costs or defaults.costs
-        if system is None or costs is None:
-            lacking = "costs" if system else "system"
-            raise Refusal(f"Add `{lacking}`, here or under `defaults`.", (lacking,))
-        inherited = tuple(name for name in _SHARED_FIELDS if getattr(own, name) is None)
-        durations = own.durations or defaults.durations or _NO_STOPS
-        return cls(system, costs, durations, own.given or defaults.given, inherited)
+    def __init__(
+        self,
+        sent: Sequence[Any],
+        defaults: FleetDefaults,
+        discount_rate: float,
+        unreadable: Mapping[int, str],
+    ) -> None:
+        work.spend(OPERATIONS_PER_UNIT * len(sent))
+        self._sent, self._defaults, self.discount_rate = sent, defaults, discount_rate
+        self.columns = read_columns(sent, defaults)
+        self.best_age, self.cost_rate, self.saving, self.due_in = np.full((4, len(sent)), math.nan)
+        self.errors: dict[int, Refusal] = {}
+        self.notices: dict[int, tuple[Notice, ...]] = {}
+        self.parsed: dict[int, Asset] = {}
+        self._models: list[tuple[Model, list[int]]] = []
+        self._parse(np.flatnonzero(self.columns.family == NO_UNIT).tolist())
+        for index, why in unreadable.items():
+            self.refuse(index, Refusal(why))
+        work.report(0.3)
+        self._units = [self._solve_units(number) for number in set(self.columns.family.tolist()) - {NO_UNIT}]
+        work.report(0.4)
+        left = [
+            index for index in np.flatnonzero(np.isnan(self.best_age)).tolist() if index not in self.errors
+        ]
+        self._parse([index for index in left if index not in self.parsed])
+        with work.stage(0.4, 1.0):
+            self._solve_models({index: self.parsed[index] for index in left})
 
     @property
-    def plain_age(self) -> float:
-        """The present age if nothing else is known, and otherwise NaN."""
-        given = self.given
-        return given.age if given and given.failed is None and given.environment is None else math.nan
+    def has_covariance(self) -> bool:
+        systems = {id(asset.system): asset.system for asset in self.parsed.values()}
+        return has_covariance([self._defaults.system, *systems.values()])
 
-    def unit_distribution(self) -> Family | None:
-        """The lifetime, if this is a plain single unit of a standard family."""
-        system = self.system
-        if system.structure or system.components or system.dependence or system.environment:
-            return None
-        if system.standby or system.common_cause:
-            return None
-        distribution = system.lifetime.build() if isinstance(system.lifetime, FamilyLifetime) else None
-        return distribution if isinstance(distribution, Family) else None
+    def refuse(self, index: int, refusal: Refusal) -> None:
+        # A copy lets go of the traceback and all that it holds.
+        self.errors[index] = refusal.of(refusal.faults)
+        self.notices.pop(index, None)
+        self.columns.family[index] = NO_UNIT
+        for figures in (self.best_age, self.cost_rate, self.saving, self.due_in, self.columns.ages):
+            figures[index] = math.nan
 
-    def unit_prices(self) -> tuple[float, ...]:
-        """The fields of `UnitPrices`."""
-        costs, stops = self.costs, self.durations
-        return (
-            costs.preventive,
-            costs.failure,
-            costs.component,
-            costs.downtime,
-            stops.preventive,
-            stops.failure,
-        )
-
-
-def solve_models(assets: Mapping[int, Asset]) -> dict[int, Solution | Refusal]:
-    """By the general planner: each asset's solution, or the refusal that /v1/plan would give it."""
-    results: dict[int, Solution | Refusal] = {}
-    models = _by_model(assets)
-    for done, members in enumerate(models):
-        with work.stage(done / len(models), (done + 1) / len(models)):
+    def _parse(self, indexes: list[int]) -> None:
+        """Validate these assets one by one, and enter them in the columns."""
+        work.spend(OPERATIONS_PER_PARSED_ASSET * len(indexes))
+        columns, numbers = self.columns, {kind: at for at, (_, kind) in enumerate(FAMILIES.values())}
+        for index in indexes:
             try:
-                model = _Model(next(iter(members.values())))
-                results.update(model.solve(members))
+                asset = self.parsed[index] = Asset.of(parse(FleetAsset, self._sent[index]), self._defaults)
             except Refusal as refusal:
-                results.update(dict.fromkeys(members, refusal.with_traceback(None)))
-    return results
-
-
-def solve_units(assets: Mapping[int, Asset]) -> Iterator[tuple[int, Solution]]:
-    """The solutions that the array optimiser can vouch for."""
-    families: dict[type[Family], dict[int, tuple[float, ...]]] = {}
-    for index, asset in assets.items():
-        if distribution := asset.unit_distribution():
-            families.setdefault(type(distribution), {})[index] = (
-                *asset.unit_prices(),
-                *(getattr(distribution, name) for name in _parameters(type(distribution))),
-            )
-    for family, rows in families.items():
-        places: dict[tuple[float, ...], int] = {}
-        models = np.array([places.setdefault(row, len(places)) for row in rows.values()])
-        columns = np.array(list(places)).T.copy()
-        prices, distributions = (
-            UnitPrices(*columns[:_PRICES]),
-            family(**dict(zip(_parameters(family), columns[_PRICES:], strict=True))),
-        )
-        plans = take(best_ages(distributions, prices), models)
-        ages = np.array([assets[index].plain_age for index in rows])
-        waits = best_waits(take(distributions, models), take(prices, models), plans, ages)
-        answers = (plans.settled, plans.age, plans.cost_rate, plans.saving, waits, plans.unpriced)
-        for index, settled, age, rate, saving, wait, unpriced in zip(
-            rows, *(each.tolist() for each in answers), strict=True
-        ):
-            if settled and not (math.isnan(wait) and assets[index].given):
-                yield index, Solution(age, rate, saving, wait, (DOWNTIME_UNPRICED,) if unpriced else ())
-
-
-@cache
-def _parameters(family: type[Family]) -> tuple[str, ...]:
-    return tuple(field.name for field in fields(family))
-
-
-def _by_model(assets: Mapping[int, Asset]) -> list[dict[int, Asset]]:
-    """Group the assets that have equal systems, costs and durations."""
-    # The default system may be large, so it is written out only once.
-    texts: dict[int, str] = {}
-    groups: dict[tuple[str, ...], dict[int, Asset]] = {}
-    for index, asset in assets.items():
-        parts = (asset.system, asset.costs, asset.durations)
-        key = tuple(
-            texts.get(id(part)) or texts.setdefault(id(part), part.model_dump_json()) for part in parts
-        )
-        groups.setdefault(key, {})[index] = asset
-    return list(groups.values())
-
-
-class _Model:
-    """One system with its costs, planned once for all the assets that share it."""
-
-    def __init__(self, asset: Asset) -> None:
-        request = PlanRequest(system=asset.system, costs=asset.costs, durations=asset.durations)
-        self._system = request.system.build()
-        self._economics = request.build_economics(self._system.structure.names)
-        with work.stage(0.0, 0.5):
-            self._plan = make_plan(situation_of(self._system), self._economics, [Age()])
-        best = self._plan.followed
-        saving, notices = best.saving(self._plan.baseline), tuple(self._plan.notices)
-        self._solution = Solution(best.policy.rule.time, best.cost_rate, saving, math.nan, notices)
-
-    def solve(self, members: Mapping[int, Asset]) -> Iterator[tuple[int, Solution | Refusal]]:
-        """Each distinct `given` is searched once, and only if its wait is not plain."""
-        searched: dict[str, Solution | Refusal] = {}
-        waits = self._plain_waits([asset.plain_age for asset in members.values()])
-        for done, ((index, asset), wait) in enumerate(zip(members.items(), waits, strict=True)):
-            if asset.given is None or not math.isnan(wait):
-                yield index, self._solution._replace(due_in=wait)
+                self.refuse(index, refusal)
                 continue
-            key = asset.given.model_dump_json()
-            if key not in searched:
-                with work.stage(*(0.5 + 0.5 * each / len(members) for each in (done, done + 1))):
-                    searched[key] = self._search(asset.given)
-            yield index, searched[key]
+            columns.ages[index] = asset.given.age if asset.given else math.nan
+            if unit := asset.unit_distribution():
+                columns.family[index] = number = numbers[type(unit)]
+                names = _parameter_names(number)
+                columns.parameters[:, index] = [*(getattr(unit, name) for name in names), 0.0][:3]
 
-    def _plain_waits(self, ages: list[float]) -> list[float]:
-        # The curve costs about as much as one search. A simulated one is too rough to read.
-        if (
-            np.isfinite(ages).sum() < 2
-            or self._plan.baseline.means.samples
-            or self._plan.outcomes[0].renews_at_once
-        ):
-            return [math.nan] * len(ages)
-        curve = self._plan.solver.answer(lambda cycles: cycles.by_age(self._economics))
-        economics, rate = self._plan.wait_prices
-        waits: list[float] = plain_waits(curve, economics, self._solution.age, rate, np.array(ages)).tolist()
-        return waits
+    def _solve_units(self, family: int) -> _Units:
+        columns, assets = self.columns, np.flatnonzero(self.columns.family == family)
+        first, places = distinct([*columns.parameters[:, assets], *columns.prices[:, assets]])
+        parameters = zip(_parameter_names(family), columns.parameters[:, assets[first]], strict=False)
+        distributions = list(FAMILIES.values())[family][1](**dict(parameters))
+        prices = replace(UnitPrices(*columns.prices[:, assets[first]]), discount_rate=self.discount_rate)
+        plans = best_ages(distributions, prices)
+        own, ages = take(plans, places), columns.ages[assets]
+        waits = best_waits(take(distributions, places), take(prices, places), own, ages)
+        kept = own.settled & (np.isnan(ages) | ~np.isnan(waits))
+        own, assets = take(own, np.flatnonzero(kept)), assets[kept]
+        self.best_age[assets], self.cost_rate[assets], self.saving[assets] = (
+            own.age,
+            own.cost_rate,
+            own.saving,
+        )
+        self.due_in[assets] = waits[kept]
+        for holds, notice in ((own.heavily_discounted, HEAVY_DISCOUNTING), (own.unpriced, DOWNTIME_UNPRICED)):
+            for index in assets[holds].tolist():
+                self.notices[index] = (*self.notices.get(index, ()), notice)
+        return _Units(distributions, prices, plans, assets, places[kept])
 
-    def _search(self, sent: GivenSchema) -> Solution | Refusal:
+    def _solve_models(self, assets: Mapping[int, Asset]) -> None:
+        groups = by_model(assets)
+        for done, members in enumerate(groups):
+            with work.stage(done / len(groups), (done + 1) / len(groups)):
+                try:
+                    model = Model(next(iter(members.values())), self.discount_rate)
+                    solutions = dict(model.solve(members))
+                    self._models.append((model, list(members)))
+                except Refusal as refusal:
+                    solutions = dict.fromkeys(members, refusal)
+            for index, solution in solutions.items():
+                if isinstance(solution, Refusal):
+                    self.refuse(index, solution)
+                    continue
+                self.best_age[index], self.cost_rate[index], self.saving[index] = solution[:3]
+                self.due_in[index] = solution.due_in
+                if solution.notices:
+                    self.notices[index] = solution.notices
+
+    def as_arrays(self, wanted: Integers) -> tuple[Fleet, Integers]:
+        """The engine's description of the wanted assets that have no error, and which assets those are.
+
+        An asset with no age is taken as new.
+        """
+        size = len(self._sent)
+        is_wanted, (asset_class, life) = np.isin(np.arange(size), wanted), np.zeros((2, size), dtype=np.int64)
+        ages = np.nan_to_num(self.columns.ages)
+        figures: list[Floats] = [np.empty((6, 0))]
+        for units in self._units:
+            life[units.assets] = asset_class[units.assets] = (
+                sum(each.shape[1] for each in figures) + units.places
+            )
+            figures.append(_class_figures(units))
+        models = [
+            (model, own)
+            for model, members in self._models
+            if (own := [index for index in members if is_wanted[index] and index not in self.errors])
+        ]
+        first = sum(each.shape[1] for each in figures)
+        tables, numbers = [model.table for model, _ in models], dict[int, int]()
+        for number, (model, members) in enumerate(models, first):
+            figures.append(np.array(model.class_figures)[:, None])
+            life[members] = asset_class[members] = number
+            for index in members:
+                if table := self._own_table(model, index):
+                    if id(table) not in numbers:
+                        numbers[id(table)] = first + len(tables)
+                        tables.append(table)
+                    life[index], ages[index] = numbers[id(table)], 0.0
+        due_in = np.where(np.isnan(self.due_in), self.best_age, self.due_in)
+        assets = np.flatnonzero(is_wanted & ~np.isnan(self.best_age))
+        lives = Lives([units.distributions for units in self._units], tables)
+        states = take(States(asset_class, life, ages, due_in), assets)
+        return Fleet(lives, Classes(*np.hstack(figures)), states, self.discount_rate), assets
+
+    def _own_table(self, model: Model, index: int) -> LifeTable | None:
         try:
-            given = sent.build(self._system)
-            wait = next_maintenance(self._plan, self._system, given, present_situation(self._system, given))
+            return model.own_table(self.parsed[index])
         except Refusal as refusal:
-            return refusal.with_traceback(None)
-        return self._solution._replace(due_in=wait.due_in, notices=(*self._plan.notices, *wait.notices))
+            self.refuse(index, refusal)
+            return None
+
+
+def _parameter_names(family: int) -> tuple[str, ...]:
+    return ("location", *list(FAMILIES.values())[family][0].forms[0])
+
+
+def _class_figures(units: _Units) -> Floats:
+    prices, plain = units.prices, replace(units.prices, discount_rate=0.0)
+    with np.errstate(invalid="ignore"):
+        net = net_prices(prices.cost_rate, units.plans.cost_rate, prices.discount_rate)
+    return np.array([units.plans.age, prices.preventive, plain.preventive_cost, plain.corrective_cost, *net])

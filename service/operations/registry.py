@@ -6,7 +6,9 @@ from .drawing import DRAWING
 from .failure_paths import FAILURE_PATHS
 from .fit import FIT
 from .fleet import FLEET
+from .forecast import FORECAST
 from .importance import IMPORTANCE
+from .importing import IMPORT
 from .operation import Operation
 from .plan import PLAN
 from .reliability import FAILED_COMPONENTS, RELIABILITY
@@ -20,6 +22,7 @@ _ALL: list[Operation] = [
     FAILED_COMPONENTS,
     IMPORTANCE,
     DRAWING,
+    IMPORT,
     SIGNATURE,
     SURVIVAL_SIGNATURE,
     MINIMAL_SETS,
@@ -28,6 +31,10 @@ _ALL: list[Operation] = [
     ARRANGEMENT,
     FIT,
     FLEET,
+    FORECAST,
 ]
+
+# The routes that people start from, which Swagger UI shows first.
+STARTING = [PLAN, FIT, AVAILABILITY, FLEET, FORECAST]
 
 OPERATIONS = {operation.name: operation for operation in _ALL}

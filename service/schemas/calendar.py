@@ -1,4 +1,11 @@
-"""The units of time that a calendar can count in."""
+"""Days of the calendar, and the units of time that a calendar can count in."""
+
+from datetime import date
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator
+
+from .base import field_error
 
 DAYS_IN_A_YEAR = 365.25
 
@@ -20,3 +27,13 @@ _DAYS = {
 def days_in(unit: str | None) -> float | None:
     """The length of a `time_unit` in days; None for one such as km, or for none."""
     return _DAYS.get((unit or "").strip().lower())
+
+
+def _day(value: Any) -> date:
+    try:
+        return value if isinstance(value, date) else date.fromisoformat(value)
+    except (TypeError, ValueError):
+        raise field_error("Give a date as year, month and day, such as 2025-03-31.") from None
+
+
+Day = Annotated[date, BeforeValidator(_day)]

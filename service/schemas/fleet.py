@@ -1,12 +1,15 @@
 """Requests and responses of /v1/fleet."""
 
-from typing import Annotated
+from dataclasses import dataclass
+from datetime import date
+from typing import Annotated, Literal
 
-from pydantic import Field, SkipValidation
+from pydantic import Field, SkipValidation, with_config
 
 from .base import Answer, AnswerWarning, Name, Schema
+from .calendar import Day
 from .files import FileResponse
-from .plan import Costs, Durations
+from .plan import Costs, DiscountRate, Durations
 from .problem import Problem
 from .system import GivenSchema, SystemSchema
 
@@ -29,6 +32,8 @@ class FleetAsset(FleetDefaults):
 
     id: Name | None = None
     """Your name for it, which comes back with its answer."""
+    group: Name | None = None
+    """The class of assets whose spares it shares, in a forecast. By default, those with the same system."""
 
 
 class FleetRequest(Schema):
@@ -39,9 +44,17 @@ class FleetRequest(Schema):
     """The assets. One that is invalid gets its own `error`, and the rest are still answered."""
     defaults: FleetDefaults | None = None
     """Fields for the assets that leave them out."""
+    discount_rate: DiscountRate | None = None
+    """The continuous rate at which future costs are discounted, per unit of time, as in /v1/plan."""
+    as_of: Day | None = None
+    """The day on which the assets have their ages, such as 2025-03-31. Dates count from it. They need a
+    `time_unit` of h, days, weeks, months or years."""
 
 
-class AssetPlan(Answer):
+# A fleet has very many of these, and a dataclass is made ten times as fast as a model.
+@with_config(Answer.model_config)
+@dataclass(slots=True)
+class AssetPlan:
     """One asset's answer. If it has an `error`, its figures are null."""
 
     id: str | None
@@ -58,12 +71,33 @@ class AssetPlan(Answer):
     """Why it has no answer."""
     warnings: list[AnswerWarning]
     """What to know before acting on its answer."""
+    status: Literal["due_now", "due_later", "run_to_failure", "age_unknown", "error"] | None = None
+    """What to do with it, in a word."""
+    present_age: float | None = None
+    """Its age now; null without `given`."""
+    overdue_by: float | None = None
+    """How far it is past its best age, else 0; null without `given`."""
+    due_date: date | None = None
+    """With `as_of`: the day on which `due_in` ends."""
+    rank: int | None = None
+    """Its place in the work list, from 1. Those due now come by `deferral_rate` over the price of their
+    planned renewal, and the rest by `due_in`. Null if it has no due time."""
+    deferral_rate: float | None = None
+    """If it is due now: the expected extra cost, per unit of time, of waiting any longer."""
+    present_value: float | None = None
+    """With `discount_rate`: all the future costs of a new one, which is `cost_rate` over that rate."""
 
 
 class FleetResponse(FileResponse):
     """When each asset is due, and what the fleet costs."""
 
+    summary: str | None = None
+    """The due list in words."""
     assets: list[AssetPlan]
     """One for each asset, in the order of the request."""
     total_cost_rate: float | None
     """The sum of the cost rates of the assets that have one; null if none has, or their units differ."""
+    total_present_value: float | None = None
+    """With `discount_rate`: `total_cost_rate` over that rate."""
+    as_of: date | None = None
+    """The day from which the due dates count."""

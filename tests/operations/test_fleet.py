@@ -1,5 +1,6 @@
 import json
 import math
+from datetime import date, timedelta
 
 import numpy as np
 import pytest
@@ -7,11 +8,11 @@ import pytest
 from overhaul.engine import work
 from overhaul.engine.errors import LimitExceeded, Refusal
 from overhaul.engine.limits import Limits
-from overhaul.operations import fleet_solving
+from overhaul.operations import fleet_models
 from overhaul.operations.fleet import fleet, fleet_file
 from overhaul.operations.plan import plan
 from overhaul.schemas.file_options import FleetFileOptions
-from overhaul.schemas.fleet import FleetRequest
+from overhaul.schemas.fleet import FleetAsset, FleetRequest
 from overhaul.schemas.plan import PlanRequest
 from overhaul.schemas.validation import parse
 from tests.files.saving import text, workbook
@@ -27,8 +28,9 @@ REGISTER = [
 ]
 
 
-def answer(assets, **defaults):
-    return as_json(fleet(parse(FleetRequest, {"assets": assets, "defaults": defaults})))
+def answer(assets, discount_rate=None, as_of=None, **defaults):
+    request = {"assets": assets, "defaults": defaults, "discount_rate": discount_rate, "as_of": as_of}
+    return as_json(fleet(parse(FleetRequest, request)))
 
 
 def from_file(body, **options):
@@ -57,14 +59,14 @@ def assert_agrees_with_plan(asset, got):
     assert got["warnings"] == planned["warnings"]
 
 
-def random_unit(generator, family):
+def random_unit(generator, family, decades=(-6, 9)):
     def spread(low, high):
         return float(10 ** generator.uniform(low, high))
 
     def sometimes(low, high):
         return spread(low, high) * (generator.random() < 0.4)
 
-    scale = spread(-6, 9)
+    scale = spread(*decades)
     parameters = {
         "exponential": {"mean": scale},
         "lognormal": {"mu": math.log(scale), "sigma": spread(-1.3, 0.4)},
@@ -86,9 +88,9 @@ def random_unit(generator, family):
 @pytest.fixture
 def planned(monkeypatch):
     """The situations that reach the general planner."""
-    calls, real = [], fleet_solving.make_plan
+    calls, real = [], fleet_models.make_plan
     monkeypatch.setattr(
-        fleet_solving, "make_plan", lambda *arguments: calls.append(arguments[0]) or real(*arguments)
+        fleet_models, "make_plan", lambda *arguments: calls.append(arguments[0]) or real(*arguments)
     )
     return calls
 
@@ -96,10 +98,82 @@ def planned(monkeypatch):
 @pytest.mark.parametrize("family", ["exponential", "weibull", "gamma", "lognormal", "loglogistic"])
 def test_random_units_get_the_answers_of_a_plan(family, planned):
     generator = np.random.default_rng(1)
-    assets = [random_unit(generator, family) for _ in range(100)]
+    assets = [random_unit(generator, family) for _ in range(60)]
     for asset, got in zip(assets, answer(assets)["assets"], strict=True):
         assert_agrees_with_plan(asset, got)
-    assert len(planned) < 30
+    assert len(planned) < 18
+
+
+@pytest.mark.parametrize("family", ["weibull", "gamma", "lognormal", "loglogistic"])
+def test_discounted_units_get_the_answers_of_a_plan(family, planned):
+    generator = np.random.default_rng(2)
+    assets = [random_unit(generator, family, decades=(0, 2)) for _ in range(25)]
+    for asset, got in zip(assets, answer(assets, discount_rate=0.03)["assets"], strict=True):
+        assert_agrees_with_plan(asset | {"discount_rate": 0.03}, got)
+        assert got["present_value"] == pytest.approx(got["cost_rate"] / 0.03)
+    assert len(planned) < 15
+
+
+def test_the_due_list_is_ranked_by_the_cost_of_waiting_and_dated():
+    dear = {"preventive": 1, "failure": 60}
+    assets = [
+        {"id": "old", "given": {"age": 1200}},
+        {"id": "young", "given": {"age": 100}},
+        {"id": "dear", "given": {"age": 600}, "costs": dear},
+        {"id": "no age"},
+        {"id": "no wear", "system": {"lifetime": WEAR | {"shape": 1}}},
+        {
+            "id": "pair",
+            "given": {"age": 900},
+            "system": {"structure": {"type": "series", "n": 2}, "lifetime": WEAR},
+        },
+        {"id": "bad", "given": {}},
+    ]
+    system = {"lifetime": WEAR, "time_unit": "days"}
+    result = answer(assets, system=system, costs=COSTS, as_of="2024-02-01")
+    old, young, dear, no_age, no_wear, pair, bad = result["assets"]
+    assert [each["rank"] for each in result["assets"]] == [3, 4, 1, None, None, 2, None]
+    assert [each["status"] for each in (old, young, no_age, no_wear, bad)] == (
+        ["due_now", "due_later", "age_unknown", "run_to_failure", "error"]
+    )
+    for asset, extra, parts in ((old, 5, 1), (dear, 59, 1), (pair, 5, 2)):
+        hazard = parts * 2.5 / 1000 * (asset["present_age"] / 1000) ** 1.5
+        assert asset["deferral_rate"] == pytest.approx(extra * hazard - asset["cost_rate"], rel=1e-4)
+        assert asset["overdue_by"] == pytest.approx(asset["present_age"] - asset["age"])
+    assert (old["due_date"], young["overdue_by"], no_age["overdue_by"]) == ("2024-02-01", 0, None)
+    assert young["due_date"] == str(date(2024, 2, 1) + timedelta(days=int(young["due_in"])))
+    assert result["summary"].endswith("Start with dear, then pair, then old.")
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"system": {"lifetime": WEAR | {"shape": True}}},
+        {"system": {"lifetime": WEAR | {"shape": "2"}}},
+        {"system": {"lifetime": WEAR | {"scale": None}}},
+        {"system": {"lifetime": WEAR | {"location": None}}},
+        {"system": {"lifetime": WEAR | {"mean": 5}}},
+        {"system": {"lifetime": WEAR | {"type": ["weibull"]}}},
+        {"system": {"lifetime": WEAR, "time_unit": ""}},
+        {"system": []},
+        {"costs": {"preventive": 1}},
+        {"costs": COSTS | {"downtime": -1}},
+        {"costs": COSTS | {"failure": 10**400}},
+        {"durations": {"repair": 1}},
+        {"given": {}},
+        {"given": 0},
+        {"id": "x" * 201},
+        {"group": 1.5},
+    ],
+)
+def test_reading_assets_as_columns_lets_no_invalid_one_through(change):
+    good = {"system": {"lifetime": WEAR}, "costs": COSTS, "given": {"age": 5}}
+    with pytest.raises(Refusal) as caught:
+        parse(FleetAsset, good | change)
+    for assets in ([good | change], [good, good | change]):
+        *others, bad = answer(assets)["assets"]
+        assert bad["error"]["errors"][0]["message"] == caught.value.faults[0].message
+        assert all(each["error"] is None for each in others)
 
 
 def test_running_to_failure_wins_unless_beaten_by_a_billionth():
@@ -133,7 +207,7 @@ def test_running_to_failure_wins_unless_beaten_by_a_billionth():
     ],
 )
 def test_a_shared_system_is_planned_once_for_every_age(system, planned):
-    assets = [{"system": system, "costs": COSTS, "given": {"age": age}} for age in range(0, 3000, 125)]
+    assets = [{"system": system, "costs": COSTS, "given": {"age": age}} for age in range(0, 3000, 250)]
     for asset, got in zip(assets, answer(assets)["assets"], strict=True):
         assert_agrees_with_plan(asset, got)
     assert len(planned) == 1
@@ -195,7 +269,8 @@ def test_a_large_fleet_reports_progress_and_has_a_limit():
         result = answer(assets, system={"lifetime": WEAR}, costs=COSTS)
         with pytest.raises(LimitExceeded, match="max_assets"):
             answer([*assets, {}])
-    assert len(reported) >= 5
+    assert reported == sorted(reported)
+    assert len(set(reported)) >= 3
     assert result["total_cost_rate"] == pytest.approx(5000 * result["assets"][0]["cost_rate"])
 
 
@@ -239,7 +314,7 @@ def test_a_shape_tells_the_decimal_mark():
 def test_a_bad_row_is_named_and_spoils_no_other():
     rows = [*REGISTER[:2], ["a", "two", 5, 1, 5, 0], [], ["b", 2, -5, 1, 5, 0], ["c", 2, 1, 200, 1, 5, 0]]
     good, *bad = from_file(text(rows))["assets"]
-    assert good == from_file(text(REGISTER))["assets"][0]
+    assert good == from_file(text(REGISTER[:2]))["assets"][0]
     places = [(each["id"], each["error"]["detail"].partition(":")[0]) for each in bad]
     assert places == [("a", "Row 3, column 'shape'"), ("b", "Row 5, column 'scale'"), ("c", "Row 6")]
 

@@ -19,7 +19,7 @@ LEAST_SURVIVAL = 1e-3
 def plain_waits(curve: Curve, economics: Economics, best_age: float, rate: float, ages: Floats) -> Floats:
     """Each wait, infinite to run to failure; NaN where it takes a search. `rate` is the best cost rate."""
     waits = np.where((ages <= best_age) & (best_age < np.inf), best_age - ages, np.nan)
-    if curve.slopes is None or not (rate > 0 and curve.end.uptime < np.inf):
+    if curve.slopes is None or not (rate > 0 and economics.loss.denominator.of(curve.end) < np.inf):
         return waits
     cost, length = economics.loss
     net_cost = cost.plus(-rate, length)

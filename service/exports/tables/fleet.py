@@ -5,11 +5,26 @@ from collections.abc import Iterator
 from ..answer import Result, warning_codes
 from ..table import AnswerTable, listed
 
+_RELEASED = ("id", "age", "cost_rate", "saving", "due_in", "error")
+# `best_age` repeats `age`, whose bare name could be taken for the present age.
+_ADDED = (
+    "present_age",
+    "overdue_by",
+    "due_date",
+    "status",
+    "rank",
+    "best_age",
+    "deferral_rate",
+    "present_value",
+)
+
 
 def table(result: Result) -> AnswerTable:
-    assets = (asset | {"error": asset["error"] and asset["error"]["detail"]} for asset in result["assets"])
-    plain = listed(assets, ("id", "age", "cost_rate", "saving", "due_in", "error"))
-    return plain._replace(codes=_codes_by_asset(result))
+    assets = (
+        asset | {"error": asset["error"] and asset["error"]["detail"], "best_age": asset["age"]}
+        for asset in result["assets"]
+    )
+    return listed(assets, _RELEASED, _ADDED)._replace(codes=_codes_by_asset(result))
 
 
 def _codes_by_asset(result: Result) -> Iterator[list[str]]:

@@ -1,0 +1,101 @@
+"""What it costs to put a renewal off, and which renewals a limited budget should buy.
+
+The deferral cost is the next-maintenance objective after one period, less its value now. For a unit with no
+stops, remaining life T and best cost rate g:
+
+    (c_failure − c_preventive) P(T ≤ Δ) − g E[min(T, Δ)]
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Booleans, Floats, Integers, product, quiet
+from .columns import distinct, take
+from .description import Fleet, States
+from .discounting import span_totals
+
+# Prices that add up to the budget must fit in it, whatever their rounding.
+ROUNDING = 1 + 1e-9
+
+
+class Deferrals(NamedTuple):
+    cost: Floats
+    failure_probability: Floats
+
+
+@quiet
+def deferrals(fleet: Fleet, period: float) -> Deferrals:
+    """Each asset's deferral cost, and its chance of failing meanwhile. Equal states tie exactly."""
+    first, numbers = distinct([fleet.states.asset_class, fleet.states.life, fleet.states.age])
+    states = take(fleet.states, first)
+    lives = fleet.lives.of(states.life)
+    uptime, risk, _ = span_totals(lives, states.age, period, fleet.discount_rate)
+    parts = _stepwise(fleet, states, period, 32)[2] if fleet.lives.has_parts else 0.0
+    probability = -np.expm1(-lives.gained(states.age, period))
+    return Deferrals(_net_cost(fleet, states, uptime, risk, parts)[numbers], probability[numbers])
+
+
+@quiet
+def rough_deferral_costs(fleet: Fleet, states: States, period: float, steps: int) -> Floats:
+    """The same costs, quickly, with the hazard taken as constant within each of a few steps."""
+    return _net_cost(fleet, states, *_stepwise(fleet, states, period, steps))
+
+
+@quiet
+def deferral_rates(fleet: Fleet, shares: Floats) -> Floats:
+    """The cost of waiting, per unit of time, over these small shares of each class's spread of life."""
+    states = fleet.states
+    moment = np.maximum(shares * fleet.spreads[states.asset_class], 1e-8 * states.age)
+    uptime, risk, parts = _stepwise(fleet, states, moment, 1)
+    return _net_cost(fleet, states, uptime, risk, parts) / uptime
+
+
+@quiet
+def urgencies(costs: Floats, prices: Floats) -> Floats:
+    """The cost of waiting over the price of acting, by which assets are ranked."""
+    return np.where(costs == 0, 0.0, costs / prices)
+
+
+def within_budget(histories: Integers, prices: Floats, budget: float) -> Booleans:
+    """Take each renewal in turn that the rest of the money covers. Each history has the budget to itself.
+
+    The renewals come sorted by history, and then by urgency.
+    """
+    taken, waiting = np.zeros(prices.size, dtype=bool), np.arange(prices.size)
+    left = np.full(int(histories.max(initial=0)) + 1, budget * ROUNDING)
+    while (waiting := waiting[prices[waiting] <= left[histories[waiting]]]).size:
+        history, price = histories[waiting], prices[waiting]
+        spent, leads = price.cumsum(), np.diff(history, prepend=-1) != 0
+        spent -= (spent - price)[leads][leads.cumsum() - 1]
+        fits = leads | (spent <= left[history])
+        taken[waiting[fits]] = True
+        left -= np.bincount(history[fits], price[fits], left.size)
+        waiting = waiting[~fits]
+    return taken
+
+
+def _net_cost(fleet: Fleet, states: States, uptime: Floats, risk: Floats, parts: Floats | float) -> Floats:
+    classes, own = fleet.classes, states.asset_class
+    costs: Floats = classes.net_per_risk[own] * risk + classes.net_per_uptime[own] * uptime + parts
+    return costs
+
+
+def _stepwise(
+    fleet: Fleet, states: States, length: Floats | float, steps: int
+) -> tuple[Floats, Floats, Floats]:
+    """Discounted U, P and C over the length."""
+    lives, step, discount = fleet.lives.of(states.life), length / steps, fleet.discount_rate * length / steps
+    spent = lives.cumulative_hazard(states.age)
+    uptime, risk, parts, before = np.zeros((4, states.age.size))
+    for done in range(steps):
+        after = np.minimum(lives.gained(states.age, (done + 1) * step, spent), 1e300)
+        weight, gained = np.exp(-before - done * discount), after - before
+        decay = np.maximum(gained + discount, 1e-300)
+        share = weight * -np.expm1(-decay) / decay
+        uptime += share * step
+        risk += product(share, gained)
+        if fleet.lives.has_parts:
+            parts += weight * np.exp(-discount / 2) * lives.parts(states.age + done * step, step, gained)
+        before = after
+    return uptime, risk, parts
