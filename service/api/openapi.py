@@ -12,7 +12,7 @@ from pydantic import BaseModel
 
 from .. import __version__
 from ..operations.operation import Operation
-from ..operations.registry import OPERATIONS
+from ..operations.registry import OPERATIONS, STARTING
 from ..runtime import bodies
 from ..schemas.problem import Problem
 from ..schemas.service import Health, Job, Readiness
@@ -30,7 +30,6 @@ Set `format` to `svg` to see the answer as a chart.
 All times share one unit, which you choose. An infinite or undefined number is `null`. An error is an
 RFC 9457 problem that points at the field to mend. Work that outlasts the wait is answered with 202 and a job.
 """
-_STARTING_ROUTES = ("plan", "fit", "availability", "schedule", "fleet", "forecast")
 _START, _EXPORTS = "Start here", "Exports"
 _TAGS = {
     _START: "The questions that most people come with. Each is also listed under its own topic.",
@@ -70,7 +69,7 @@ def examples(route: str) -> dict[str, Any]:
 def document() -> Json:
     """The whole specification."""
     # Swagger UI lists each tag's routes in the order of the paths.
-    names = dict.fromkeys([*(name for name in _STARTING_ROUTES if name in OPERATIONS), *OPERATIONS])
+    names = dict.fromkeys([*(operation.name for operation in STARTING), *OPERATIONS])
     paths = {path: item for name in names for path, item in _computing_paths(OPERATIONS[name]).items()}
     key = {"type": "http", "scheme": "bearer", "description": "Needed only where OVERHAUL_API_KEYS is set."}
     return {
@@ -122,7 +121,7 @@ def _computing_paths(operation: Operation) -> Json:
     }
     with_examples = content | {"application/json": content["application/json"] | {"examples": named}}
     paths[path]["post"]["requestBody"] = body | {"content": with_examples}
-    if operation.name in _STARTING_ROUTES:
+    if operation in STARTING:
         # A generated client files a route under its first tag.
         paths[path]["post"]["tags"] = [operation.tag, _START]
     return paths

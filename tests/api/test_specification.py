@@ -16,7 +16,7 @@ from schemathesis.specs.openapi.checks import (
 from overhaul.api import openapi
 from overhaul.api.app import create_app
 from overhaul.engine.errors import Refusal
-from overhaul.operations.registry import OPERATIONS
+from overhaul.operations.registry import OPERATIONS, STARTING
 from overhaul.schemas.problem import StatusRefusal, status_of
 from overhaul.settings import Settings, variable
 from tests.support.live import ROOT, Service
@@ -84,7 +84,7 @@ def test_a_generated_client_takes_a_job_result_for_the_type_of_its_route(route):
 def test_swagger_ui_leads_with_the_starting_routes():
     first = DOCUMENT["tags"][0]["name"]
     leading = [path for path, method in ROUTES if first in DOCUMENT["paths"][path][method]["tags"]]
-    assert leading[:2] == ["/v1/plan", "/v1/fit"] and "/v1/signature" not in leading
+    assert leading == [f"/v1/{operation.name}" for operation in STARTING]
 
 
 def test_every_route_has_two_examples():
