@@ -10,8 +10,6 @@ from numba import extending
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
 
-from .state import State
-
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The kernel allocates nothing, so it can do without reference counts, which would take most of its time.
@@ -29,16 +27,16 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
 
 
-def entry_point(function: Callable[[State, int], bool]) -> Callable[[State, int], bool]:
+def entry_point(function: Function) -> Function:
     """Compile the function that Python calls."""
     # numba names its cache by this name, and would notice a change in the function's own file only.
     sources = b"".join(Path(__file__).with_name(name).read_bytes() for name in _SOURCES)
     function.__qualname__ += "_" + sha256(sources).hexdigest()[:12]
     try:
-        return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
     except RuntimeError:
         # No folder can be written to, so each process compiles for itself.
-        return numba.njit(nogil=True, **_OPTIONS)(function)
+        return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
 
 
 class _Reference(numba.types.Type):

@@ -76,7 +76,7 @@ def one_event(simulator: Simulator, time: float) -> LongRun:
     down = min(float((weights * outages).max()), 1.0)
     visit = plant.prices.visit * any(isinstance(policy, Calendar) for policy in policies)
     shared = plant.prices.downtime * down, plant.prices.failure / time, visit / time
-    costs = CostRates(*(weights * prices).max(axis=1).tolist(), *shared)
+    costs = CostRates._make([*(weights * prices).max(axis=1).tolist(), *shared])
     return LongRun(
         availability=down,
         unavailability=down,

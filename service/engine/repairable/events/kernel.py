@@ -6,8 +6,6 @@ tasks fall due; the history is looked at. Within each kind, parts go in the syst
 
 import math
 
-import numpy as np
-
 from .compiling import by_reference, compiled, entry_point, inlined
 from .primitives import draw, earliest, schedule, spread, time_at, uniform
 from .state import (
@@ -26,12 +24,13 @@ from .state import (
     TESTS,
     WEAR,
     State,
+    arguments,
 )
 
 # Times that differ by less than this share are one instant, as 3 × 0.1 and 0.3 are.
 ROUNDING = 1e-14
 SYSTEM = -1
-UP, DOWN = np.array([1, -1])
+UP, DOWN, FIRST = arguments(1, -1, 0)
 
 
 @entry_point
@@ -279,4 +278,4 @@ def restart(state: State) -> None:
         draw_life(state, index)
         plan_wear(state, index)
     evaluate_gates(state)
-    assign_duties(state, np.int64(0), len(state.duties))
+    assign_duties(state, FIRST, len(state.duties))

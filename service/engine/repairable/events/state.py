@@ -1,6 +1,6 @@
 """The arrays that the compiled simulator works on. A plant is data here, so one compilation serves all."""
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,16 +12,22 @@ Records = NDArray[Any]
 # One of its records.
 Record = Any
 
+
+def arguments(*values: int) -> list[int]:
+    """Constants to pass to compiled functions. For each plain integer numba would compile them anew."""
+    return cast(list[int], list(np.array(values, np.int64)))
+
+
 # What a part's failure and its calendar task lead to.
 RENEWED, PATCHED, BLOCK, HIDDEN = range(4)
 # A part's three random streams. The last two are also the jobs that a crew does.
-LIFE, REPAIR, RENEWAL = np.arange(3)
+LIFE, REPAIR, RENEWAL = arguments(0, 1, 2)
 NO_JOB = LIFE
 # What is tallied for each part. The system's own column holds its downtime, and its visits as TESTS.
 DOWNTIME, RENEWALS, FAILURES, TESTS, STOPS = range(5)
 TALLIES = 5
 # The roots of the agenda's two trees.
-FINISH, WEAR = np.arange(2, 4)
+FINISH, WEAR = arguments(2, 3)
 
 
 def _record(reals: str = "", integers: str = "", places: str = "") -> np.dtype[np.void]:
