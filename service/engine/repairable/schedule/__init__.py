@@ -1,0 +1,1 @@
+"""The best ages and intervals for a plant's parts, chosen together."""

@@ -1,0 +1,173 @@
+"""A schedule in words: the tasks, the saving, and what to know before acting on them."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...arrays import Integers
+from ...notices import Notice
+from ...wording import in_full, percent, rounded, rounded_down
+from ..policies import Calendar, Inspection
+from .planning import Schedule, wears_without_end
+from .problem import Problem
+from .unpriced import at_ends
+
+MOST_TASKS, MOST_NAMED = 5, 3
+# A smaller saving is not worth having.
+WORTHWHILE = 0.001
+# Advice that gives up more availability than this, with no price on downtime, is flagged.
+MOST_AVAILABILITY_LOST = 0.01
+
+
+def advice(schedule: Schedule, time_unit: str | None) -> str:
+    """The sentences that come before the summary of the schedule's availability."""
+    unit = time_unit or "time units"
+    sentences = [*_target(schedule), *_tasks(schedule, unit), *_packages(schedule), *_saving(schedule)]
+    return " ".join(f"{sentence[0].upper()}{sentence[1:]}." for sentence in sentences)
+
+
+def _name(problem: Problem, choice: int) -> str:
+    members, group = problem.choices[choice]
+    if len(members) == 1:
+        return f"'{problem.plant.system.structure.names[members[0]]}'"
+    return f"the {len(members):,} components" + (f" of '{group}'" if group else "")
+
+
+def _names(problem: Problem, choices: Integers | list[int]) -> str:
+    *names, last = (_name(problem, choice) for choice in choices[:MOST_NAMED])
+    if more := len(choices[MOST_NAMED:]):
+        names, last = [*names, last], f"{more:,} more"
+    return f"{', '.join(names)} and {last}" if names else last
+
+
+def _target(schedule: Schedule) -> Iterator[str]:
+    if not schedule.feasible:
+        target = in_full(schedule.problem.goal.min_availability or 0.0)
+        found = "meets" if schedule.found.proven else "that was found meets"
+        yield f"no schedule {found} the availability of {target}; this one comes closest"
+
+
+def _tasks(schedule: Schedule, unit: str) -> Iterator[str]:
+    """The tasks that are worth most come first, and tests before those."""
+    problem, (values, appraisal, _) = schedule.problem, schedule.found
+    worth = appraisal.worth[int(problem.goal.objective == "availability")]
+    order = np.argsort(-np.nan_to_num(worth, nan=np.inf), kind="stable")
+    tasks: dict[tuple[str, str], list[int]] = {}
+    for choice in order[np.isfinite(values[order])].tolist():
+        tasks.setdefault(_task(problem, choice, float(values[choice]), unit), []).append(choice)
+    for (verb, when), choices in list(tasks.items())[:MOST_TASKS]:
+        yield f"{verb} {_names(problem, choices)} {when}"
+    if more := sum(map(len, list(tasks.values())[MOST_TASKS:])):
+        yield f"the list has {more:,} more task{'s' * (more > 1)}"
+    if (dropped := np.flatnonzero(np.isinf(values) & ~problem.is_patched)).size:
+        yield f"run {_names(problem, dropped)} to failure"
+    if (dropped := np.flatnonzero(np.isinf(values) & problem.is_patched)).size:
+        yield f"patch {_names(problem, dropped)} at each failure, with no planned renewal"
+
+
+def _task(problem: Problem, choice: int, value: float, unit: str) -> tuple[str, str]:
+    """What is done, and when. An age that a target holds down is never rounded up."""
+    policy = problem.plant.maintenance[problem.choices[choice].members[-1]].policy
+    if isinstance(policy, Calendar):
+        when = f"every {in_full(value)} {unit}" + ", in turn" * (policy.stagger > 0)
+        return "test" if isinstance(policy, Inspection) else "renew", when
+    if not problem.allowed:
+        value = rounded_down(value) if problem.goal.min_availability else rounded(value)
+    return "renew", f"at an age of {in_full(value)} {unit}"
+
+
+def _packages(schedule: Schedule) -> Iterator[str]:
+    tasks, count = sum(len(package.components) for package in schedule.packages), len(schedule.packages)
+    if tasks > count:
+        yield f"the {tasks:,} calendar tasks make {count:,} work package{'s' * (count > 1)}"
+    if schedule.problem.allowed and schedule.problem.choices:
+        proven = "no other combination of the listed intervals is better"
+        yield (
+            proven if schedule.found.proven else "this is the best combination found, and is not proven best"
+        )
+
+
+def _saving(schedule: Schedule) -> Iterator[str]:
+    baseline, saving, goal = schedule.baseline, schedule.saving, schedule.problem.goal
+    if wears_without_end(schedule.plant):
+        yield "without planned renewals, the patched parts would fail ever more often"
+    elif baseline is None or baseline is schedule.solution:
+        return
+    elif goal.objective == "availability":
+        if before := baseline.figures.long_run.unavailability:
+            cut = 1 - schedule.figures.unavailability / before
+            change = f"{percent(abs(cut))} {'less' if cut >= 0 else 'more'}"
+            yield f"that is {change} downtime than running to failure"
+    elif saving is not None:
+        about = "about " * (schedule.solution.standard_error is not None)
+        if abs(saving) < 2 * _saving_error(schedule):
+            yield "the simulation cannot tell its cost from that of running to failure"
+        elif saving < 0:
+            yield f"that costs {about}{percent(-saving, math.inf)} more than running to failure"
+        elif saving < WORTHWHILE and not goal.min_availability:
+            yield "that saves under 0.1% against running to failure, which is not worth having"
+        else:
+            yield f"that saves {about}{percent(saving)} of the cost of running to failure"
+
+
+def _saving_error(schedule: Schedule) -> float:
+    assert schedule.baseline
+    errors = (each.standard_error for each in (schedule.solution, schedule.baseline))
+    noise = math.hypot(*(each.long_run.cost_rate for each in errors if each))
+    return noise / schedule.baseline.figures.long_run.cost_rate
+
+
+def cautions(schedule: Schedule) -> Iterator[Notice]:
+    """The warnings about the choice itself."""
+    problem, values = schedule.problem, schedule.found.values
+    if not problem.choices:
+        yield Notice(
+            "nothing_to_choose",
+            "No `age` or `interval` is left out, so this is the maintenance as given. To have one chosen, "
+            'give a component a policy without it, such as {"type": "age"}.',
+        )
+    if not schedule.feasible:
+        yield Notice(
+            "nothing_feasible",
+            "The schedule does not meet `min_availability`; it has the least downtime that was found. "
+            "Lower the target, allow other intervals, shorten the stops or add redundancy.",
+        )
+    yield from _unpriced(schedule)
+    shortest, longest = at_ends(problem, values)
+    if (parked := np.flatnonzero(schedule.parked)).size:
+        yield Notice(
+            "renews_at_once",
+            f"It would cost least to renew {_names(problem, parked)} without pause and never run it, so it "
+            "is run to failure instead. Give its `costs.preventive`.",
+        )
+    if (hurried := np.flatnonzero(shortest)).size:
+        yield Notice(
+            "renews_at_once",
+            f"The more often the task on {_names(problem, hurried)} is done the better, so its value is only "
+            "the shortest that was searched. Give the task its price and duration, or list `intervals`.",
+        )
+    if (untested := np.flatnonzero(longest & problem.is_test)).size:
+        yield Notice(
+            "tests_do_not_pay",
+            f"Testing {_names(problem, untested)} costs more than it saves, so the interval is only the "
+            "longest that was searched, and the part would mostly lie failed. Check `costs.downtime`.",
+        )
+
+
+def _unpriced(schedule: Schedule) -> Iterator[Notice]:
+    goal, baseline = schedule.problem.goal, schedule.baseline
+    if goal.per_uptime:
+        yield Notice(
+            "downtime_unpriced",
+            "It would cost least to keep parts standing still, because `costs.downtime` is missing or too "
+            "low. The schedule has the least cost per unit of uptime instead. Give downtime its price.",
+        )
+    elif goal.objective == "cost" and not schedule.plant.prices.downtime and not goal.min_availability:
+        lost = schedule.figures.unavailability - baseline.figures.long_run.unavailability if baseline else 0.0
+        if lost > MOST_AVAILABILITY_LOST or schedule.problem.is_test.any():
+            yield Notice(
+                "downtime_unpriced",
+                "`costs.downtime` is 0, so standing still looks cheap, and this schedule gives up "
+                "availability to save money. Give downtime its price, or set `min_availability`.",
+            )
