@@ -8,6 +8,7 @@ import pytest
 
 from overhaul import exports
 from overhaul.api.openapi import examples
+from overhaul.operations.registry import OPERATIONS
 from tests.support.live import alive, eventually
 from tests.support.samples import directly, plan, problem
 
@@ -165,3 +166,10 @@ def test_charts_are_drawn_outside_the_api_and_outlast_a_dead_helper(server, clie
 def test_a_misspelt_format_of_a_result_is_refused(server):
     response = server.http.get(server.submit("plan", plan()) + "/result?fromat=csv")
     assert "'format'" in problem(response, 422, "invalid_request")["detail"]
+
+
+@pytest.mark.parametrize("route", [name for name, operation in OPERATIONS.items() if operation.file_input])
+def test_a_file_reaches_its_reader_under_each_documented_type(client, route):
+    for media_type in OPERATIONS[route].file_input.media_types:
+        response = client.post(f"/v1/{route}", content=b"<nothing/>", headers={"Content-Type": media_type})
+        assert response.status_code in (400, 422) and "not valid JSON" not in response.text
