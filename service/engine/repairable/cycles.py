@@ -27,7 +27,7 @@ from .policies import Duration
 
 DOWN, FAILURES, RENEWALS = range(3)
 # Histories less likely than exp(−NEGLIGIBLE) are left out of the closed form.
-NEGLIGIBLE = 32.0
+NEGLIGIBLE = 25.0
 # Pairs of a time and a term that are evaluated at once.
 CHUNK = 500_000
 CURE = "Ask about a shorter time, or use `method: simulation`."
@@ -92,12 +92,16 @@ class SharpTerms:
                 "max_calendar_tasks", counts.sum(), "patches of one part", CURE, ("maintenance",)
             )
             row, patches = _ranges(least.astype(np.int64), counts.astype(np.int64))
-            rounds = rounds[row]
+            reached = np.minimum(special.pdtr(patches, before[row]), special.gammainc(patches, after[row]))
+            likely = (reached > math.exp(-NEGLIGIBLE)) | (row + patches == 0)
+            rounds, patches = rounds[row[likely]], patches[likely]
         starts = rounds * period + patches * (patch or 0.0)
         order = starts.argsort()
         self._starts, self._patches = starts[order], patches[order]
         self._before = np.where(rounds > 0, rounds * hazard, 0.0)[order]
         after = self._before + hazard
+        # With patches: the probability that each term's next failure comes in an earlier cycle.
+        self._passed = special.gammainc(self._patches + 1, self._before) if self._patches.any() else None
         logs = special.xlogy(self._patches, after) - after - special.gammaln(self._patches + 1)
         reached = np.ones(after.size) if self._instant else np.nan_to_num(np.exp(logs))
         # The probability that each term ends in a planned stop.
@@ -109,9 +113,9 @@ class SharpTerms:
         before, patches = self._before[term], self._patches[term]
         if self._instant:
             return hazard + 0 * before
-        if not self._patches.any():
+        if self._passed is None:
             return np.exp(-before) * -np.expm1(-hazard)
-        rise: Floats = special.gammainc(patches + 1, before + hazard) - special.gammainc(patches + 1, before)
+        rise: Floats = special.gammainc(patches + 1, before + hazard) - self._passed[term]
         return rise
 
     def _failures_by(self, times: Floats) -> Floats:
@@ -193,8 +197,8 @@ class Remainder:
             for length in (cycle.repair, cycle.planned, delay)
         )
 
-    def on(self, lattice: Lattice) -> Floats:
-        """The three rows at the lattice's nodes."""
+    def on(self, lattice: Lattice) -> tuple[Floats, Floats]:
+        """The three rows at the lattice's nodes, and at every second node."""
         cycle = self._cycle
         assert self._repair is not None and self._planned is not None
         repair, repairing = lattice.stop(self._repair)
@@ -209,7 +213,7 @@ class Remainder:
         later = failures - sharp_starts * sharp_fail
         down = (later if constant_repair else failures) * repairing + renewals * stopped
         total = lattice.running_total
-        return lattice.density(np.array([down, later * total, renewals * total]))
+        return lattice.densities(np.array([down, later * total, renewals * total]))
 
     @quiet
     def _first_cycle(

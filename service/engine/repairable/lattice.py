@@ -7,12 +7,12 @@ that little wraps round its period.
 """
 
 import math
-from functools import cached_property
+from functools import lru_cache
 from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.polynomial import legendre
-from scipy import fft
+from scipy.fft import next_fast_len
 
 from .. import work
 from ..arrays import Floats, Numbers, quiet
@@ -22,7 +22,7 @@ STENCIL = np.arange(-2, 4)
 # Row j: the coefficients, by rising power of the position in a cell, of the weight of the stencil's node j.
 LAGRANGE = np.linalg.inv(np.vander(STENCIL.astype(float), increasing=True)).T
 # Nodes past the last time wanted, which keep the cut at the grid's end away from it.
-MARGIN = 16
+MARGIN = 32
 # What wraps round is weakened by exp(−DAMPING), while rounding errors grow by its square root.
 DAMPING = 24.0
 _roots, _weights = legendre.leggauss(4)
@@ -53,16 +53,43 @@ class Graded(NamedTuple):
         )
 
 
+class _Period:
+    """What all lattices with one number of nodes share. The last entries stand for nodes before time 0."""
+
+    def __init__(self, nodes: int) -> None:
+        self.length = length = 4 * next_fast_len(nodes // 2 + MARGIN, real=True)
+        places = np.arange(length)
+        self.damping = np.exp(-DAMPING / length * np.where(places < length - MARGIN, places, places - length))
+        # Spreading each node's mass over every second node is a filter, followed by a fold of the spectrum.
+        taps, offsets = np.zeros(length), 2 * STENCIL - 1
+        taps[0], taps[offsets] = 1.0, LAGRANGE @ 0.5 ** np.arange(STENCIL.size) * self.damping[offsets]
+        self._filter = np.fft.rfft(taps) / 2
+        ramp = np.zeros(length)
+        ramp[STENCIL + MARGIN] = LAGRANGE @ (1 / np.arange(1, STENCIL.size + 1))
+        self.ramp = self.transform(np.roll(ramp.cumsum(), -MARGIN))
+
+    def transform(self, weights: Floats) -> Numbers:
+        """The damped spectrum on the lattice, followed by that on one of twice the step."""
+        fine = np.fft.rfft(weights * self.damping)
+        filtered, half = fine * self._filter, self.length // 4
+        return np.concatenate([fine, filtered[: half + 1] + filtered[: half - 1 : -1].conj()])
+
+
+_period = lru_cache(maxsize=4)(_Period)
+
+
 class Lattice:
-    """The nodes 0, step, 2 × step... that reach a little past `top`. Its methods give transforms."""
+    """The nodes 0, step, 2 × step... that reach a little past `top`. Its methods give transforms.
+
+    Each transform also holds the same measure on every second node, so one calculation gives two
+    results, whose difference shows the error.
+    """
 
     def __init__(self, top: float, cells: int) -> None:
         self.step, self._nodes = top / cells, cells + MARGIN
         self.end = self.step * self._nodes
-        self._length = fft.next_fast_len(2 * self._nodes + MARGIN, real=True)
-        # The last entries of the period stand for the few nodes before time 0.
-        self._damping = np.exp(-DAMPING / self._length * np.arange(-MARGIN, self._length - MARGIN))
-        work.spend(150 * self._length)
+        work.spend(400 * self._nodes)
+        self._period = _period(self._nodes)
 
     def spread(self, cell: Numbers, positions: Floats, masses: Floats) -> Numbers:
         """Masses (points × panels) at these positions, from 0 to 1, in each panel's cell."""
@@ -70,13 +97,10 @@ class Lattice:
         for moment in moments:
             masses.sum(axis=0, out=moment)
             masses = masses * positions
-        nodes = (cell + (STENCIL[:, None] + MARGIN)).ravel()
-        return self._transform(np.bincount(nodes, (LAGRANGE @ moments).ravel(), self._length))
-
-    def _transform(self, weights: Floats) -> Numbers:
-        weights = weights * self._damping
-        spectrum: Numbers = fft.rfft(np.concatenate([weights[MARGIN:], weights[:MARGIN]]))
-        return spectrum
+        length = self._period.length
+        nodes = (cell + STENCIL[:, None]).ravel()
+        nodes[nodes < 0] += length
+        return self._period.transform(np.bincount(nodes, (LAGRANGE @ moments).ravel(), length))
 
     def atom(self, time: float) -> Numbers | float:
         """A unit mass at one time."""
@@ -85,12 +109,10 @@ class Lattice:
         position, cell = math.modf(time / self.step)
         return self.spread(np.array([int(cell)]), np.array([[position]]), np.ones((1, 1)))
 
-    @cached_property
+    @property
     def running_total(self) -> Numbers:
         """The measure dt from 0 on. Convolving with it gives a cumulative distribution."""
-        weights = np.zeros(self._length)
-        weights[STENCIL + MARGIN] = LAGRANGE @ (1 / np.arange(1, STENCIL.size + 1))
-        return self.step * self._transform(weights.cumsum())
+        return self.step * self._period.ramp
 
     def stop(self, duration: Graded | float) -> tuple[Numbers | float, Numbers | float]:
         """The distribution of a stop's length, and the measure P(it is under way at t) dt."""
@@ -106,15 +128,19 @@ class Lattice:
             np.arange(widths.size), _NODES * widths, _WEIGHTS * widths * self.step
         )
 
-    def density(self, spectra: Numbers) -> Floats:
-        """The density of each measure at the nodes, from two before time 0."""
-        weights = fft.irfft(spectra, self._length)
-        found = np.concatenate([weights[:, -2:], weights[:, : self._nodes]], axis=1)
-        return found / (self.step * self._damping[MARGIN - 2 : MARGIN + self._nodes])
+    def densities(self, spectra: Numbers) -> tuple[Floats, Floats]:
+        """Each measure's density at the nodes, and at every second node. Both start two before time 0."""
+        period, found = self._period, []
+        for stride, own in enumerate(np.split(spectra, [period.length // 2 + 1], axis=1), 1):
+            nodes = np.arange(-2, self._nodes // stride)
+            found.append(
+                np.fft.irfft(own).take(nodes, axis=1) / (stride * self.step * period.damping[stride * nodes])
+            )
+        return found[0], found[1]
 
 
 def interpolate(values: Floats, steps: Floats) -> Floats:
-    """Rows that `Lattice.density` gave, at times counted in steps."""
+    """Rows that `Lattice.densities` gave, at times counted in steps."""
     cell = steps.astype(np.int64)
     weights = LAGRANGE @ np.vander(steps - cell, STENCIL.size, increasing=True).T
     found: Floats = np.einsum("rst,st->rt", values.take(cell + (STENCIL[:, None] + 2), axis=1), weights)

@@ -1,7 +1,7 @@
 """One part's unavailability and expected failures over time, from new, with the error under control.
 
-Each of a ladder of lattices serves the last seven eighths of its span, so the step shrinks with the time.
-A lattice is compared with one of twice its step, and halved until the two agree.
+Early times need a finer step, so there are several lattices, each a sixteenth as long as the one before.
+A lattice is compared with one of twice its step, and its step is halved until the two agree.
 """
 
 import math
@@ -16,11 +16,11 @@ from .cycles import CURE, DOWN, FAILURES, Cycle, Remainder, SharpTerms
 from .lattice import Lattice, interpolate
 from .lives import mean_of, outlasts
 
-RATIO, FEWEST_CELLS, MOST_CELLS = 8, 256, 2**19
+RATIO, FEWEST_CELLS, MOST_CELLS = 16, 512, 2**19
 # A lattice must have this many nodes in a mean cycle, or it could smooth a lasting oscillation away. After
 # the most cycles that it resolves so, any oscillation has died out.
 NODES_PER_CYCLE, MOST_RESOLVED_CYCLES = 8, 8192
-DEEPEST_LEVEL = 9
+DEEPEST_LEVEL = 7
 # What two lattices may differ by at one time. The finer one is some tens of times closer.
 POINT_TOLERANCE = 3e-7
 # A value at a kink is extrapolated from these many steps before it, with these weights.
@@ -28,16 +28,15 @@ _STEPS_BEFORE, _FROM_BEFORE = np.array([8.0, 12.0, 16.0, 20.0]), np.array([10.0,
 
 
 class _Level:
-    """The remainder up to `top`, on the two finest lattices so far."""
+    """The remainder up to `top`, on the finest lattice so far and on one of twice its step."""
 
     def __init__(self, remainder: Remainder, top: float, cells: int) -> None:
         self._remainder, self.top, self.cells = remainder, top, cells // 2
-        self.fine = remainder.on(Lattice(top, self.cells))
         self.refine()
 
     def refine(self) -> None:
         self.cells *= 2
-        self.coarse, self.fine = self.fine, self._remainder.on(Lattice(self.top, self.cells))
+        self.fine, self.coarse = self._remainder.on(Lattice(self.top, self.cells))
 
     @property
     def step(self) -> float:
@@ -71,7 +70,7 @@ class RenewalCurve:
         self, cycle: Cycle, top: float, tolerance: float, most_cells: int, delay: Lifetime | None = None
     ) -> None:
         self._cycle, self._top, self._tolerance, self._delay = cycle, top, tolerance, delay
-        self._most_cells = max(min(most_cells, MOST_CELLS), 8 * FEWEST_CELLS)
+        self._most_cells = max(min(most_cells, MOST_CELLS), 4 * FEWEST_CELLS)
         uptime = cycle.age if cycle.patched else min(mean_of(cycle.lifetime), cycle.age)
         self._mean_cycle = uptime
         work.limits().check("max_curve_points", top / uptime, "lives of one part", CURE, ("maintenance",))
