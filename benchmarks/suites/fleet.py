@@ -14,8 +14,8 @@ from benchmarks.systems import Json, Units, weibull
 from overhaul.engine.arrays import Floats
 
 AGES, PERIOD, PERIODS = np.linspace(0.01, 19.99, 1000), 10.0, 5
-# The steps with which relife first reaches the 1e-4 that a forecast promises.
-RELIFE_STEPS = 251
+# The steps with which relife is as accurate as a forecast is here, and as accurate as a forecast promises.
+RELIFE_STEPS = {"as accurate as ours": (501, 5), "just within 1e-4": (31, None)}
 
 
 def _due_list_row() -> list[str]:
@@ -35,7 +35,7 @@ def _relife_failures(steps: int) -> Floats:
     return np.diff(counts.sum(axis=0)[:: (steps - 1) // PERIODS])
 
 
-def _forecast_row() -> list[str]:
+def _forecast_rows() -> Iterator[list[str]]:
     request = {
         "defaults": {"system": {"lifetime": weibull(3, 40)}, "costs": {"preventive": 1, "failure": 5}},
         "assets": [{"id": str(place), "given": {"age": age}} for place, age in enumerate(AGES.tolist())],
@@ -43,12 +43,16 @@ def _forecast_row() -> list[str]:
         "period": PERIOD,
         "periods": PERIODS,
     }
-    ours, theirs = in_turn(cold(systems.answer, "forecast", request), hushed(_relife_failures, RELIFE_STEPS))
+    peers = (hushed(_relife_failures, steps) for steps, _ in RELIFE_STEPS.values())
+    ours, *others = in_turn(cold(systems.answer, "forecast", request), *peers)
     true = (4 * _relife_failures(1001) - _relife_failures(501)) / 3
     own = errors([period.failures for period in ours.answer.periods], true).max()
     require(own < 1e-4, "a forecast differs from relife's, extrapolated to a step of 0")
-    row = compared("/v1/forecast, 1,000 aged assets", "relife", theirs, ours, 5)
-    return [*row, f"{errors(theirs.answer, true).max():.0e}", f"{own:.0e}"]
+    for (name, (steps, target)), theirs in zip(RELIFE_STEPS.items(), others, strict=True):
+        row = compared(
+            "/v1/forecast, 1,000 aged assets", f"relife at {steps} steps, {name}", theirs, ours, target
+        )
+        yield [*row, f"{errors(theirs.answer, true).max():.0e}", f"{own:.0e}"]
 
 
 def _large_request() -> Json:
@@ -72,6 +76,6 @@ def _size_rows() -> Iterator[list[str]]:
 
 def tables() -> Iterator[str]:
     header = [*HEADER, "Peer's error", "Our worst error"]
-    yield table("Fleets and forecasts", header, [_due_list_row(), _forecast_row()])
+    yield table("Fleets and forecasts", header, [_due_list_row(), *_forecast_rows()])
     header = ["Forecast", "Time", "Memory", "Target", "Standard error of the total failures"]
     yield table("100,000 assets in 20 classes, over 10 periods, with spares", header, _size_rows())

@@ -84,9 +84,12 @@ class _Solver:
             moved = abs(fine - coarse)
             unsettled = (moved > AGREEMENT * fine + self._floors(classes)).any(axis=(0, 1))
             steps *= REFINEMENT
-            if steps > min(most_steps, MOST_STEPS):
+            if unsettled.any() and steps > min(most_steps, MOST_STEPS):
                 return totals + fine.sum(axis=2), moved[..., unsettled].sum(axis=2)
-            totals += fine[..., ~unsettled].sum(axis=2)
+            # Richardson's extrapolation removes the error in the square of the step.
+            totals += np.maximum(fine + (fine - coarse) / (REFINEMENT**2 - 1), 0.0)[..., ~unsettled].sum(
+                axis=2
+            )
             classes, coarse = classes[unsettled], fine[..., unsettled]
         return totals, doubts
 
