@@ -17,6 +17,8 @@ LONGEST_CELL = 60
 # A user's text must not move the cursor, or turn the line around.
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _SHOWN_ELSEWHERE = {"summary", "warnings"}
+# What a planner acts on, though the route's table does not hold it.
+_BESIDE_THE_TABLE = {"renew_first", "spares", "uncertainty", "next_maintenance", "over_horizon"}
 
 
 def readable(route: str, result: Result) -> str:
@@ -24,7 +26,11 @@ def readable(route: str, result: Result) -> str:
     has_table = "csv" in EXPORTS.get(route, ())
     fields = {name: value for name, value in result.items() if name not in _SHOWN_ELSEWHERE}
     if has_table:
-        fields = {name: value for name, value in fields.items() if not isinstance(value, list | dict)}
+        fields = {
+            name: value
+            for name, value in fields.items()
+            if name in _BESIDE_THE_TABLE or not isinstance(value, list | dict)
+        }
     blocks = [
         _paragraph(result.get("summary") or ""),
         _table(table_of(route, result | {"warnings": []})) if has_table else "",

@@ -24,6 +24,7 @@ from ..schemas.importance import ImportanceResponse
 from ..schemas.importing import ImportResponse
 from ..schemas.plan import PlanResponse
 from ..schemas.reliability import FailedComponentsResponse, ReliabilityResponse
+from ..schemas.schedule import ScheduleResponse
 from ..schemas.structure_analysis import MinimalSetsResponse, SignatureResponse, SurvivalSignatureResponse
 from ..schemas.sweep import SweepResponse
 from .errors import public_errors
@@ -184,3 +185,9 @@ class ImportAnswer(Answer, ImportResponse):
     """A fault tree, read from an Open-PSA model."""
 
     route = "import"
+
+
+class ScheduleAnswer(Answer, ScheduleResponse):
+    """When to service each part, and what that saves."""
+
+    route = "schedule"

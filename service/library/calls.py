@@ -59,6 +59,7 @@ class Calls(ABC):
         method: Method | None = None,
         simulation: Fields | None = None,
         discount_rate: float | None = None,
+        draws: int | None = None,
         **unknown: Never,
     ) -> answers.PlanAnswer:
         """When to renew the whole system, what that costs, and what it saves.
@@ -84,6 +85,7 @@ class Calls(ABC):
         given: Fields | None = None,
         method: Method | None = None,
         simulation: Fields | None = None,
+        draws: int | None = None,
         **unknown: Never,
     ) -> answers.ReliabilityAnswer:
         """How long the system lasts with no maintenance: R(t), the hazard, the mean life and quantiles.
@@ -318,3 +320,31 @@ class Calls(ABC):
     ) -> answers.ImportAnswer:
         """Read an Open-PSA fault tree. `source` is its XML file. The answer's `system` serves any request."""
         return self._ask(answers.ImportAnswer, locals())
+
+    def schedule(
+        self,
+        source: Fields | None = None,
+        /,
+        *,
+        system: Fields | None = None,
+        maintenance: Fields | None = None,
+        costs: Fields | None = None,
+        crews: int | None = None,
+        ages_while_down: bool | None = None,
+        times: ArrayLike | None = None,
+        horizon: float | None = None,
+        method: Method | None = None,
+        simulation: Fields | None = None,
+        objective: Literal["cost", "availability"] | None = None,
+        min_availability: float | None = None,
+        intervals: ArrayLike | None = None,
+        **unknown: Never,
+    ) -> answers.ScheduleAnswer:
+        """When to service each part: every age or interval that `maintenance` leaves out, chosen together.
+
+        >>> bearing = {"lifetime": overhaul.Weibull(shape=2.5, scale=1000)}
+        >>> by_age = {"policy": {"type": "age"}, "costs": {"preventive": 1, "failure": 5}}
+        >>> round(overhaul.schedule(system=bearing, maintenance=by_age).components[0].policy.age)
+        493
+        """
+        return self._ask(answers.ScheduleAnswer, locals())

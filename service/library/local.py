@@ -52,3 +52,4 @@ drawing = _here.drawing
 availability = _here.availability
 forecast = _here.forecast
 import_model = _here.import_model
+schedule = _here.schedule

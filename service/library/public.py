@@ -11,6 +11,7 @@ from ..schemas.importance import ImportanceRequest
 from ..schemas.importing import ImportRequest
 from ..schemas.plan import Costs, Durations, PlanRequest
 from ..schemas.reliability import FailedComponentsRequest, ReliabilityRequest
+from ..schemas.schedule import ScheduleRequest
 from ..schemas.structure_analysis import MinimalSetsRequest, SignatureRequest, SurvivalSignatureRequest
 from ..schemas.sweep import SweepRequest
 from ..schemas.system import Component
@@ -30,6 +31,7 @@ from .answers import (
     MinimalSetsAnswer,
     PlanAnswer,
     ReliabilityAnswer,
+    ScheduleAnswer,
     SignatureAnswer,
     SurvivalSignatureAnswer,
     SweepAnswer,
@@ -61,6 +63,7 @@ from .local import (
     minimal_sets,
     plan,
     reliability,
+    schedule,
     signature,
     survival_signature,
     sweep,
@@ -108,6 +111,8 @@ __all__ = [
     "PlanRequest",
     "ReliabilityAnswer",
     "ReliabilityRequest",
+    "ScheduleAnswer",
+    "ScheduleRequest",
     "ServiceError",
     "SignatureAnswer",
     "SignatureRequest",
@@ -130,6 +135,7 @@ __all__ = [
     "minimal_sets",
     "plan",
     "reliability",
+    "schedule",
     "signature",
     "survival_signature",
     "sweep",

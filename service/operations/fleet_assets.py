@@ -15,7 +15,7 @@ from ..engine.errors import Fault, Refusal
 from ..engine.notices import Notice
 from ..files.cells import quoted
 from ..files.register import Register, read_register
-from ..schemas.calendar import days_in
+from ..schemas.calendar import dates_after, days_in
 from ..schemas.covariance import COVARIANCE_UNUSED
 from ..schemas.file_options import FleetFileOptions
 from ..schemas.fleet import FleetDefaults, FleetRequest
@@ -147,14 +147,3 @@ class FleetAssets:
                 first.setdefault(code, (index, message))
         for code, (index, message) in first.items():
             yield Notice(code, f"For {counts[code]:,} of the assets, first /assets/{index}: {message}")
-
-
-def dates_after(start: date, days: Floats) -> list[date | None]:
-    """The day that lies each number of days after `start`; None past the calendar's end."""
-    inside = days < (date.max - start).days
-    # A whole number of days must not round down to the day before.
-    whole = np.floor(np.where(inside, days, 0.0) + 1e-9).astype("timedelta64[D]")
-    dates: list[date | None] = np.where(
-        inside, np.datetime64(start) + whole, np.datetime64("NaT", "D")
-    ).tolist()
-    return dates

@@ -15,7 +15,7 @@ from ..engine.fleet.summary import forecast_summary
 from ..engine.notices import Notice
 from ..engine.wording import number
 from ..schemas.base import warnings_from
-from ..schemas.calendar import days_in
+from ..schemas.calendar import dates_after, days_in
 from ..schemas.forecast import (
     AssetError,
     BudgetEffect,
@@ -31,7 +31,7 @@ from ..schemas.forecast import (
     Renewal,
 )
 from ..schemas.validation import parse
-from .fleet_assets import FleetAssets, dates_after
+from .fleet_assets import FleetAssets
 from .fleet_columns import NO_UNIT
 from .operation import FileInput, Operation
 

@@ -12,12 +12,14 @@ from .importing import IMPORT
 from .operation import Operation
 from .plan import PLAN
 from .reliability import FAILED_COMPONENTS, RELIABILITY
+from .schedule import SCHEDULE
 from .structure_analysis import MINIMAL_SETS, SIGNATURE, SURVIVAL_SIGNATURE
 from .sweep import SWEEP
 
 _ALL: list[Operation] = [
     PLAN,
     AVAILABILITY,
+    SCHEDULE,
     RELIABILITY,
     FAILED_COMPONENTS,
     IMPORTANCE,
@@ -35,6 +37,6 @@ _ALL: list[Operation] = [
 ]
 
 # The routes that people start from, which Swagger UI shows first.
-STARTING = [PLAN, FIT, AVAILABILITY, FLEET, FORECAST]
+STARTING = [PLAN, FIT, AVAILABILITY, SCHEDULE, FLEET, FORECAST]
 
 OPERATIONS = {operation.name: operation for operation in _ALL}

@@ -17,13 +17,18 @@ from ..schemas.problem import detail_of
 from ..schemas.sweep import SweepError, SweepRequest, SweepResponse
 from ..schemas.validation import parse
 from .availability import AVAILABILITY
+from .forecast import FORECAST
 from .importance import IMPORTANCE
 from .operation import Operation
 from .plan import PLAN
 from .reliability import RELIABILITY
+from .schedule import SCHEDULE
 from .sweep_columns import default_columns, item_names
 
-ROUTES = {operation.name: operation for operation in (PLAN, AVAILABILITY, RELIABILITY, IMPORTANCE)}
+ROUTES = {
+    operation.name: operation
+    for operation in (PLAN, AVAILABILITY, SCHEDULE, FORECAST, RELIABILITY, IMPORTANCE)
+}
 
 
 def sweep(request: SweepRequest) -> SweepResponse:
@@ -46,6 +51,7 @@ def sweep(request: SweepRequest) -> SweepResponse:
     warned: dict[str, list[tuple[int, str]]] = {}
     # An index is named only if it stands for the same thing in every cell.
     items: list[dict[int, str]] | None = None
+    time_unit = first.system.time_unit if hasattr(first, "system") else None
     with work.running(work.current()):
         for row, values in enumerate(grid):
             try:
@@ -56,6 +62,7 @@ def sweep(request: SweepRequest) -> SweepResponse:
                 rows.append([*values, *[None] * len(reads)])
                 refusals[row] = refusal.with_traceback(None)
             else:
+                time_unit = time_unit or getattr(answer, "time_unit", None)
                 found = [item_names(answer, steps) for steps in reads]
                 items = [
                     dict(new.items() & old.items()) for new, old in zip(found, items or found, strict=True)
@@ -76,7 +83,7 @@ def sweep(request: SweepRequest) -> SweepResponse:
         varied=len(paths),
         rows=rows,
         errors=[SweepError(row=row, detail=detail_of(refusal)) for row, refusal in refusals.items()],
-        time_unit=first.system.time_unit,
+        time_unit=time_unit,
         warnings=warnings_from(
             Notice(code, f"In {len(seen)} of {cells} cells, first in row {seen[0][0]}: {seen[0][1]}")
             for code, seen in warned.items()
@@ -122,7 +129,8 @@ def _first_valid(
         try:
             cell = _cell(request, operation, paths, values)
             with relocated((), ("request",)):
-                cell.system.build_structure()
+                if hasattr(cell, "system"):
+                    cell.system.build_structure()
             return cell
         except Refusal as refusal:
             refusals = refusals or [refusal]

@@ -4,13 +4,17 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import Any
 
+from ..engine.errors import Refusal
+from ..engine.repairable.policies import Calendar
 from ..engine.wording import number
 from ..schemas.availability import AvailabilityRequest
 from ..schemas.base import Response
+from ..schemas.forecast import ForecastRequest
 from ..schemas.importance import ImportanceRequest
 from ..schemas.plan import PlanRequest
 from ..schemas.pointers import value_at
 from ..schemas.reliability import ReliabilityRequest
+from ..schemas.schedule import ScheduleRequest
 
 _FIGURES = {"cost": "cost_rate", "availability": "availability"}
 # Default columns for the times, or the components, of one request.
@@ -26,10 +30,26 @@ def default_columns(cell: Any, variants: Iterator[Any]) -> list[str]:
         case ReliabilityRequest():
             places = range(min(len(cell.times or []), MOST_DEFAULTS))
             return ["/mttf", "/std", *(f"/reliability/{place}" for place in places)]
+        case ScheduleRequest():
+            return ["/cost_rate", "/availability", "/saving", *_free_parameters(cell)]
+        case ForecastRequest():
+            return ["/totals/failures", "/totals/cost", "/totals/preventive"]
         case AvailabilityRequest():
             return ["/cost_rate", "/availability", "/unavailability", "/failure_rate"]
         case _:
             return _plan_columns(cell, variants)
+
+
+def _free_parameters(cell: ScheduleRequest) -> list[str]:
+    try:
+        assignments = cell.assign()[1]
+    except Refusal:
+        return []
+    return [
+        f"/components/{place}/policy/{'interval' if isinstance(maintenance.policy, Calendar) else 'age'}"
+        for place, (maintenance, _, free) in enumerate(assignments)
+        if free
+    ][:MOST_DEFAULTS]
 
 
 def _plan_columns(cell: PlanRequest, variants: Iterator[PlanRequest]) -> list[str]:

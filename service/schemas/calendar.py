@@ -3,8 +3,10 @@
 from datetime import date
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import BeforeValidator
 
+from ..engine.arrays import Floats
 from .base import field_error
 
 DAYS_IN_A_YEAR = 365.25
@@ -27,6 +29,24 @@ _DAYS = {
 def days_in(unit: str | None) -> float | None:
     """The length of a `time_unit` in days; None for one such as km, or for none."""
     return _DAYS.get((unit or "").strip().lower())
+
+
+def dates_after(start: date, days: Floats) -> list[date | None]:
+    """The day that lies each number of days after `start`; None past the calendar's end.
+
+    A whole number of mean months ends on the same day of the month, or on the last day of a shorter one.
+    """
+    inside, first = days < (date.max - start).days - 40, np.datetime64(start)
+    days = np.where(inside, days, 0.0)
+    # A whole number of days must not round down to the day before.
+    dates = first + np.floor(days + 1e-9).astype("timedelta64[D]")
+    months = days * 12 / DAYS_IN_A_YEAR
+    whole = np.flatnonzero(abs(months - months.round()) < 1e-9 * months)
+    month = first.astype("datetime64[M]") + months[whole].round().astype("timedelta64[M]")
+    same_day = month + np.timedelta64(start.day - 1, "D")
+    dates[whole] = np.minimum(same_day, month + np.timedelta64(1, "M") - np.timedelta64(1, "D"))
+    listed: list[date | None] = np.where(inside, dates, np.datetime64("NaT", "D")).tolist()
+    return listed
 
 
 def _day(value: Any) -> date:

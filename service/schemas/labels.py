@@ -17,6 +17,8 @@ _PHRASES = {
     r"durations/failure": "length of a stop after a failure",
     r"structure/n": "number of components",
     r"structure/(\w)": r"structure's \1",
+    r"totals/preventive": "planned renewals in all",
+    r"totals/(\w+)": r"\1 in all",
     r"given/age": "present age",
     r"recommended/policy/type": "recommended policy",
     r"recommended/policy/(\w+)": r"recommended \1",

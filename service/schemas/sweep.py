@@ -24,7 +24,9 @@ class SweepAxis(Schema):
 class SweepRequest(Schema):
     """How does the answer change with these inputs?"""
 
-    route: Annotated[Literal["plan", "availability", "reliability", "importance"], ANY_CASE]
+    route: Annotated[
+        Literal["plan", "availability", "schedule", "forecast", "reliability", "importance"], ANY_CASE
+    ]
     """The route that answers each cell."""
     request: dict[str, Any]
     """A request to that route."""

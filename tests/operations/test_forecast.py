@@ -36,6 +36,8 @@ def test_the_work_list_is_dated_and_ranked_as_the_fleet_ranks_it():
     ]
     assert [job.id for job in answer.renew_first] == ["T60", "T45", "T32"]
     assert answer.totals.end_date == date(2028, 1, 1)
+    monthly = ask("forecast", **(REQUEST | {"period": 1 / 12}), as_of="2024-01-31").periods
+    assert [str(each.end_date) for each in monthly] == ["2024-02-29", "2024-03-31", "2024-04-30"]
 
 
 def test_a_register_gives_the_forecast_of_its_assets():

@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 from overhaul.engine import work
+from overhaul.schemas.pointers import steps_of, value_at, with_value
 from tests.support.calls import ask, refused
 from tests.support.reference import k_out_of_n, line, weibull
 
@@ -117,3 +118,37 @@ def test_columns_are_named_in_words():
     fixed = sweep(shapes, route="reliability", request={"system": system, "times": [0.5]})
     varied = sweep(("/times/0", [1, 2]), route="reliability", request={"system": system, "times": [0.5]})
     assert (fixed.labels[-1], varied.labels[-1]) == ("Reliability at time 0.5", "Reliability (entry 1)")
+
+
+_WEARING = {"lifetime": {"type": "weibull", "shape": 3, "scale": 100}}
+_PRICES = {"preventive": 1, "failure": 5}
+_PLANT = {"system": _WEARING, "maintenance": {"policy": {"type": "age"}, "costs": _PRICES}}
+_FORECAST = {
+    "assets": [{"system": _WEARING, "costs": _PRICES, "given": {"age": 90}}],
+    "period": 10,
+    "periods": 2,
+    "simulation": {"samples": 100},
+}
+
+
+@pytest.mark.parametrize(
+    ("route", "request_body", "pointer", "values", "label"),
+    [
+        (
+            "availability",
+            _PLANT | {"maintenance": {"durations": {"failure": 9}}},
+            "/costs/downtime",
+            [1, 5],
+            "Cost rate",
+        ),
+        ("schedule", _PLANT, "/costs/failure", [0, 20], "Policy age of 1"),
+        ("forecast", _FORECAST, "/budget", [0, 2], "Failures in all"),
+    ],
+)
+def test_each_cell_of_a_newer_route_is_its_own_answer(route, request_body, pointer, values, label):
+    swept = ask("sweep", route=route, request=request_body, vary=[{"pointer": pointer, "values": values}])
+    place = swept.labels.index(label)
+    for row, value in zip(swept.rows, values, strict=True):
+        alone = ask(route, **with_value(request_body, steps_of(pointer), value))
+        assert row[place] == value_at(alone, steps_of(swept.columns[place]))
+    assert swept.rows[0][place] != swept.rows[1][place]

@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...engine.arrays import Floats
+from ...engine.wording import singular
 from ..answer import Result
 from ..drawing import BLUE, GREY, ORANGE, RED, WIDTH, drawable, label_axes, number, unit_of, whole_ticks
 
@@ -35,7 +36,8 @@ def chart(figure: Figure, result: Result) -> str:
     _failures(panels[1], places, column("failures"), periods)
     if waits:
         panels[2].bar(places, column("backlog"), width, color=GREY)
-    period_label = f"Period ({number(periods[0]['end'])} {unit_of(result)} each"
+    length, unit = periods[0]["end"], unit_of(result)
+    period_label = f"Period ({number(length)} {unit if length != 1 else singular(unit)} each"
     period_label += f", from {result['as_of']})" if result["as_of"] else ")"
     for axes, label in zip(panels, ("Expected cost", "Failures", "Assets waiting"), strict=False):
         label_axes(axes, period_label if axes is panels[-1] else "", label)
@@ -46,7 +48,7 @@ def chart(figure: Figure, result: Result) -> str:
     whole_ticks(panels[-1].xaxis)
     if len(periods) <= 20:
         panels[-1].set_xticks(places)
-    under = f"Under a budget of {number(budget['amount'])} a period" if budget else "Forecast"
+    under = f"Budget {number(budget['amount'])} a period" if budget else "Forecast"
     return (
         f"{under}: {number(totals['preventive'], 3)} planned renewals and {number(totals['failures'], 3)} "
         f"failures, costing {number(totals['cost'])}"
