@@ -3,6 +3,7 @@
 Each node holds a polynomial, whose j-th coefficient belongs to j failures: an up edge multiplies it by `up`,
 and a down edge by `down` × z. Arrays are (channels ×) columns × nodes × coefficients. The coefficients lie
 side by side, so a sparse kernel does the multiplying, the shifting and the adding at once.
+A large diagram takes the same steps in compiled loops, which `count_kernels` holds.
 
 `chances` is layers × (up or down) × columns.
 """
@@ -13,6 +14,7 @@ import numpy as np
 
 from .. import work
 from ..arrays import Floats, Numbers
+from .guards import check_table_bytes
 from .layers import ROOT, WORKS, Indices, Layer
 from .steps import add_rows, column_chunks, replay
 
@@ -20,6 +22,8 @@ from .steps import add_rows, column_chunks, replay
 MASS, CHANGE, FLOWS = range(3)
 # Numbers in an average layer: enough to pay for the calls that a layer makes.
 NUMBERS_AT_ONCE = 50_000
+# A pass of this many operations takes the compiled loops. An integral over time makes dozens of passes.
+COMPILED_OPERATIONS, LOADING_OPERATIONS = 50_000_000, 500_000_000
 
 
 def at_terminals(
@@ -31,6 +35,9 @@ def at_terminals(
     """
     channels = FLOWS + flows.shape[1]
     reached = np.zeros((2, channels, counts, chances.shape[-1]), np.result_type(chances, density, flows))
+    if _is_heavy(layers, chances, depth=channels * counts):
+        _descend_compiled(layers, chances, density, flows, reached)
+        return reached
     for chunk in _chunks(layers, chances, passes=1, depth=channels * counts):
         mass = np.zeros((channels, chunk.stop - chunk.start, ROOT + 1, 1), reached.dtype)
         mass[MASS, :, ROOT] = 1
@@ -52,6 +59,8 @@ def at_terminals(
 def works_if_up_below(layers: Sequence[Layer], chances: Numbers, count: int) -> Numbers:
     """By layer: P(the system works and fewer than `count` others have failed | the component is up)."""
     found = np.zeros_like(chances[:, 0])
+    if _is_heavy(layers, chances, depth=3 * count) and _both_ways_compiled(layers, chances, count, found):
+        return found
     for chunk in _chunks(layers, chances, passes=3, depth=count, keeps=True):
         # Ending with 1 + z + z² + ... makes each coefficient the chance of at most so many failures.
         for position, before, after in _both_ways(layers, chances[..., chunk], count, ending=count):
@@ -70,6 +79,50 @@ def working_states_if_up(layers: Sequence[Layer]) -> Floats:
         found[position] = np.bincount(failures[: position + 1, : n - position].ravel(), joint.ravel())
         work.report(1 - position / n)
     return found
+
+
+def _is_heavy(layers: Sequence[Layer], chances: Numbers, depth: int) -> bool:
+    """Whether the pass is worth the second that loading the compiled loops takes. If so, it is announced."""
+    operations = 2 * depth * sum(layer.width for layer in layers) * chances.shape[-1]
+    if operations + 50 * work.PYTHON_STEP * len(layers) < COMPILED_OPERATIONS:
+        return False
+    work.spend(operations / 4 + LOADING_OPERATIONS)
+    return True
+
+
+def _descend_compiled(
+    layers: Sequence[Layer], chances: Numbers, density: Numbers, flows: Numbers, reached: Numbers
+) -> None:
+    from .count_kernels import Bands, descend
+
+    _, channels, counts, columns = reached.shape
+    bands = Bands.of(layers, counts)
+    check_table_bytes(2 * channels * bands.widest * reached.itemsize, "an exact answer")
+    room, weights = np.empty((2, channels, bands.widest), reached.dtype), flows.astype(reached.dtype, "C")
+    ends = bands.starts[-3:] - bands.starts[-3]
+    for column in range(columns):
+        own = (array[..., column].astype(reached.dtype, "C") for array in (chances, density))
+        descend(bands, *own, weights, room)
+        for terminal, fewest in enumerate(bands.fewest[-2:]):
+            band = room[len(layers) % 2, :, ends[terminal] : ends[terminal + 1]]
+            reached[terminal, :, fewest : fewest + band.shape[1], column] = band
+        work.spend()
+        work.report(column / columns)
+
+
+def _both_ways_compiled(layers: Sequence[Layer], chances: Numbers, count: int, found: Numbers) -> bool:
+    """Fill `found`, unless the masses of one column are too many to keep."""
+    from .count_kernels import Bands, working_if_up
+
+    bands = Bands.of(layers, count)
+    if bands.starts[-1] * chances.itemsize > work.limits().max_layer_bytes:
+        return False
+    mass = np.empty(bands.starts[-1], chances.dtype)
+    for column in range(found.shape[1]):
+        working_if_up(bands, np.ascontiguousarray(chances[..., column]), mass, found[:, column])
+        work.spend()
+        work.report(column / found.shape[1])
+    return True
 
 
 def _chunks(

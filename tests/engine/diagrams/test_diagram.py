@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from overhaul.engine.diagrams import diagram as diagrams
-from overhaul.engine.diagrams import layers, steps
+from overhaul.engine.diagrams import failure_counts, layers, steps
 from overhaul.engine.diagrams.diagram import Diagram
 from overhaul.engine.structural.exposure import exposure_of
 from overhaul.engine.structural.signature import signature_of
@@ -102,12 +102,15 @@ def test_conditionals(kind, pairs, in_form):
 
 
 @RANDOM_KINDS
-def test_passes_by_count_with_complex_chances_in_little_memory(kind, monkeypatch):
+@pytest.mark.parametrize("compiled", [False, True])
+def test_passes_by_count(kind, compiled, monkeypatch):
+    """The sparse kernels get complex chances, and little memory."""
+    monkeypatch.setattr(failure_counts, "COMPILED_OPERATIONS", 0 if compiled else math.inf)
     monkeypatch.setattr(steps, "KEPT_NUMBERS", 10)
     monkeypatch.setattr(steps, "LAYER_NUMBERS", 40)
     for structure, states, working in cases(kind, 10):
         n, generator = structure.size, np.random.default_rng(1)
-        up = chances(n)[0] + 0.1j * generator.random((n, 3))
+        up = chances(n)[0] + (0 if compiled else 0.1j) * generator.random((n, 3))
         down, density, weights = 1 - up, generator.random((n, 3)), generator.random((2, n))
         fatal, flow, below = np.zeros((n + 2, 3), complex), np.zeros((2, n + 2, 3), complex), []
         for i in range(n):
@@ -117,7 +120,7 @@ def test_passes_by_count_with_complex_chances_in_little_memory(kind, monkeypatch
             flow += weights[:, i, None, None] * density[i] * (by_others @ if_up)
             below.append((by_others @ if_up).cumsum(axis=0))
         by_failed = ((~states).sum(axis=0) == np.arange(n + 2)[:, None]) & working
-        for counts in (1, n // 2 + 1, n + 2):
+        for counts in (1, 2, n // 2 + 1, n + 2):
             found = structure.diagram.by_count(up, down, density, weights, counts)
             assert_allclose(
                 found.working, by_failed[:counts] @ state_probabilities(states, up, down), atol=1e-14
