@@ -5,10 +5,8 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from pydantic import BaseModel
 
 from ..engine import work
-from ..engine.notices import Notice
 from ..engine.repairable.cautions import cautions
 from ..engine.repairable.plant import Plant
 from ..engine.repairable.policies import Age, Calendar, MinimalRepair, Policy
@@ -19,6 +17,7 @@ from ..schemas.availability import (
     AvailabilityErrors,
     AvailabilityRequest,
     AvailabilityResponse,
+    CauseAnswer,
     CostsByKind,
     HorizonAnswer,
     HorizonFigures,
@@ -28,13 +27,8 @@ from ..schemas.availability import (
     PolicyInForce,
 )
 from ..schemas.base import warnings_from
+from ..schemas.covariance import COVARIANCE_UNUSED, has_covariance
 from .operation import Operation
-
-COVARIANCE_UNUSED = Notice(
-    "unused_field",
-    "A `covariance` is not used here: the figures come from the parameters as given. Sweep a parameter over "
-    "its interval to see how much it matters.",
-)
 
 
 def availability(request: AvailabilityRequest) -> AvailabilityResponse:
@@ -55,13 +49,16 @@ def answer_fields(request: AvailabilityRequest, plant: Plant, solution: Solution
     """Every field of an `AvailabilityResponse`."""
     errors, time_unit = solution.standard_error, request.system.time_unit
     parts = list(_parts(plant, solution))
-    uncertain = _has_covariance(request.system) or _has_covariance(request.maintenance)
+    uncertain = has_covariance(request.system) or has_covariance(request.maintenance)
     return _system_fields(solution.figures) | {
         "summary": summary(plant, solution, time_unit, request.horizon),
         "times": request.times,
         "over_horizon": _over_horizon(solution, request.horizon),
         "components": parts[: plant.system.size],
-        "common_causes": parts[plant.system.size :],
+        "common_causes": [
+            CauseAnswer(**dict(part), components=[plant.part_names[place] for place in cause.components])
+            for part, cause in zip(parts[plant.system.size :], plant.system.common_cause, strict=True)
+        ],
         "standard_error": errors
         and AvailabilityErrors(
             **_system_fields(errors),
@@ -129,17 +126,6 @@ def _policy(policy: Policy) -> PolicyInForce:
         age=_finite(policy.age) if isinstance(policy, Age | MinimalRepair) else None,
         opportunity_age=_finite(policy.opportunity_age) if isinstance(policy, Age) else None,
     )
-
-
-def _has_covariance(value: object) -> bool:
-    """Whether a lifetime anywhere in this part of a request carries one."""
-    if isinstance(value, BaseModel):
-        value = {name: getattr(value, name) for name in value.model_fields_set - {"structure"}}
-        if value.get("covariance"):
-            return True
-    if isinstance(value, dict):
-        value = list(value.values())
-    return isinstance(value, list) and any(map(_has_covariance, value))
 
 
 AVAILABILITY = Operation(

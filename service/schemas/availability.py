@@ -148,6 +148,13 @@ class PartAnswer(PartFigures):
     """The standard error of each simulated figure; null if they are exact."""
 
 
+class CauseAnswer(PartAnswer):
+    """A common cause, which counts as one more component."""
+
+    components: list[str]
+    """The components that it fails. It is maintained as the first of them is."""
+
+
 class HorizonFigures(Answer):
     """From new up to the horizon."""
 
@@ -214,8 +221,8 @@ class AvailabilityResponse(SystemFigures, Response):
     """Null unless a `horizon` was given."""
     components: list[PartAnswer]
     """In the system's order."""
-    common_causes: list[PartAnswer]
-    """One for each group of `system.common_cause`. It is maintained as the group's first member is."""
+    common_causes: list[CauseAnswer]
+    """One for each group of `system.common_cause` whose beta is above 0."""
     standard_error: AvailabilityErrors | None
     """Null if the figures are exact."""
     method: MethodUsed

@@ -220,7 +220,9 @@ class Courses:
             )
             if first > top:
                 return early
-            return BlockFromNew(early, cast(BlockCycle, self.cycle(part)), policy.interval, first, top)
+            # A cycle is accurate on average over its interval, so one that outlasts the span is cut short.
+            interval = min(policy.interval, 2 * (top + part.maintenance.longest_constant_stop))
+            return BlockFromNew(early, cast(BlockCycle, self.cycle(part, interval)), interval, first, top)
         tested = self.cycle(part)
         if not isinstance(tested, TestedCycle):
             return tested

@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import work
 from ..arrays import Floats
-from ..errors import Location, NoFormula
+from ..errors import Location, NoFormula, relocated
 from ..notices import Notice
 from .averaging import CHUNK, average
 from .calendars import Round, visits
@@ -52,22 +52,27 @@ def solve_exactly(plant: Plant, times: Floats | None, horizon: float | None) -> 
     if tie := coupling(plant):
         raise NoFormula(f"There is no formula for a plant with {tie[0]}. Use `method: simulation`.", tie[1])
     function, courses = system_function(plant), Courses(plant.parts)
-    top = max(horizon or 0.0, 0.0 if times is None else float(times.max())) * (1 + 2 * NUDGE)
-    share = 0.3 if top else 1.0
+    share = 1.0 if horizon is None and times is None else 0.3
     with work.stage(0.0, share):
         solver = LongRunSolver(plant, function, courses)
         figures = Figures(LongRun.priced(plant, solver.rates()))
-    error = solver.error
-    if horizon or times is not None:
-        from_new = [courses.from_new(part, top or 1.0) for part in plant.parts]
-        if horizon:
-            with work.stage(share, 0.8):
-                rates = _over_horizon(plant, function, from_new, horizon)
-            figures = figures._replace(over_horizon=OverHorizon.priced(plant, rates, horizon))
-        if times is not None:
-            with work.stage(0.8, 1.0):
-                figures = figures._replace(point_availability=_at_times(function, from_new, times))
-        error = max(error, *(course.error for course in from_new))
+    used: list[Course] = []
+
+    def from_new(top: float) -> list[Course]:
+        found = [courses.from_new(part, top * (1 + 2 * NUDGE) or 1.0) for part in plant.parts]
+        used.extend(found)
+        return found
+
+    if horizon:
+        # A course is accurate on average over its whole span, so these must end at the horizon.
+        with work.stage(share, 0.8), relocated(("maintenance",), ("horizon",)):
+            rates = _over_horizon(plant, function, from_new(horizon), horizon)
+        figures = figures._replace(over_horizon=OverHorizon.priced(plant, rates, horizon))
+    if times is not None:
+        with work.stage(0.8 if horizon else share, 1.0), relocated(("maintenance",), ("times",)):
+            points = _at_times(function, from_new(max(float(times.max()), horizon or 0.0)), times)
+        figures = figures._replace(point_availability=points)
+    error = max([solver.error, *(course.error for course in used)])
     return Solution(figures, (*solver.notices, *accuracy_notices(error)))
 
 

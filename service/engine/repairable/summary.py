@@ -156,9 +156,10 @@ def _listed(items: list[str]) -> str:
 
 
 def _from_new(mean: OverHorizon, horizon: float, words: _Words) -> str:
+    stops = words.figure(mean.failures)
     expected = [
         f"an availability of {words.share_up(mean.availability, 1 - mean.availability)}",
-        f"{words.figure(mean.failures)} stops by failure",
+        f"{stops} stop{'s' * (stops != '1')} by failure",
         *[f"a cost of {words.figure(mean.cost)}"] * bool(mean.cost),
     ]
     return f"Over the first {in_full(horizon)} {words.unit} from new, expect {_listed(expected)}"
