@@ -52,6 +52,11 @@ def percent(share: float, at_most: float = 1.0) -> str:
     return f"{text.rstrip('0').rstrip('.') if small else text}%"
 
 
+def chance(probability: float) -> str:
+    """A probability that is known to about a percentage point, and so never reads as a certainty."""
+    return "over 99%" if probability > 0.99 else "under 1%" if probability < 0.01 else f"{probability:.0%}"
+
+
 def ordinal(count: int) -> str:
     suffix = "th" if 11 <= count % 100 <= 13 else {1: "st", 2: "nd", 3: "rd"}.get(count % 10, "th")
     return f"{count}{suffix}"

@@ -20,8 +20,8 @@ FITTED = [[0.05, -0.006], [-0.006, 0.015]]
         (UNIT | {"method": "simulation"}, 2, ["Estimated by simulation"]),
         (UNIT | {"costs": {"preventive": 1, "failure": 1e8}}, 2, ["Optimum", "100 ", "10,000 "]),
         (UNIT | {"discount_rate": 1e-3}, 2, ["Discounted cost rate (per km)", "present value"]),
-        (unit(covariance=FITTED), 2, ["95% range of the advice", "95% range of the best age"]),
-        (unit(shape=0.95, covariance=FITTED), 2, ["95% range of the advice", "to never"]),
+        (unit(covariance=FITTED), 2, ["95% range under", "95% range of the best age", "chance"]),
+        (unit(shape=0.95, covariance=FITTED), 2, ["95% range under", "to never"]),
         (UNIT | {"policies": []}, 1, ["No policy"]),
         (
             UNIT | {"objective": "availability", "durations": {"preventive": 1, "failure": 9}},

@@ -118,7 +118,7 @@ def _of_system(
     situation, economics, rule = situation_of(system), plan.baseline.economics, advice.policy.rule
 
     def figures(cycles: Cycles) -> _DrawFigures:
-        count = rule.count if rule.time < math.inf else None
+        count = rule.count if "age" in advice.policy.parameters else None
         curve = cycles.by_age(economics, count)
         best = optimise(curve, economics.loss, economics.max_failure_probability)
         if economics.may_stand_still and best.time <= AT_ONCE * economics.preventive_duration:

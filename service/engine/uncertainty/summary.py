@@ -4,8 +4,10 @@ import math
 
 from ..renewal.planner import Plan
 from ..renewal.summary import availability_in_words, per_time
-from ..wording import in_full, percent, rounded
+from ..wording import chance, in_full, percent, rounded
 from .plans import PlanUncertainty, Spread
+
+OPENING = "Allowing for the uncertainty of the fit"
 
 
 def uncertainty_summary(plan: Plan, uncertainty: PlanUncertainty, time_unit: str | None) -> str:
@@ -20,15 +22,15 @@ def uncertainty_summary(plan: Plan, uncertainty: PlanUncertainty, time_unit: str
         ranges = [
             f"the availability is {availability_in_words(down.high)} to {availability_in_words(down.low)}"
         ]
-    if economics.max_failure_probability < 1:
+    if economics.max_failure_probability < 1 and uncertainty.failure_probability.high:
         ranges.append(f"up to {percent(uncertainty.failure_probability.high)} of cycles end in failure")
-    if not rule.monitored or (rule.count and rule.time < math.inf):
+    if not rule.monitored or "age" in advice.policy.parameters:
         ranges.append(_best_age(uncertainty.best_age, f" {time_unit}" if time_unit else ""))
     listed = ranges[0] if len(ranges) == 1 else f"{', '.join(ranges[:-1])} and {ranges[-1]}"
-    sentence = f"Allowing for the uncertainty of the fit, with 95% confidence {listed}"
+    sentence = f"{OPENING}, with 95% confidence {listed}"
     if advice is plan.baseline:
         return f"{sentence}."
-    return f"{sentence}; the chance that this advice beats running to failure is {_chance(uncertainty)}."
+    return f"{sentence}; the chance that this advice beats running to failure is {chance(uncertainty.probability_of_saving)}."
 
 
 def _between(low: float, high: float) -> str:
@@ -41,8 +43,3 @@ def _best_age(ages: Spread, unit: str) -> str:
     if ages.high == math.inf:
         return f"the best age is anything from {in_full(rounded(ages.low, 3))}{unit} to never"
     return f"the best age is {_between(ages.low, ages.high)}{unit}"
-
-
-def _chance(uncertainty: PlanUncertainty) -> str:
-    chance = uncertainty.probability_of_saving
-    return "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"{chance:.0%}"

@@ -5,6 +5,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...engine.arrays import Floats
+from ...engine.uncertainty.summary import OPENING
+from ...engine.wording import chance
 from ..answer import Result
 from ..drawing import (
     BLUE,
@@ -43,7 +45,13 @@ def chart(figure: Figure, result: Result) -> str:
     else:
         say_instead(figure.subplots(), "No policy has a parameter to draw.")
     part = f" (The first {len(shown)} of {len(policies)} policies are shown.)" if shown != policies else ""
-    return f"{result['summary']}{part}"
+    if not (uncertainty := result.get("uncertainty")):
+        return f"{result['summary']}{part}"
+    # The ranges are in the legend, and would make the title too long.
+    advice, saving = result["summary"].rpartition(f" {OPENING}")[0], uncertainty["probability_of_saving"]
+    if result["recommended"]["policy"]["type"] != "run_to_failure":
+        advice += f" The chance that this beats running to failure is {chance(saving)}."
+    return f"{advice}{part}"
 
 
 def _name(policy: Result, result: Result) -> str:
@@ -115,7 +123,7 @@ def _uncertainty(policy: Result, result: Result) -> Result | None:
 def _show_ranges(axes: Axes, by_age: Result | None, chosen: float, ends: Floats, digits: int) -> None:
     """A bar for what the advice may give, and a strip along the bottom for where the best age may lie."""
     left, right = axes.get_xlim()
-    label = f"95% range of the advice: {number(ends[0], digits)} to {number(ends[1], digits)}"
+    label = f"95% range under this advice: {number(ends[0], digits)} to {number(ends[1], digits)}"
     if np.isfinite(chosen):
         axes.plot([chosen] * 2, ends, color=RED, linewidth=1.5, marker="_", markersize=9, label=label)
     else:
