@@ -1,4 +1,4 @@
-"""The best renewal age of single Weibull units, and its cost rate, against the peers."""
+"""The whole of /v1/plan for a single unit: against the peers, and with the uncertainty of a fit."""
 
 from collections.abc import Iterator
 
@@ -12,18 +12,14 @@ from scipy import special
 from benchmarks import systems
 from benchmarks.comparison import HEADER, compared, errors
 from benchmarks.measure import Measured, cold, hushed, in_turn
-from benchmarks.report import duration, require, table
+from benchmarks.report import duration, require, table, verdict
 from benchmarks.systems import Units
 from overhaul.engine.arrays import Floats
-from overhaul.engine.fleet.units import UnitPrices, best_ages
-from overhaul.engine.lifetimes.families import Weibull
-from overhaul.engine.renewal.exact import exact_cycles
-from overhaul.engine.renewal.optimiser import optimise
-from overhaul.engine.system.situation import situation_of
-from overhaul.schemas.plan import PlanRequest
-from overhaul.schemas.validation import parse
 
 PROMISED, GROSS = 1e-6, 0.01
+TIMES_REPYABILITY, MOST_SECONDS = 40, 0.05
+# About what a fit of a dozen failures reports.
+COVARIANCE = [[0.05, -0.006], [-0.006, 0.015]]
 
 
 def reference(units: Units) -> tuple[Floats, Floats]:
@@ -39,19 +35,10 @@ def reference(units: Units) -> tuple[Floats, Floats]:
     return age, (preventive - (failure - preventive) * np.expm1(-level)) / uptime
 
 
-def by_planner(unit: Units) -> tuple[float, float]:
-    """The general path, which serves any system."""
-    request = parse(PlanRequest, unit.request())
-    system = request.system.build()
-    economics = request.build_economics(system.structure.names)
-    best = optimise(exact_cycles(situation_of(system)).by_age(economics), economics.loss)
-    return best.time, best.loss
-
-
-def by_arrays(units: Units) -> tuple[Floats, Floats]:
-    prices = UnitPrices(units.preventive, units.failure, *np.zeros((4, len(units.shape))))
-    plans = best_ages(Weibull(shape=units.shape, scale=units.scale), prices)
-    return np.where(plans.settled, plans.age, np.nan), plans.cost_rate
+def by_plan(unit: Units) -> tuple[float, float]:
+    """From the decoded request to the response, with the baseline, the curve and the summary."""
+    best = systems.answer("plan", unit.request()).recommended
+    return best.policy.age, best.cost_rate
 
 
 def by_repyability(unit: Units) -> tuple[float, float]:
@@ -96,27 +83,42 @@ def _single_rows() -> Iterator[list[str]]:
     each = units.each()
     peers = {"RePyability": by_repyability, "relife": by_relife, "reliability": by_reliability}
     batches = [
-        [cold(by_planner, unit) for unit in each],
-        [cold(systems.answer, "plan", unit.request()) for unit in each],
+        [cold(by_plan, unit) for unit in each],
         *([hushed(solve, unit) for unit in each] for solve in peers.values()),
     ]
     timed = in_turn(*(lambda batch=batch: [call() for call in batch] for batch in batches), rounds_seconds=8)
-    ours, route, *others = (_per_unit(measured, len(each)) for measured in timed)
-    ours, *others = (measured._replace(answer=np.transpose(measured.answer)) for measured in (ours, *others))
-    for peer, theirs in zip(peers, others, strict=True):
-        row = compared("One unit", peer, theirs, ours, 10 if peer == "RePyability" else None)
-        yield [*row, *_judged(theirs, ours, units), duration(route.seconds)]
-
-
-def _fleet_row() -> list[str]:
-    units = Units.drawn(10_000)
-    ours, theirs, route = in_turn(
-        cold(by_arrays, units), hushed(by_relife, units), cold(systems.answer, "fleet", units.fleet())
+    ours, *others = (
+        _per_unit(measured, len(each))._replace(answer=np.transpose(measured.answer)) for measured in timed
     )
-    row = compared("10,000 units", "relife", theirs, ours, 5)
-    return [*row, *_judged(theirs, ours, units), duration(route.seconds)]
+    for peer, theirs in zip(peers, others, strict=True):
+        target = TIMES_REPYABILITY if peer == "RePyability" else None
+        yield [*compared("`/v1/plan`, one unit", peer, theirs, ours, target), *_judged(theirs, ours, units)]
+
+
+def _uncertain_rows() -> Iterator[list[str]]:
+    gamma, lognormal = systems.weibull() | {"type": "gamma"}, {"type": "lognormal", "mu": 7, "sigma": 0.4}
+    cases = {
+        "A Weibull unit": (systems.weibull(), {}, {}),
+        "A Weibull unit, discounted": (systems.weibull(), {}, {"discount_rate": 1e-4}),
+        "A gamma unit": (gamma, {}, {}),
+        "A lognormal unit": (lognormal, {}, {}),
+        "A line of 100 Weibull components": (systems.weibull(), {"structure": systems.line(100)}, {}),
+    }
+    for name, (lifetime, structure, more) in cases.items():
+        system = structure | {"lifetime": lifetime | {"covariance": COVARIANCE}}
+        request = {"system": system, "costs": systems.COSTS} | more
+        plain, uncertain = in_turn(
+            *(cold(systems.answer, "plan", request | draws) for draws in ({"draws": 0}, {})), rounds_seconds=1
+        )
+        ranges = uncertain.answer.uncertainty
+        rate = plain.answer.recommended.cost_rate
+        require(ranges.cost_rate.low < rate < ranges.cost_rate.high, "a range leaves out its own estimate")
+        target = "" if structure else verdict(duration(MOST_SECONDS), uncertain.seconds < MOST_SECONDS)
+        yield [name, duration(plain.seconds), f"{ranges.draws:,}", duration(uncertain.seconds), target]
 
 
 def tables() -> Iterator[str]:
-    header = [*HEADER, "Peer's errors over 1e-6 (over 1%)", "Our worst error", "Our whole route"]
-    yield table("Best ages and their costs", header, [*_single_rows(), _fleet_row()])
+    header = [*HEADER, "Peer's errors over 1e-6 (over 1%)", "Our worst error"]
+    yield table("Best ages and their costs", header, _single_rows())
+    header = ["`/v1/plan` for", "The estimate alone", "Draws", "With uncertainty", "Target"]
+    yield table("Plans from a fitted lifetime", header, _uncertain_rows())

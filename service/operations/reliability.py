@@ -10,6 +10,7 @@ from ..engine.analyses.failed import Distribution, failed_report
 from ..engine.system.situation import situation_of
 from ..engine.uncertainty.bands import LifeBands, life_bands
 from ..schemas.base import warnings_from
+from ..schemas.covariance import COVARIANCE_UNUSED, has_covariance
 from ..schemas.method import method_used
 from ..schemas.reliability import (
     Band,
@@ -24,7 +25,7 @@ from ..schemas.reliability import (
     ReliabilityRequest,
     ReliabilityResponse,
 )
-from ..schemas.uncertainty import Range, unused_covariance
+from ..schemas.uncertainty import Range
 from .operation import Operation
 
 
@@ -99,7 +100,7 @@ def failed_components(request: FailedComponentsRequest) -> FailedComponentsRespo
         method=method_used(report.samples),
         samples=report.samples,
         time_unit=request.system.time_unit,
-        warnings=warnings_from([*report.notices, *unused_covariance(request.system)]),
+        warnings=warnings_from([*report.notices, *[COVARIANCE_UNUSED] * has_covariance(request.system)]),
     )
 
 

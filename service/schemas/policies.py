@@ -1,5 +1,6 @@
 """Maintenance policies, as asked for and as answered. A parameter left out is optimised."""
 
+import math
 from typing import Annotated, ClassVar, Literal, cast
 
 from ..engine.renewal.age import Age
@@ -7,7 +8,7 @@ from ..engine.renewal.age_or_count import AgeOrCount
 from ..engine.renewal.base import Policy, RunToFailure
 from ..engine.renewal.critical_state import CriticalState
 from ..engine.renewal.failure_count import FailureCount
-from .base import ANY_CASE_TYPE, BY_TYPE, Count, NonNegative, Schema
+from .base import ANY_CASE_TYPE, BY_TYPE, LARGEST, Count, NonNegative, Schema
 
 
 class PolicyFields(Schema):
@@ -90,6 +91,8 @@ _SCHEMAS = {schema.engine: schema for schema in PolicyFields.__subclasses__()}
 
 
 def described(policy: Policy) -> PolicySchema:
-    """An optimised policy as it is answered. It is not checked, since an optimum may lie past any time a
-    caller sends."""
-    return cast(PolicySchema, _SCHEMAS[type(policy)].model_construct(type=policy.name, **vars(policy)))
+    """An optimised policy as it is answered."""
+    schema, fields = _SCHEMAS[type(policy)], {"type": policy.name, **vars(policy)}
+    # An optimum may lie past any time that a caller can send. Otherwise validating is the quicker way.
+    too_late = LARGEST < policy.rule.time < math.inf
+    return cast(PolicySchema, schema.model_construct(**fields) if too_late else schema.model_validate(fields))

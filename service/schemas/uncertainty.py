@@ -8,7 +8,6 @@ from pydantic import AfterValidator, BaseModel
 from ..engine import work
 from ..engine.errors import Location, Refusal
 from ..engine.lifetimes.families import Family
-from ..engine.notices import Notice
 from ..engine.system.description import System
 from ..engine.uncertainty.draws import FEWEST_DRAWS, Estimate, UncertainSystem
 from .base import Answer, Whole, field_error
@@ -16,11 +15,6 @@ from .lifetimes import CompetingLifetime, FamilyLifetime, LifetimeSchema, Mixtur
 from .method import SystemRequest
 from .system import SystemSchema
 
-COVARIANCE_UNUSED = Notice(
-    "covariance_unused",
-    "This route answers from the estimates alone, and makes no use of `covariance`. "
-    "/v1/plan and /v1/reliability give ranges from it.",
-)
 _NO_FORM = dict.fromkeys(("mean", "cv"))
 
 
@@ -79,11 +73,6 @@ def uncertain_lifetimes(system: SystemSchema) -> Iterator[tuple[FamilyLifetime, 
     if environment := system.environment:
         yield from _within(environment.onset, ("system", "environment", "onset"))
         yield from _within(environment.severe, ("system", "environment", "severe"))
-
-
-def unused_covariance(system: SystemSchema) -> list[Notice]:
-    """The warning of a route that gives no ranges, if the system has a covariance."""
-    return [COVARIANCE_UNUSED] if any(uncertain_lifetimes(system)) else []
 
 
 def _within(lifetime: LifetimeSchema | None, location: Location) -> Iterator[tuple[FamilyLifetime, Location]]:

@@ -87,12 +87,12 @@ class Curve(ABC):
 
     def crossing(
         self, index: int, form: LinearForm, earliest: float = 0.0, latest: float = math.inf
-    ) -> Point:
-        """Where a form rises through 0 between this sample and the next, and within the two times.
+    ) -> float:
+        """The time at which a form rises through 0 between this sample and the next, within the two times.
 
-        A curve that is known only at its samples returns this sample, here and in `minimum`.
+        A curve that is known only at its samples stays at this sample, here and in `minimum`.
         """
-        return self.sample(index)
+        return float(self.times.item(index))
 
     def minimum(self, index: int, loss: CycleRatio) -> Point:
         """Where the loss turns from falling to rising between this sample and the next."""
@@ -162,12 +162,11 @@ class TableCurve(Curve):
 
     def crossing(
         self, index: int, form: LinearForm, earliest: float = 0.0, latest: float = math.inf
-    ) -> Point:
+    ) -> float:
         panel, step = divmod(index, SCAN.size)
         if step == STEPS:
-            return self.sample(index)
-        polynomials = self._polynomials(panel, step)
-        terms = self._terms(form, polynomials)
+            return super().crossing(index, form)
+        terms = self._terms(form, self._polynomials(panel, step))
 
         def place(time: float) -> float:
             return min(max(2 * (STEPS * self._table.panels.fraction(panel, time) - step) - 1, -1.0), 1.0)
@@ -180,7 +179,7 @@ class TableCurve(Curve):
             return value, slope
 
         low, high = place(earliest) if earliest else -1.0, place(latest) if latest < math.inf else 1.0
-        return self._point(panel, step, polynomials, newton_rising(value_and_slope, low, high))
+        return self._time(panel, step, newton_rising(value_and_slope, low, high))
 
     def minimum(self, index: int, loss: CycleRatio) -> Point:
         panel, step = divmod(index, SCAN.size)
@@ -196,7 +195,8 @@ class TableCurve(Curve):
             ratio = top / bottom if bottom else math.inf
             return top_slope - ratio * bottom_slope, top_bend - ratio * bottom_bend
 
-        return self._point(panel, step, polynomials, newton_rising(condition, -1.0, 1.0))
+        root = newton_rising(condition, -1.0, 1.0)
+        return Point(self._time(panel, step, root), Totals(*polynomials.dot(root**_POWERS).tolist()))
 
     def _polynomials(self, panel: int, step: int) -> Floats:
         """Each total across one step of the scan (totals × powers)."""
@@ -210,9 +210,8 @@ class TableCurve(Curve):
         terms[-1] += float(constant)
         return terms
 
-    def _point(self, panel: int, step: int, polynomials: Floats, at: float) -> Point:
-        time = self._table.panels.time(panel, (step + (at + 1) / 2) / STEPS)
-        return Point(time, Totals(*polynomials.dot(at**_POWERS).tolist()))
+    def _time(self, panel: int, step: int, at: float) -> float:
+        return self._table.panels.time(panel, (step + (at + 1) / 2) / STEPS)
 
 
 def _horner(terms: list[float], at: float) -> tuple[float, float, float]:

@@ -26,6 +26,8 @@ from ..errors import Refusal
 MARGIN = 1e-9
 # The least price ratio or risk bound. Much further down, the risks that matter underflow.
 LEAST_RATIO = 1e-250
+# No optimum lies below this risk unless a price ratio or a bound is under 1e-5.
+USUAL_LEAST_RISK = 1e-7
 # A system that runs for under this share of a planned stop's length is in effect renewed at time 0.
 AT_ONCE = 1e-6
 
@@ -258,7 +260,7 @@ class Economics:
     def least_risk(self) -> float:
         """A risk below which no optimum lies. It comes in steps, so that tables are shared."""
         needed = max(min(self.stop_ratio, self.max_failure_probability or 1.0), LEAST_RATIO)
-        return 1e-7 if needed > 1e-5 else 10.0 ** (4 * math.floor(math.log10(needed) / 4 - 0.5))
+        return USUAL_LEAST_RISK if needed > 1e-5 else 10.0 ** (4 * math.floor(math.log10(needed) / 4 - 0.5))
 
     def check_range(self) -> None:
         """Refuse a price ratio or a bound whose optimum lies at a risk too small to compute."""

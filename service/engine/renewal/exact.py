@@ -1,10 +1,8 @@
 """Renewal cycles from an exact model. Its flows are integrated once, and then serve any prices."""
 
 import math
-from functools import cached_property
 
 import numpy as np
-from scipy import special
 
 from .. import work
 from ..analyses.cautions import NEGATIVE, UNCONVERGED
@@ -14,8 +12,6 @@ from ..exact.base import Model
 from ..exact.choice import model_of
 from ..exact.critical import critical_start
 from ..exact.non_identical import NonIdenticalModel
-from ..numerics.binomials import log_binomials
-from ..structural.exposure import exposure_of
 from ..structural.log_signature import LogSignature
 from ..system.dependence import Independent
 from ..system.situation import Situation
@@ -28,8 +24,10 @@ from .cycles import (
     count_in_time,
     curves_in_time,
 )
-from .economics import Economics
+from .economics import USUAL_LEAST_RISK, Economics
 from .flows import Flows, Phase, count_curves, tabulate_cycle, totals_of
+from .hazard_scale import STANDARD, STANDARD_UNIT, rescalable, rescaled
+from .positions import Positions, positions_of
 from .single_unit import UnitModel
 
 # A probability this far outside 0 to 1 comes from an improper copula, and not from the integration.
@@ -37,8 +35,8 @@ ROUNDING = 1e-9
 # The cycles of identical components may outlive their request, up to this size and with this many tables.
 LARGEST_KEPT, TABLES_KEPT = 400, 6
 
-# The count, whether the clock starts at a critical state, the least risk, the discount rate, and the model.
-_TableKey = tuple[int | None, bool, float, float, bool]
+# The rule's count and clock, the least risk, the discount rate, whether prices differ, and how it was made.
+_TableKey = tuple[int | None, bool, float, float, bool, bool]
 
 
 class ExactCycles(Cycles):
@@ -47,34 +45,60 @@ class ExactCycles(Cycles):
     def __init__(
         self, situation: Situation, by_component: bool, signature: LogSignature | None = None
     ) -> None:
-        self._situation, structure = situation, situation.structure
+        self._situation, self._by_component, self._signature = situation, by_component, signature
         self._tables: dict[_TableKey, Flows] = {}
+        self._models: dict[bool, Model] = {}
         self._last_curve: tuple[Flows, bytes, Curve] | None = None
         # Where a formula splits the failures by position, one row of the tables serves all components.
-        positions_differ = not (structure.by_count_alone or structure.transitive)
-        split = by_component and positions_differ and _is_plain(situation) and situation.identical
-        self._exposure = exposure_of(structure) if split else None
-        self._model: Model
-        if _is_single_unit(situation):
-            self._model = UnitModel(situation.lifetimes[0])
+        self._positions: Positions | None = None
+        self._standard: ExactCycles | None = None
+        structure, plain = situation.structure, _is_plain(situation) and situation.identical
+        self._weibull = (
+            rescalable(situation.lifetimes[0]) if plain and structure.size <= LARGEST_KEPT else None
+        )
+        if self._weibull and structure.size > 1:
+            self._standard = _standard_cycles(situation, by_component, signature)
+            self._positions = self._standard._positions
+        elif plain and by_component:
+            self._positions = positions_of(structure)
+        # A situation that has no exact model is refused here, not at first use.
+        self._splits: bool = (plain and structure.size == 1) or (
+            self._standard or self
+        )._model().splits_components
+
+    def _model(self, economics: Economics | None = None) -> Model:
+        """The simplest model that can tell apart the components whose prices differ."""
+        apart = bool(self._positions and economics and economics.has_non_identical_costs)
+        if (model := self._models.get(apart)) is None:
+            situation = self._situation
+            if _is_single_unit(situation):
+                model = UnitModel(situation.lifetimes[0])
+            else:
+                model = model_of(
+                    situation, apart or (self._by_component and not self._positions), self._signature
+                )
+            self._models[apart] = model
+        return model
+
+    def _flows(
+        self, economics: Economics, count: int | None, from_critical: bool, rescale: bool = True
+    ) -> Flows:
+        """With `rescale`, a Weibull lifetime's table may come from the standard one."""
+        rate, least_risk = economics.discount_rate, economics.least_risk
+        usual = rescale and least_risk == USUAL_LEAST_RISK and not (rate or from_critical)
+        weibull = self._weibull if usual else None
+        key = (count, from_critical, least_risk, rate, economics.has_non_identical_costs, weibull is None)
+        if (flows := self._tables.get(key)) is not None:
+            return flows
+        if weibull:
+            standard = self._standard._flows(economics, count, False) if self._standard else STANDARD_UNIT
+            flows = rescaled(standard, weibull)
         else:
-            self._model = model_of(situation, by_component and self._exposure is None, signature)
-
-    @cached_property
-    def _model_by_position(self) -> Model:
-        return model_of(self._situation, by_component=True)
-
-    def _model_for(self, economics: Economics) -> Model:
-        apart = self._exposure is not None and economics.has_non_identical_costs
-        return self._model_by_position if apart else self._model
-
-    def _flows(self, economics: Economics, count: int | None, from_critical: bool) -> Flows:
-        rate, least_risk, model = economics.discount_rate, economics.least_risk, self._model_for(economics)
-        key = (count, from_critical, least_risk, rate, model is self._model)
-        if (flows := self._tables.get(key)) is None:
-            phase = self._from_critical(rate) if from_critical else Phase((model,), count, rate)
+            phase = (
+                self._from_critical(rate) if from_critical else Phase((self._model(economics),), count, rate)
+            )
             flows = tabulate_cycle(phase, least_risk)
-            self._tables = dict([*self._tables.items(), (key, flows)][-TABLES_KEPT:])
+        self._tables = dict([*self._tables.items(), (key, flows)][-TABLES_KEPT:])
         return flows
 
     def _from_critical(self, rate: float) -> Phase:
@@ -91,7 +115,7 @@ class ExactCycles(Cycles):
         if not economics.has_non_identical_costs:
             return costs[:1]
         costs = costs[self._situation.survivors] if self._situation.failed else costs
-        if not self._model_for(economics).splits_components and costs.min() != costs.max():
+        if not (self._splits or self._positions) and costs.min() != costs.max():
             raise NoFormula(
                 "This system is too large to tell exactly how often each position fails, which its differing "
                 "component costs need. Use `method: simulation`.",
@@ -127,17 +151,21 @@ class ExactCycles(Cycles):
         """The model for counts of failures. Identical components use the signature, which is quicker."""
         if (
             self._situation.identical
-            and isinstance(self._model, NonIdenticalModel)
+            and isinstance(self._model(), NonIdenticalModel)
             and not economics.has_non_identical_costs
         ):
             return model_of(self._situation)
-        return self._model_for(economics)
+        return self._model(economics)
 
     @quiet
     def means(self, economics: Economics, rule: ReplacementRule) -> CycleMeans:
         count = count_in_time(self._situation, rule.count)
         flows = self._flows(economics, count, rule.from_critical)
-        rows, planned, converged = flows.until(rule.time, economics.least_risk)
+        if not (covered := flows.covers(rule.time, economics.least_risk)):
+            flows = (
+                self._flows(economics, count, rule.from_critical, rescale=False) if self._weibull else flows
+            )
+        rows, planned, converged = flows.until(rule.time, covered)
         notices = [] if converged else [UNCONVERGED]
         if not self._situation.improper:
             rows = np.maximum(rows, 0.0)
@@ -149,21 +177,10 @@ class ExactCycles(Cycles):
         expected = math.fsum(failed.tolist())
         if failed.size == size:
             return CycleMeans(totals, expected, failed, notices)
-        if self._exposure is not None:
-            return CycleMeans(totals, expected, self._by_position(self._exposure, rule.time, count), notices)
-        shared = np.full(size, expected / size) if self._model.splits_components else None
-        return CycleMeans(totals, expected, shared, notices)
-
-    def _by_position(self, exposure: Floats, time: float, count: int | None) -> Floats:
-        """Each component's probability of failing in the cycle: Σ exposure[i, j] P(N(time) > j)."""
-        size, exposure = len(exposure), exposure[:, :count]
-        if time == math.inf:
-            return np.asarray(exposure.sum(axis=1))
-        failed = -math.expm1(-self._situation.lifetimes[0].cumulative_hazard(np.array([time])).item())
-        before = np.arange(size + 1.0)
-        logs = log_binomials(size) + special.xlogy(before, failed) + special.xlog1py(size - before, -failed)
-        reached = np.exp(logs)[:0:-1].cumsum()[::-1]
-        return np.asarray(exposure.dot(reached[:count]))
+        if self._positions:
+            by_position = self._positions.failed(self._situation.lifetimes[0], rule.time, count)
+            return CycleMeans(totals, expected, by_position, notices)
+        return CycleMeans(totals, expected, np.full(size, expected / size) if self._splits else None, notices)
 
 
 def _is_plain(situation: Situation) -> bool:
@@ -176,8 +193,20 @@ def _is_single_unit(situation: Situation) -> bool:
     return situation.structure.size == 1 and _is_plain(situation)
 
 
+def _standard_cycles(situation: Situation, by_component: bool, signature: LogSignature | None) -> ExactCycles:
+    """The cycles of the same structure with the standard exponential lifetime."""
+    structure = situation.structure
+
+    def make() -> ExactCycles:
+        return ExactCycles(Situation(structure, (STANDARD,) * structure.size), by_component, signature)
+
+    return work.cached("standard cycles", (structure.key, by_component), make, small=True)
+
+
 def exact_cycles(situation: Situation, by_component: bool = True) -> ExactCycles:
     """The cycles of a situation, with the tables of an earlier request for it if those are still at hand."""
+    if _is_single_unit(situation) and rescalable(situation.lifetimes[0]):
+        return ExactCycles(situation, by_component)
     signature = situation.signature() if situation.identical and not _is_single_unit(situation) else None
     small = situation.identical and situation.structure.size <= LARGEST_KEPT
     key = (situation.key, by_component)

@@ -72,21 +72,32 @@ class Flows(NamedTuple):
     def component_rows(self) -> int:
         return len(self.end) - 2
 
-    def until(self, time: float, least_risk: float) -> tuple[Floats, float, bool]:
+    def covers(self, time: float, least_risk: float) -> bool:
+        """False where the table holds too few digits this early, or does not reach this late."""
+        if not 0 < time < math.inf:
+            return True
+        table, main = self.table, slice(2 * self.phase.weightings)
+        panel = int(table.ends.searchsorted(time))
+        if panel == table.ends.size:
+            return False
+        pairs = zip(table.before[main, panel].tolist(), table.totals[main].tolist(), strict=True)
+        if all(part >= least_risk * whole for part, whole in pairs):
+            return True
+        return bool((table.up_to_time(time)[main] >= least_risk * table.totals[main]).all())
+
+    def until(self, time: float, covered: bool) -> tuple[Floats, float, bool]:
         """The integrals of a cycle that is stopped at `time`, the present value of a planned stop, and
-        whether they reached their accuracy."""
+        whether they reached their accuracy. A time that is not `covered` gets a table of its own."""
         phase, table, integrals, planned = self
         if time == 0:
             integrals, planned = np.zeros(integrals.shape), 1.0
         elif time < math.inf:
-            main = slice(2 * phase.weightings)
             if phase.discount_rate:
-                _, uptime, _, risk = table.beyond(np.array([time]))[main, 0].tolist()
+                _, uptime, _, risk = table.beyond(np.array([time]))[:4, 0].tolist()
                 planned += max(phase.discount_rate * uptime + risk, 0.0)
-            integrals = table.up_to_time(time)
-            pairs = zip(integrals[main].tolist(), table.totals[main].tolist(), strict=True)
-            if time > table.ends.item(-1) or any(part < least_risk * whole for part, whole in pairs):
-                # The shared table holds too few digits this early, or does not reach this late.
+            if covered:
+                integrals = table.up_to_time(time)
+            else:
                 table = phase.tabulate(panels_until(phase.models[0].breakpoints(), time), 1.0, 1.0)
                 integrals = table.totals
         return *phase.from_renewal(integrals.reshape(self.end.shape), planned), table.converged
@@ -114,7 +125,7 @@ class Flows(NamedTuple):
 def totals_of(integrals: Floats, prices: Floats, planned: float) -> Totals:
     """`planned` is the present value of a planned stop, which counts only under a discount rate."""
     uptime, risk = integrals[:2].tolist()
-    parts = (prices @ integrals[2:]).tolist()
+    parts = prices.dot(integrals[2:]).tolist()
     if len(parts) == 1:
         return Totals(uptime[0], risk[0], parts[0])
     return Totals(uptime[0], risk[0], parts[0], uptime[1], risk[1], parts[1], planned)

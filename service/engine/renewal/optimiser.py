@@ -11,7 +11,7 @@ import numpy as np
 
 from ..arrays import Booleans, Floats, quiet
 from .curves import Curve, Point
-from .economics import MARGIN, CycleRatio, LinearForm, highest_within
+from .economics import MARGIN, CycleRatio, LinearForm, Totals, highest_within
 
 # Within this share of the best, a parameter is near optimal.
 NEAR = 0.01
@@ -74,9 +74,11 @@ def last_within(curve: Curve, bound: float) -> Point | None:
     index = (int(beyond.argmax()) if beyond.any() else beyond.size) - 1
     if index < 0:
         return None
+    if not bound or curve.slopes is None:
+        return curve.sample(index)
     # The aim is a little under the bound, so that the error of the root cannot pass it.
-    excess = LinearForm(0.0, 1.0, constant=-bound * (1 - 1e-10))
-    return curve.crossing(index, excess) if bound else curve.sample(index)
+    time = curve.crossing(index, LinearForm(0.0, 1.0, constant=-bound * (1 - 1e-10)))
+    return Point(time, Totals(*curve.at_time(time).tolist()))
 
 
 def _beats(loss: float, other: float) -> bool:
@@ -119,7 +121,7 @@ def near_optimal(curve: Curve, loss: CycleRatio, optimum: Optimum) -> tuple[floa
         """Where the loss passes the level after this sample, at a time from `low` to `high`."""
         if index >= times.size - 1:
             return math.inf
-        return min(max(curve.crossing(index, form, low, high).time, low), high)
+        return min(max(curve.crossing(index, form, low, high), low), high)
 
     low, high = 0.0, math.inf
     if split:

@@ -1,8 +1,7 @@
 """The long-run figures of one policy, with their standard errors."""
 
 import math
-from dataclasses import dataclass, replace
-from operator import add
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -39,12 +38,13 @@ class PolicyOutcome:
 
     @property
     def feasible(self) -> bool:
-        risk = max(self.failure_probability, self.means.unseen_risk)
-        return not self.renews_at_once and self.economics.allows(risk)
+        means = self.means
+        return means.totals.uptime != 0 and self.economics.allows(max(means.totals.risk, means.unseen_risk))
 
     def value(self, ratio: CycleRatio) -> float:
         """One of the economics' figures; undefined for a system that is never let run."""
-        return math.nan if self.renews_at_once else float(ratio.of(self.means.totals))
+        totals = self.means.totals
+        return ratio.of(totals) if totals.uptime else math.nan
 
     @property
     def loss(self) -> float:
@@ -95,9 +95,12 @@ class PolicyOutcome:
         if not (self.profile and self.profile.curve):
             return self
         curve, means = self.profile.curve, self.means
-        change = (curve.at_time(time) - curve.at_time(self.policy.rule.time)).tolist()
-        totals = Totals(*map(add, means.totals, change))
-        return replace(self, means=means._replace(totals=totals))
+        there = curve.at_time(time)
+        if means.samples:
+            # A simulated curve comes from other histories, so only its change carries over.
+            there += means.totals[: there.size] - curve.at_time(self.policy.rule.time)
+        totals = Totals(*there.tolist())
+        return PolicyOutcome(self.policy, CycleMeans(totals, *means[1:]), self.economics)
 
     @property
     def length(self) -> float:

@@ -10,7 +10,7 @@ import numpy as np
 from .. import work
 from ..analyses.method import Method, by_method
 from ..arrays import Floats, quiet
-from ..fleet.units import UnitPrices, best_ages
+from ..fleet.units import UnitPrices, best_ages, cost_rates
 from ..lifetimes.families import Family
 from ..notices import Notice
 from ..renewal.cycles import Cycles, ReplacementRule
@@ -74,7 +74,7 @@ def plan_uncertainty(plan: Plan, uncertain: UncertainSystem) -> PlanUncertainty 
     if (advice := plan.recommended) is None:
         return None
     simulated = bool(advice.means.samples)
-    as_arrays = uncertain.is_unit and not (advice.policy.rule.monitored or advice.economics.discount_rate)
+    as_arrays = uncertain.is_unit and not advice.policy.rule.monitored
     draws = uncertain.draw(as_arrays, simulated)
     if as_arrays:
         figures = _of_units(draws.lifetimes[0], draws.size, advice)
@@ -174,11 +174,6 @@ def _of_units(lifetimes: Family, count: int, advice: PolicyOutcome) -> Floats:
     )
 
 
-def cost_rates(lifetimes: Family, prices: UnitPrices, ages: Floats) -> Floats:
-    risk = np.where(ages < np.inf, -np.expm1(-lifetimes.cumulative_hazard(ages)), 1.0)
-    return prices.cost_rate.of(prices.totals(lifetimes.partial_mean(ages), risk))
-
-
 def _unit_prices(economics: Economics, count: int) -> UnitPrices:
     return UnitPrices(
         preventive=np.full(count, economics.preventive),
@@ -187,4 +182,5 @@ def _unit_prices(economics: Economics, count: int) -> UnitPrices:
         downtime=np.full(count, economics.downtime),
         preventive_duration=np.full(count, economics.preventive_duration),
         failure_duration=np.full(count, economics.failure_duration),
+        discount_rate=economics.discount_rate,
     )

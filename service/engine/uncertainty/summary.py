@@ -30,7 +30,8 @@ def uncertainty_summary(plan: Plan, uncertainty: PlanUncertainty, time_unit: str
     sentence = f"{OPENING}, with 95% confidence {listed}"
     if advice is plan.baseline:
         return f"{sentence}."
-    return f"{sentence}; the chance that this advice beats running to failure is {chance(uncertainty.probability_of_saving)}."
+    saving = chance(uncertainty.probability_of_saving)
+    return f"{sentence}; the chance that this advice beats running to failure is {saving}."
 
 
 def _between(low: float, high: float) -> str:

@@ -226,6 +226,36 @@ def test_identical_components_need_spares_by_their_position(size):
     assert spares["1"] == approx(spares[str(size)]) and spares["1"] != approx(spares["2"], rel=1e-7)
 
 
+@pytest.mark.parametrize("shape", [1, 1.01, 2.5, 300])
+@pytest.mark.parametrize("size", [1, 7])
+def test_a_weibull_table_from_the_standard_one_agrees_with_one_of_its_own(size, shape):
+    # As the only mode of a competing lifetime, the same distribution is integrated in time.
+    ages = [{"type": "age", "age": age} for age in (1e-7, 20, 49, 500)]
+    policies = [{"type": "age"}, {"type": "age_or_count", "count": min(size, 2)}, *ages]
+    system = {"structure": line(2, size), "components": {"2": {"cost": 3}}} if size > 1 else {}
+    rescaled, own = (
+        plan(system | {"lifetime": lifetime}, 30, costs={"component": 1}, policies=policies).policies
+        for lifetime in (weibull(shape, 50), {"type": "competing", "modes": [weibull(shape, 50)]})
+    )
+    for one, other in zip(rescaled, own, strict=True):
+        for name in ("cost_rate", "failure_probability", "mean_uptime", "spares_rate"):
+            assert getattr(one, name) == approx(getattr(other, name), rel=1e-6, abs=0)
+        assert one.cost_rate == approx(other.cost_rate, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    "policy", [{"type": "age", "age": 60}, {"type": "age_or_count", "age": 90, "count": 2}]
+)
+def test_spares_by_formula_agree_with_their_integrals(policy):
+    # A price of its own makes the planner integrate each position's failures.
+    system = {"structure": line(3, 8), "lifetime": gamma(3, 40)}
+    by_formula, integrated = (
+        plan(system | more, policies=[policy]) for more in ({}, {"components": {"1": {"cost": 1}}})
+    )
+    assert by_formula.policies[0].spares_rate == approx(integrated.policies[0].spares_rate, rel=1e-8)
+    assert by_formula.run_to_failure.spares_rate == approx(integrated.run_to_failure.spares_rate, rel=1e-8)
+
+
 def test_a_sharp_life_is_counted_though_the_system_never_feels_it():
     system = {
         "structure": {"type": "parallel", "n": 2},

@@ -146,7 +146,7 @@ def test_a_covariance_counts_wherever_it_stands():
     system = {"lifetime": exponential(1), "environment": environment}
     answer = ask("reliability", system=system, times=[1], given={"age": 0, "environment": "severe"})
     assert ends(answer.uncertainty.mttf) == approx([0.5 * math.exp(side * Z * 0.2) for side in (-1, 1)])
-    assert codes(ask("failed-components", system=system, time=1)) == ["covariance_unused"]
+    assert codes(ask("failed-components", system=system, time=1)) == ["unused_field"]
 
 
 def test_few_failures_make_a_plan_less_sure_than_many():
