@@ -10,7 +10,7 @@ import numpy as np
 
 from ..engine.arrays import Booleans, Integers
 from ..engine.fitting.records import Labels
-from .cells import Cell, has_no_value, is_number, text_of
+from .cells import Cell, folded, has_no_value, is_number, text_of
 
 # How many distinct cells are looked at to tell what a column holds.
 SAMPLED_VALUES = 300
@@ -56,7 +56,12 @@ class Column:
     @property
     def holds_kinds(self) -> bool:
         """Whether it sorts the rows into a few kinds."""
-        return 1 < len(self.sample) <= min(MOST_KINDS, sum(self.sample.values()) / 2)
+        return 1 < self.kinds <= min(MOST_KINDS, sum(self.sample.values()) / 2)
+
+    @cached_property
+    def kinds(self) -> int:
+        """How many different values the sample has, letter case and spacing apart."""
+        return len(set(map(folded, self.sample)))
 
     @property
     def repeats(self) -> bool:

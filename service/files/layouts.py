@@ -1,17 +1,21 @@
 """Which layout a file of failure records has."""
 
+import re
+
 from ..schemas.file_options import FitFileOptions
 from ..schemas.files import RecordLayout
-from .cells import has_no_value, is_number
+from .cells import folded, has_no_value, is_number
 from .column import Column
-from .dates import may_hold_dates
+from .dates import holds_written_dates, may_hold_dates
 from .header import TableKind
 from .life_columns import holds_tallies
 from .outcomes import holds_work, status_column
-from .record_columns import asset_column
+from .record_columns import asset_column, sole_dates
 from .table import Table
 from .unread import is_aside, is_headed_as_ages, may_hold_ages
 from .vocabulary import status_of
+
+_TIME_OF_DAY = re.compile(r"([01]?\d|2[0-3]):\d\d.*")
 
 KIND = TableKind(
     figures=(
@@ -59,7 +63,7 @@ def likely_layout(table: Table, options: FitFileOptions) -> RecordLayout:
 
 
 def _is_log(table: Table) -> bool:
-    asset, time = asset_column(table), table.find("time")
+    asset, time = asset_column(table), table.find("time", suits=_holds_no_moments)
     repeats = asset is not None and asset.repeats
     has_orders = table.first("work_order") is not None
     has_jobs = has_orders or any(map(holds_work, table.unread))
@@ -79,7 +83,9 @@ def _is_log(table: Table) -> bool:
             )
             return True
         return False
-    if "time" not in table.named and (ended or table.first("date", suits=may_hold_dates)):
+    if "time" not in table.named and (
+        ended or table.first("date", suits=may_hold_dates) or sole_dates(table)
+    ):
         if time is None or is_aside(time):
             has_ages = any(
                 may_hold_ages(table, each) and is_headed_as_ages(table, each) for each in table.unread
@@ -93,6 +99,13 @@ def _is_log(table: Table) -> bool:
     return repeats and any(
         column.share(lambda cell: status_of(cell) == "end")
         for column in (*table.roles.values(), *table.candidates("failed", "work_type", "vague_status"))
+    )
+
+
+def _holds_no_moments(column: Column) -> bool:
+    """In a log, "Time" may head the jobs' dates, or their times of day."""
+    return not (
+        holds_written_dates(column) or column.mostly(lambda cell: _TIME_OF_DAY.fullmatch(folded(cell)))
     )
 
 

@@ -4,24 +4,25 @@ from ..engine.errors import Refusal
 from ..schemas.file_options import FitFileOptions
 from .cells import Cell, folded, has_no_value, is_number, quoted
 from .column import Column
-from .dates import may_hold_dates
+from .dates import holds_written_dates, may_hold_dates
 from .labels import holds_units
 from .outcomes import choose_status, holds_flags, names_survivors, status_column
-from .record_columns import guess_time
+from .record_columns import guess_time, warn_of_guess
 from .table import Table
-from .unread import is_headed_as_ages, may_hold_ages
+from .unread import identifies, is_headed_as_ages, may_hold_ages
 from .vocabulary import status_of
 
 OPEN_ENDS = frozenset({"*", ".", "inf", "+inf", "-inf", "infinity", "∞"})
 # The rank of headers such as "t", which head ages only if nothing else does.
-_TERSE = 4
+_TERSE = 5
 
 
 def choose_lives(table: Table, options: FitFileOptions) -> None:
     """Give out the roles of a table of lives."""
+    _guess_dates(table)
     if _goes_by_dates(table, options):
-        table.take("installed", "installed", "start_date", sole=True)
-        table.take("ended", "ended", "failure_date", "date", sole=True)
+        table.take("installed", "installed", "start_date")
+        table.take("ended", "ended", "failure_date", "date")
         if "ended" not in table.named:
             table.take("failure_date")
     else:
@@ -29,7 +30,7 @@ def choose_lives(table: Table, options: FitFileOptions) -> None:
         table.take("units", suits=holds_units)
         if options.since:
             table.take("installed", "installed", "start_date", suits=may_hold_dates)
-    table.take("after")
+    table.take("after", suits=lambda column: _holds_ends(column) and not holds_written_dates(column))
     table.take("entry", sole=True)
     if "failures" not in table:
         if "suspensions" not in table:
@@ -40,6 +41,27 @@ def choose_lives(table: Table, options: FitFileOptions) -> None:
     if not status_column(table):
         table.take("mode", suits=names_survivors)
     table.take("group", "group", "part", suits=lambda column: column.holds_kinds)
+
+
+def _choose_count(table: Table) -> None:
+    if table.take("count", suits=lambda column: column.holds_numbers or table.rank(column, "count") == 0):
+        return
+    if table.take(
+        "count", "doubtful_count", suits=lambda each: each.holds_numbers and not identifies(table, each)
+    ):
+        warn_of_guess(table, "count", "number of units in each row")
+
+
+def _guess_dates(table: Table) -> None:
+    """With no ages, two columns of dates are the lives' beginnings and ends, whatever their headers."""
+    installed = table.find("installed", "installed", "start_date")
+    ended = table.find("ended", "ended", "failure_date", "date")
+    unknown = [each for each in table.unread if each not in (installed, ended) and holds_written_dates(each)]
+    lacking = [role for role, column in (("installed", installed), ("ended", ended)) if column is None]
+    if len(unknown) == len(lacking) and not table.find("time"):
+        for role, column in zip(lacking, unknown, strict=True):
+            table.roles[role] = column
+            warn_of_guess(table, role, f"dates on which lives {'began' if role == 'installed' else 'ended'}")
 
 
 def _goes_by_dates(table: Table, options: FitFileOptions) -> bool:

@@ -4,7 +4,7 @@ from ..engine.errors import Refusal
 from ..schemas.file_options import FitFileOptions
 from .cells import has_no_value
 from .column import MOST_KINDS, Column
-from .dates import may_hold_dates
+from .dates import holds_written_dates, may_hold_dates
 from .labels import holds_units
 from .outcomes import choose_status
 from .table import Table
@@ -34,11 +34,25 @@ def guess_time(table: Table, what: str) -> None:
     if len(found) != 1:
         raise table.lacks("time", _NEEDS)
     table.roles["time"] = found[0]
-    if len(table.all_columns) > 1:
-        message = (
-            f"The column {table.name('time')} was taken for the {what}, though its header does not say so."
-        )
-        table.warn("assumed_column", f"{message} If that is right, set {table.option('time', found[0])}.")
+    if len(table.all_columns) > 1 and table.header.names:
+        warn_of_guess(table, "time", what)
+
+
+def warn_of_guess(table: Table, role: str, what: str) -> None:
+    """Say that a role's column was chosen by its cells alone."""
+    table.warn(
+        "assumed_column",
+        f"The column {table.name(role)} was taken for the {what}, though its header does not say so. If that"
+        f" is right, set {table.option(role, table[role])}.",
+    )
+
+
+def sole_dates(table: Table) -> Column | None:
+    """The one unread column of dates that are not those of installation, whatever its header."""
+    found = [
+        each for each in table.unread if holds_written_dates(each) and not table.means(each, "installed")
+    ]
+    return found[0] if len(found) == 1 else None
 
 
 def choose_mode(table: Table) -> None:
@@ -83,6 +97,10 @@ def _choose_dates_of_jobs(table: Table) -> None:
         "date", *meanings, suits=lambda each: may_hold_dates(each) and not each.where(has_no_value).any()
     )
     table.take("date", "date", *meanings, suits=may_hold_dates)
+    if "date" not in table and (column := sole_dates(table)):
+        table.roles["date"] = column
+        if not table.means(column, "time"):
+            warn_of_guess(table, "date", "jobs' dates")
     if "date" not in table and "installed" not in table.named:
         table.roles.pop("installed", None)
 

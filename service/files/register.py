@@ -30,6 +30,7 @@ from .table import Table
 from .units import currency_in, money_factor_in, time_unit_in, units_per_day
 
 _OF_LIFETIME = (*PARAMETERS, "location")
+_DESCRIBING = {*_OF_LIFETIME, "distribution", "lifetime"}
 
 
 class Register(NamedTuple):
@@ -66,7 +67,7 @@ def read_register(body: bytes, options: FleetFileOptions) -> Register:
     fields: dict[str, list[Any]] = {"id": _ids(table), "given": _given(numbers["age"])}
     defaults: Json = {}
     lifetimes = _lifetimes(table, numbers, shared, used)
-    if table.roles.keys() & {*_OF_LIFETIME, "distribution", "lifetime", "units"} or lifetimes[0] is None:
+    if table.roles.keys() & {*_DESCRIBING, "units"}:
         fields["system"] = [
             {"lifetime": each, "time_unit": own} for each, own in zip(lifetimes, units, strict=True)
         ]
@@ -134,7 +135,10 @@ def _lifetimes(
             try:
                 lifetime = made[row] = _lifetime(row[0], own, shared, used)
             except Incomplete as error:
-                table.complain(index, *error.args)
+                role, message = error.args
+                if not table.roles.keys() & _DESCRIBING:
+                    raise Refusal(message, (role,)) from None
+                table.complain(index, role, message)
         lifetimes.append(lifetime)
     return lifetimes
 

@@ -10,7 +10,7 @@ from ..schemas.base import Schema
 from ..schemas.file_options import FleetFileOptions
 from ..schemas.lifetimes import LifetimeSchema
 from ..schemas.validation import parse
-from .cells import folded, quoted
+from .cells import folded, has_no_value, quoted
 from .column import Column
 from .dates import may_hold_dates
 from .header import TableKind
@@ -67,7 +67,7 @@ def open_register(body: bytes, options: FleetFileOptions) -> tuple[Table, Shared
             table.roles[role] = column
             del sent[role]
     shared = _values_in(sent)
-    _choose(table, options)
+    _choose(table, shared, options)
     _check_needs(table, shared)
     return table, shared
 
@@ -92,15 +92,24 @@ def _values_in(sent: dict[str, str]) -> Shared:
     return shared
 
 
-def _choose(table: Table, options: FleetFileOptions) -> None:
-    for role in ("shape", "scale", *COSTS, "location", "distribution"):
+def _choose(table: Table, shared: Shared, options: FleetFileOptions) -> None:
+    for role in ("shape", *COSTS, "location", "distribution"):
         table.take(role, sole=True)
-    for role in PARAMETERS:
-        table.take(role)
+    if "mean" not in table.named:
+        table.take("scale", sole=True)
     table.take(
         "lifetime", suits=lambda column: column.mostly(lambda cell: str(cell).lstrip().startswith("{"))
     )
     table.take("distribution", "vague_distribution", suits=_holds_families)
+    has_family = "distribution" in table or shared.family is not None
+    if has_family or not all(
+        role in table and not table[role].where(has_no_value).any() for role in ("shape", "scale")
+    ):
+        for role in ("mean", "mu", "sigma"):
+            table.take(role)
+        # These also head a valve's flow coefficient, and a rate of flow.
+        table.take("cv", suits=lambda _: "mean" in table)
+        table.take("rate", suits=lambda column: has_family or table.rank(column, "rate") == 0)
     if "distribution" in table and table["distribution"].share(lambda cell: "3" in str(cell)):
         table.take("location", "vague_location", suits=lambda column: column.holds_numbers)
     if "installed" not in table.named:
@@ -112,7 +121,7 @@ def _choose(table: Table, options: FleetFileOptions) -> None:
             "Both `age` and `installed` give the present age. Leave out one of them.", ("installed",)
         )
     table.take("units", suits=holds_units)
-    table.take("id", sole=True)
+    table.take("id")
     table.take("group", "spares_group")
 
 
@@ -136,9 +145,8 @@ def _check_needs(table: Table, shared: Shared) -> None:
 
 def warn_of_other_columns(table: Table, shared: Shared, options: FleetFileOptions) -> None:
     """Name each unread column that could change the answer."""
-    open_roles = [role for role in shared.numbers if role not in table]
-    has_age = "age" in table or "installed" in table
-    open_roles += [] if has_age or "age" in open_roles else ["age"]
+    open_roles = [] if "age" in table or "installed" in table else ["age"]
+    open_roles += [role for role in shared.numbers if role not in table and role != "age"]
     warn_unread(table, lambda column: _advice(table, column, open_roles, options))
 
 
@@ -157,7 +165,11 @@ def _advice(table: Table, column: Column, open_roles: list[str], options: FleetF
         return "Each row counts as one asset. Repeat a row for each of its units."
     if table.means(column, "vague_location") and "location" not in table:
         return f"If it is a failure-free period, set {table.option('location', column)}."
-    rivals = [role for role in NUMBERS if table.means(column, role) and role not in table.named]
+    if table.means(column, "mean") and "scale" in table:
+        return None
+    rivals = [
+        role for role in NUMBERS if table.means(column, role) and role in table.roles.keys() - table.named
+    ]
     is_money = has_word(column.name, "money")
     roles = rivals or [role for role in open_roles if (role in COSTS) == is_money]
     options_text = " or ".join(table.option(role, column) for role in roles)

@@ -74,9 +74,7 @@ def lifetime_from(family: str | None, own: Mapping[str, float], shared: Mapping[
     family, form = max(forms, key=merit)
     for name in (*form, *(["location"] if family == "weibull_3p" else [])):
         if name not in values:
-            raise Incomplete(
-                name, f"The cell has no value. Enter the {name}, or set `{name}=NUMBER` in the query."
-            )
+            raise Incomplete(name, f"There is no {name}. Enter one, or set `{name}=NUMBER` in the query.")
     location = values.get("location", 0.0)
     parameters = {name: values[name] for name in form}
     if "mean" in form:

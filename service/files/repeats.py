@@ -6,6 +6,7 @@ from ..engine.fitting.records import Records
 from .cells import quoted
 from .column import Column
 from .dates import read_dates
+from .outcomes import holds_work, status_column
 from .record_columns import asset_column
 from .table import Table
 
@@ -48,12 +49,12 @@ def warn_of_repeats(table: Table, date_order: str | None) -> Column | None:
     """Warn if the rows may be jobs. Gives the column that the warning has dealt with."""
     asset = asset_column(table)
     if asset is None or not asset.repeats:
-        orders = table.first("work_order")
-        if orders and ("time" not in table or table.means(table["time"], "vague_time")):
+        if sign := _sign_of_log(table, asset):
             table.warn(
                 "layout_doubtful",
-                f"Each row was read as one life, though {quoted(orders.name)} suggests a log of jobs. If it"
-                " is one, set `layout=events` and `asset=HEADER`. If not, set `layout=lives`.",
+                f"Each row was read as one life, though {quoted(sign.name)} suggests a log of jobs. If it is"
+                " one, set `layout=events`, and name its assets as `asset=HEADER`. If not, set"
+                " `layout=lives`.",
             )
         return None
     if "time" in table or not _follow_each_other(table, asset, date_order):
@@ -67,6 +68,18 @@ def warn_of_repeats(table: Table, date_order: str | None) -> Column | None:
             " apart.",
         )
     return asset
+
+
+def _sign_of_log(table: Table, asset: Column | None) -> Column | None:
+    """A column that suggests that the times are those of jobs, or a meter's readings."""
+    if "time" not in table:
+        return table.first("work_order")
+    if table.means(table["time"], "meter") and asset is None:
+        return table["time"]
+    if not table.means(table["time"], "vague_time"):
+        return None
+    status = status_column(table)
+    return table.first("work_order") or (table.first("date") if status and holds_work(status) else None)
 
 
 def _follow_each_other(table: Table, asset: Column, date_order: str | None) -> bool:

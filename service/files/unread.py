@@ -38,7 +38,11 @@ def identifies(table: Table, column: Column) -> bool:
     if len(column.values) < len(table):
         return False
     words = [word for word in words_of(column.name) if not word.isdigit()]
-    is_id = bool(words) and has_word(words[-1], "identity") and words != ["number"]
+    is_id = (
+        bool(words)
+        and has_word(words[-1], "identity")
+        and not (len(words) == 1 and has_word(words[0], "number"))
+    )
     keys = [status_key(cell) for cell in column.values[:100]]
     counts_up = any(keys == [str(start + step) for step in range(len(keys))] for start in (0, 1))
     return is_id or table.means(column, "asset") or (counts_up and (len(keys) > 3 or words == ["column"]))
@@ -71,7 +75,8 @@ def advice_on_records(table: Table, layout: RecordLayout, modes_possible: bool, 
     if identifies(table, column) or is_aside(column):
         return None
     status = status_column(table)
-    if status and len(column.sample) > 1 and column.follows(status) and status.follows(column):
+    may_restate = len(column.sample) > 1 and (holds_flags(column) or not column.holds_numbers)
+    if status and may_restate and column.follows(status) and status.follows(column):
         return None
     if holds_written_dates(column) or (table.means(column, "installed") and may_hold_dates(column)):
         uses = _uses_of_dates(table, layout, column)
@@ -182,6 +187,8 @@ def _uses_as_kinds(table: Table, layout: RecordLayout, modes_possible: bool, col
 
 def _sorts_rows(table: Table, column: Column) -> bool:
     """Whether its values recur, and fill enough rows to be more than remarks."""
+    if column.holds_kinds and 5 * sum(column.sample.values()) >= len(table):
+        return True
     if not 1 < len(column.values) <= len(table) / 2 + 1:
         return False
     is_filled = np.array([not has_no_value(cell) for cell in column.values])

@@ -5,8 +5,9 @@ from datetime import date, datetime, timedelta
 import pytest
 
 from overhaul.engine.errors import Refusal
+from tests.files.reading import notices, opened
 from tests.files.saving import text, workbook
-from tests.files.test_records import notices, opened, read
+from tests.files.test_records import read
 from tests.operations.test_fleet import answer, from_file
 
 LIVES = ([100, 250, 400], [True, False, True])

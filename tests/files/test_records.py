@@ -9,13 +9,13 @@ from hypothesis import strategies as st
 from overhaul.engine import work
 from overhaul.engine.errors import LimitExceeded, Refusal
 from overhaul.engine.limits import Limits
-from overhaul.files.records import read_records
 from overhaul.operations.fit import fit
 from overhaul.operations.fit_file import fit_file
 from overhaul.schemas.file_options import FitFileOptions
 from overhaul.schemas.fit import FitRequest
 from overhaul.schemas.problem import Unreadable
 from overhaul.schemas.validation import parse
+from tests.files.reading import notices, opened
 from tests.files.saving import repacked, text, workbook
 
 ROWS = [
@@ -29,17 +29,9 @@ EXPECTED = ([1234.5, 2200.25, 870], [True, False, True], [0, 100, 20.5], [1, 2, 
 EUROPEAN = text(ROWS, ";").replace(".", ",")
 
 
-def opened(body, **options):
-    return read_records(body.encode() if isinstance(body, str) else body, parse(FitFileOptions, options))
-
-
 def read(body, **options):
     records = opened(body, **options)[0]
     return tuple(column.tolist() for column in (records.time, records.failed, records.entry, records.count))
-
-
-def notices(body, **options):
-    return dict(opened(body, **options).table.notices)
 
 
 SAVED = {
