@@ -57,7 +57,7 @@ def test_exponential_parts_follow_the_closed_form():
         (WEAR, 30, 300, 8),
         (WEAR, lognormal(3, 0.5), 300, 8),
         (gamma(2, 400), 30, 300, lognormal(1.5, 0.3)),
-        (weibull(2, 300, location=100), exponential(0.05), 300, gamma(3, 2)),
+        (weibull(2, 300, location=100), exponential(0.05), 300, gamma(3, 5)),
     ],
 )
 def test_a_renewed_part_follows_the_renewal_equation(lifetime, repair, age, planned):
