@@ -8,7 +8,7 @@ Checks on a request therefore come before its first `spend`, so that nothing inv
 import math
 import time
 from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import TypeVar
@@ -43,6 +43,7 @@ class Work:
 
 
 _current: ContextVar[Work | None] = ContextVar("work", default=None)
+_UNWATCHED = nullcontext()
 
 
 @contextmanager
@@ -92,10 +93,14 @@ def report(fraction: float) -> None:
         work.on_progress(reached)
 
 
-@contextmanager
-def stage(start: float, end: float) -> Iterator[None]:
+def stage(start: float, end: float) -> AbstractContextManager[None]:
     """Let the block's own progress fill this part of the present stage."""
-    work = current()
+    work = _current.get()
+    return _UNWATCHED if work is None or work.on_progress is None else _stage(work, start, end)
+
+
+@contextmanager
+def _stage(work: Work, start: float, end: float) -> Iterator[None]:
     low, high = outer = work.span
     work.span = (low + (high - low) * start, low + (high - low) * end)
     try:

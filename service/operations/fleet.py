@@ -96,7 +96,7 @@ def _response(assets: FleetAssets) -> FleetResponse:
 
 
 def _or_null(values: Floats) -> list[float | None]:
-    listed: list[float | None] = np.where(np.isfinite(values), values, None).tolist()  # type: ignore[call-overload]
+    listed: list[float | None] = np.where(np.isfinite(values), values, np.array(None)).tolist()
     return listed
 
 
@@ -104,7 +104,7 @@ def _by_urgency(due_in: Floats, urgency: Floats, overdue_by: Floats) -> Integers
     """The assets that have a due time. Those due now come by their cost of waiting over their price."""
     now, later = np.flatnonzero(due_in == 0), np.flatnonzero((due_in > 0) & (due_in < np.inf))
     # Single precision drops the rounding that would otherwise break a tie.
-    now = now[np.lexsort([-overdue_by[now], -urgency[now].astype(np.float32)])]
+    now = now[np.lexsort(np.array([-overdue_by[now], -urgency[now].astype(np.float32)]))]
     return np.concatenate([now, later[np.argsort(due_in[later], kind="stable")]])
 
 

@@ -126,7 +126,9 @@ class _Objects:
 
     def numbers(self, name: str) -> Floats:
         values = self.checked(name)
-        return np.array(values if name in self._names else values[:1], dtype=float) + np.zeros(len(values))
+        if name not in self._names:
+            return np.full(len(values), np.nan if values[0] is None else values[0])
+        return np.array(values, dtype=float)
 
 
 @cache

@@ -171,7 +171,8 @@ class SolvedFleet:
                         numbers[id(table)] = first + len(tables)
                         tables.append(table)
                     life[index], ages[index] = numbers[id(table)], 0.0
-        due_in = np.where(np.isnan(self.due_in), self.best_age, self.due_in)
+        due_in = self.due_in.copy()
+        due_in[np.isnan(due_in)] = self.best_age[np.isnan(due_in)]
         assets = np.flatnonzero(is_wanted & ~np.isnan(self.best_age))
         lives = Lives([units.distributions for units in self._units], tables)
         states = take(States(asset_class, life, ages, due_in), assets)

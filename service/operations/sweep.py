@@ -110,6 +110,9 @@ def _cell(
     body = request.request
     if "policies" not in body and any(path[:1] == ["policies"] for path in paths):
         body = {**body, "policies": [{"type": "age"}]}
+    # Draws of uncertain lifetimes are dear, and a table shows them only if they are selected.
+    if "draws" in operation.request.model_fields and not any(map(_is_drawn, request.select or ())):
+        body = {"draws": 0, **body}
     for place, (path, value) in enumerate(zip(paths, values, strict=True)):
         try:
             body = with_value(body, path, value)
@@ -118,6 +121,10 @@ def _cell(
             raise Refusal(message, ("vary", place, "pointer")) from None
     with relocated((), ("request",)):
         return parse(operation.request, body)
+
+
+def _is_drawn(pointer: str) -> bool:
+    return not pointer or pointer.startswith("/uncertainty")
 
 
 def _first_valid(

@@ -53,7 +53,7 @@ class Histories:
 
     @property
     def count(self) -> int:
-        return self.figures.shape[2]
+        return int(self.figures.shape[2])
 
     @property
     def relative_error(self) -> float:
@@ -68,7 +68,8 @@ def may_be_bought(states: States, period: float) -> Booleans:
     Where the hazard rises, every asset with a positive deferral cost does. Where it falls, a young asset
     has such a cost too, and yet renewing it would only bring its early failures back.
     """
-    return (states.due_in < period) & ((states.age > 0) | (states.life != states.asset_class))
+    is_used: Booleans = (states.age > 0) | (states.life != states.asset_class)
+    return (states.due_in < period) & is_used
 
 
 def check_size(plan: Budgeted, expected_failures: float, samples: int | None) -> tuple[float, float]:

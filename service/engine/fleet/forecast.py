@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import work
-from ..arrays import Floats, Integers, quiet
+from ..arrays import Booleans, Floats, Integers, quiet
 from ..notices import Notice
 from ..simulation.histories import Sampling
 from ..wording import number, percent
@@ -34,6 +34,9 @@ class WorkList(NamedTuple):
     assets: Integers
     deferral_cost: Floats
     failure_probability: Floats
+
+    def only(self, kept: Booleans) -> "WorkList":
+        return WorkList(self.assets[kept], self.deferral_cost[kept], self.failure_probability[kept])
 
 
 @dataclass(frozen=True)
@@ -85,10 +88,10 @@ def forecast_under_budget(
 ) -> Forecast:
     """With planned renewals bought as each period begins, the most urgent first."""
     due = _by_urgency(fleet, np.flatnonzero(simulation.may_be_bought(fleet.states, period)), period)
-    due = WorkList(*(each[due.deferral_cost > 0] for each in due))
+    due = due.only(due.deferral_cost > 0)
     prices = fleet.classes.price[fleet.states.asset_class[due.assets]]
     taken = within_budget(np.zeros(prices.size, dtype=np.int64), prices, budget)
-    bought = WorkList(*(each[taken] for each in due))
+    bought = due.only(taken)
     renewed = fleet.after_renewing(bought.assets)
 
     # A lead time within the first period sees no further planned work, so its stock needs no simulation.
@@ -123,7 +126,8 @@ def forecast_under_budget(
         stocked: list[Stock] | None = _simulated_stocks(histories, simulated.service_level)
     else:
         stocked = spares and stocks(renewed.left_to_fail(), groups, spares.lead_time, spares.service_level)
-    figures = Expected(*means[:4, :-1], present_value=float(means[simulation.PRESENT_VALUE, -1]))  # type: ignore[misc]
+    preventive, failures, costs, spending = means[:4, :-1]
+    figures = Expected(preventive, failures, costs, spending, float(means[simulation.PRESENT_VALUE, -1]))
     extras = (
         float((figures.failures - unlimited.failures).sum()),
         float((figures.cost - unlimited.cost).sum()),

@@ -31,7 +31,7 @@ def convolved(first: Floats, second: Floats, length: int) -> Floats:
 
 def masses(means: Floats) -> Floats:
     """A distribution on the grid points, from the means of its distribution function over each step."""
-    return np.diff(means, axis=0, prepend=0.0)
+    return np.concatenate([means[:1], means[1:] - means[:-1]])
 
 
 @dataclass(frozen=True)

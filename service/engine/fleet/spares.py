@@ -56,7 +56,7 @@ def _chances(fleet: Fleet, states: DistinctStates, lead_time: float) -> Iterator
     # The convolutions of a class cost far more than the products of one of its assets.
     counts = 1 + np.minimum(lead_time / np.maximum(medians, spreads), 1e6).astype(np.int64)
     states.check_work(np.minimum(all_steps, 10**9) * (1 + counts // 4), CURE, "spares")
-    work.limits().check("max_forecast_steps", 10.0 * all_steps @ counts, "steps", CURE, ("spares",))
+    work.limits().check("max_forecast_steps", float(10.0 * all_steps @ counts), "steps", CURE, ("spares",))
     for steps, batch in batches(all_steps):
         classes = states.classes[batch]
         lattice = Lattice(FromNew(fleet, classes), lead_time / steps, steps)

@@ -35,7 +35,8 @@ def chart(figure: Figure, result: Result) -> str:
     figure.set_size_inches(WIDTH, height + 2.6 * (len(order) > len(first)))
     panel: FigureBase = figure
     if len(order) > len(first):
-        panel, below = figure.subfigures(2, height_ratios=[height, 2.6])
+        rows = figure.add_gridspec(2, height_ratios=[height, 2.6])
+        panel, below = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
         _running_count(below.subplots(), times[order], label)
     named = [assets[index] | {"id": assets[index]["id"] or f"asset {index}"} for index in first]
     if not named:
