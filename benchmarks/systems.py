@@ -89,6 +89,12 @@ def pairs_in_series(count: int) -> Json:
     return {"type": "blocks", "root": {"series": pairs}}
 
 
+def tangled_sets(count: int, size: int, components: int) -> Json:
+    """Cut sets drawn at random, for which no order of the components gives a small diagram."""
+    generator = random.Random(0)
+    return {"type": "cut_sets", "sets": [generator.sample(range(components), size) for _ in range(count)]}
+
+
 class Units(NamedTuple):
     """Each field is a number for one unit, or an array for many."""
 

@@ -1,5 +1,6 @@
-"""Large structures, each answered exactly by a whole route; and what all the importances cost."""
+"""Large structures, each answered exactly by a whole route; what importances cost; and refusals."""
 
+import random
 from collections.abc import Iterator
 from functools import partial
 
@@ -9,6 +10,8 @@ from benchmarks import systems
 from benchmarks.measure import cold, in_turn, once
 from benchmarks.report import duration, factor, megabytes, require, rounded, table, verdict
 from benchmarks.systems import Json
+from overhaul.engine.errors import LimitExceeded
+from overhaul.engine.lifetimes.several import Distributions
 
 MOST_BYTES = 2e9
 # About three.
@@ -17,10 +20,10 @@ MOST_PASSES = 3.3
 
 def _large_systems() -> dict[str, Json]:
     return {
-        "10×10 grid, unlike, edges shuffled": systems.non_identical(systems.grid(10, shuffled=True)),
-        "Weighted, 500 unlike, weights to 50": systems.non_identical(systems.weighted(500, 50)),
-        "Blocks, 2,000 unlike": systems.non_identical(systems.pairs_in_series(1000)),
-        "Line, 2,000 unlike": systems.non_identical(systems.line(2000)),
+        "10×10 grid, non-identical, edges shuffled": systems.non_identical(systems.grid(10, shuffled=True)),
+        "Weighted, 500 non-identical, weights to 50": systems.non_identical(systems.weighted(500, 50)),
+        "Blocks, 2,000 non-identical": systems.non_identical(systems.pairs_in_series(1000)),
+        "Line, 2,000 non-identical": systems.non_identical(systems.line(2000)),
     }
 
 
@@ -41,11 +44,11 @@ def _route_rows() -> Iterator[list[str]]:
     for name, system in _large_systems().items():
         yield _route_row(name, "reliability", {"system": system, "times": [500], "method": "exact"})
     grid = {"system": systems.non_identical(systems.grid(10)), "time": 500, "method": "exact"}
-    yield _route_row("10×10 grid, unlike", "failed-components", grid)
+    yield _route_row("10×10 grid, non-identical", "failed-components", grid)
     line = grid | {"system": systems.non_identical(systems.line(2000)), "time": 100}
-    yield _route_row("Line, 2,000 unlike", "failed-components", line)
+    yield _route_row("Line, 2,000 non-identical", "failed-components", line)
     weighted = {"system": {"structure": systems.weighted(500, 50)}}
-    yield _route_row("Weighted, 500 alike, weights to 50", "signature", weighted)
+    yield _route_row("Weighted, 500 identical, weights to 50", "signature", weighted)
     yield _route_row("Line, 200 in two groups", "survival-signature", _in_two_groups(systems.line(200)))
     yield _route_row(
         "Weighted, 200 in two groups", "survival-signature", _in_two_groups(systems.weighted(200, 10))
@@ -57,7 +60,7 @@ def _route_rows() -> Iterator[list[str]]:
 def _importance_row(name: str, system: Json, columns: int) -> list[object]:
     situation = systems.situation(system)
     diagram = situation.structure.diagram
-    levels = situation.conditions().distributions.at(np.linspace(800.0, 100.0, columns))[0]
+    levels = Distributions(situation.lifetimes).at(np.linspace(800.0, 100.0, columns))[0]
     chances = np.exp(-levels), -np.expm1(-levels)
     one_pass, importances = in_turn(
         partial(diagram.probabilities, *chances), partial(diagram.conditionals, *chances), rounds_seconds=0.5
@@ -68,8 +71,36 @@ def _importance_row(name: str, system: Json, columns: int) -> list[object]:
     return [name, rounded(diagram.nodes), columns, *times, factor(passes), target]
 
 
+def _refusal_row(name: str, structure: Json) -> list[str]:
+    def refusal() -> str:
+        try:
+            systems.answer("signature", {"system": {"structure": structure}})
+        except LimitExceeded as refused:
+            return str(refused)
+        return ""
+
+    measured = once(cold(refusal))
+    require("max_diagram_nodes" in measured.answer, f"{name} is not refused for its nodes")
+    return [name, duration(measured.seconds), verdict("1 s", measured.seconds < 1)]
+
+
+def _refused_structures() -> dict[str, Json]:
+    """The first two, and the last, are only just past the limit, which takes longest to find out."""
+    draw = random.Random(0).random
+    return {
+        "14×14 grid": systems.grid(14),
+        "12×12 grid of failing edges": systems.grid(12) | {"failing": "edges"},
+        "30×30 grid": systems.grid(30),
+        "60 arbitrary weights": {"type": "weighted", "weights": [draw() for _ in range(60)], "threshold": 15},
+        "200 random cut sets of 4, from 100 components": systems.tangled_sets(200, 4, 100),
+        "60 random cut sets of 4, from 60 components": systems.tangled_sets(60, 4, 60),
+    }
+
+
 def tables() -> Iterator[str]:
     yield table("Large structures", ("System", "Route", "Time", "Memory", "Target"), _route_rows())
     header = ("System", "Nodes", "Times", "One reliability pass", "All importances", "Ratio", "Target")
     rows = [_importance_row(*case, columns) for case in _large_systems().items() for columns in (1, 64)]
     yield table("All Birnbaum importances", header, rows)
+    refusals = [_refusal_row(*case) for case in _refused_structures().items()]
+    yield table("Structures that are refused", ("Structure", "Time to refuse", "Target"), refusals)

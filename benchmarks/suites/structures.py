@@ -18,6 +18,7 @@ from benchmarks.systems import Json
 from overhaul.engine.arrays import Floats
 from overhaul.engine.exact.choice import model_of
 from overhaul.engine.lifetimes.moments import Moments
+from overhaul.engine.lifetimes.several import Distributions
 
 PROMISED = 1e-8
 TIMES = np.linspace(5.0, 1000.0, 200)
@@ -26,7 +27,7 @@ IMPORTANCE_TIME = 700.0
 
 # R at each time; then, in a full analysis, the mean life and each component's Birnbaum importance.
 Figures = tuple[Any, ...]
-# From a structure and its components' laws to RePyability's model.
+# From a structure and its components' distributions to RePyability's model.
 Build = Callable[[Json, Json], Any]
 
 
@@ -37,9 +38,15 @@ def curve_by_overhaul(system: Json) -> Figures:
 def by_overhaul(system: Json) -> Figures:
     situation = systems.situation(system)
     model = model_of(situation)
-    levels = situation.conditions().distributions.at(np.array([IMPORTANCE_TIME]))[0]
+    levels = Distributions(situation.lifetimes).at(np.array([IMPORTANCE_TIME]))[0]
     given = situation.structure.diagram.conditionals(np.exp(-levels), -np.expm1(-levels))
     return model.survival(TIMES), Moments(model).mean, given.birnbaum[:, 0]
+
+
+def by_route(system: Json) -> Figures:
+    """The route gives no importances, but adds the hazard, the mean residual life and quantiles."""
+    answer = systems.answer("reliability", {"system": system, "times": TIMES.tolist()})
+    return answer.reliability, answer.mttf
 
 
 def by_repyability(system: Json, names: tuple[str, ...], build: Build) -> Figures:
@@ -113,23 +120,32 @@ def _row(name: str, peer: str, our_call: Call, their_call: Call, target: float) 
     return [*compared(name, peer, theirs, ours, target), f"{difference:.0e}"]
 
 
+def _kind(system: Json) -> str:
+    return "identical" if "lifetime" in system else "non-identical"
+
+
 def _rows() -> Iterator[list[str]]:
-    # Each structure, with the targets for alike and for unlike components.
+    # Each structure, with the targets for identical and for non-identical components.
     cases = [
         ("8×8 grid", systems.grid(8), _as_grid, (10, 5)),
-        ("10 bridges in series", systems.bridges(10), _as_bridges, (3, 3)),
+        ("10 bridges in series", systems.bridges(10), _as_bridges, (8, 8)),
         ("50-out-of-100", systems.k_out_of_n(50, 100), _as_vote, (10, 10)),
     ]
     for name, structure, build, targets in cases:
         for describe, target in zip((systems.identical, systems.non_identical), targets, strict=True):
             system = describe(structure)
             theirs = hushed(by_repyability, system, systems.names_in(structure), build)
-            yield _row(
-                f"{name}, {describe.__name__}", "RePyability", cold(by_overhaul, system), theirs, target
-            )
+            yield _row(f"{name}, {_kind(system)}", "RePyability", cold(by_overhaul, system), theirs, target)
+    for describe in (systems.identical, systems.non_identical):
+        system = describe(systems.bridges(10))
+        theirs = hushed(by_repyability, system, systems.names_in(system["structure"]), _as_bridges)
+        name = f"10 bridges in series, {_kind(system)}: all of `/v1/reliability`"
+        yield _row(name, "RePyability", cold(by_route, system), theirs, 8)
     system = systems.non_identical(systems.weighted(60, 100))
     theirs = hushed(by_relibmss, system, tuple(system["components"]))
-    yield _row("Weighted, 60 unlike (R alone)", "relibmss", cold(curve_by_overhaul, system), theirs, 20)
+    yield _row(
+        "Weighted, 60 non-identical (R alone)", "relibmss", cold(curve_by_overhaul, system), theirs, 20
+    )
 
 
 def _next_grid() -> str:

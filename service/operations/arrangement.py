@@ -19,9 +19,9 @@ NOT_PROVEN = Notice(
 
 
 def arrangement(request: ArrangementRequest) -> ArrangementResponse:
-    """Place unlike components in a structure so that it is most reliable at a given time.
+    """Place non-identical components in a structure so that it is most reliable at a given time.
 
-    Up to 10 positions, or more where candidates are alike, every arrangement is compared. Beyond that a
+    Up to 10 positions, or more where candidates are identical, every arrangement is compared. Beyond that a
     search guided by Birnbaum importance gives a good one, and `proven_optimal` is false.
     """
     with relocated(STRUCTURE, ("structure",)):

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from ..engine import work
 from ..engine.notices import Notice
-from ..engine.structures.base import Structure
 
 
 def check_limit(limit: int, what: str) -> None:
@@ -14,15 +13,15 @@ def check_limit(limit: int, what: str) -> None:
     )
 
 
-def named(structure: Structure, rows: Iterable[Sequence[int]]) -> Iterator[list[str]]:
-    """Rows of components by name, until the listing holds as many names as it may."""
+def within_listing(rows: Iterable[Sequence[int]]) -> Iterator[Sequence[int]]:
+    """Rows of components, until the listing holds as many names as it may."""
     room = work.limits().max_listed_names
     for row in rows:
         room -= len(row)
         if room < 0:
             return
         work.spend(work.PYTHON_STEP + 100 * len(row))
-        yield [structure.names[component] for component in row]
+        yield row
 
 
 def cut_short(listed: int, limit: int, total: int) -> Iterator[Notice]:

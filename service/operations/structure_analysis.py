@@ -1,9 +1,16 @@
 """/v1/signature, /v1/survival-signature and /v1/minimal-sets: what follows from a structure alone."""
 
 from itertools import count, islice, product
+from math import exp, fsum
+
+import numpy as np
 
 from ..engine import work
+from ..engine.arrays import Floats
+from ..engine.errors import Refusal
 from ..engine.lifetimes.base import Lifetime
+from ..engine.lifetimes.composite import Fixed
+from ..engine.lifetimes.several import Distributions
 from ..engine.structural.minimal_sets import minimal_sets
 from ..engine.structural.relevance import irrelevant_notices
 from ..engine.structural.signature import signature_of
@@ -21,16 +28,17 @@ from ..schemas.structure_analysis import (
     SurvivalSignatureRow,
 )
 from ..schemas.system import SystemSchema
-from .listing import check_limit, cut_short, named
+from .listing import check_limit, cut_short, within_listing
 from .operation import Operation
 
 
 def signature(request: SignatureRequest) -> SignatureResponse:
     """Find the chance that the j-th component failure is the one that stops the system.
 
-    It depends on the structure alone, and is all that matters of it when the components are alike.
+    It depends on the structure alone, and is all that matters of it when the components are identical.
     """
     structure = request.system.build_structure()
+    request.system.refuse_groups("A signature")
     found = signature_of(structure)
     fractions = found.fractions
     return SignatureResponse(
@@ -50,6 +58,7 @@ def survival(request: SurvivalSignatureRequest) -> SurvivalSignatureResponse:
     A component's type is its `group`. Those with none are grouped by equal lifetime.
     """
     structure = request.system.build_structure()
+    request.system.refuse_groups("A survival signature")
     group_of = _group_names(request.system, structure)
     members: dict[str, list[str]] = {group: [] for group in sorted(set(group_of))}
     for component, group in zip(structure.names, group_of, strict=True):
@@ -80,22 +89,39 @@ def _group_names(system: SystemSchema, structure: Structure) -> list[str]:
 
 
 def list_minimal_sets(request: MinimalSetsRequest) -> MinimalSetsResponse:
-    """Count the minimal cut sets or path sets, and list the smallest.
+    """Count the minimal cut sets or path sets, and list the smallest or the likeliest.
 
-    The smallest cut sets are the system's weakest points. The count is exact however large it is.
+    Those cut sets are the system's weakest points. The count is exact however large it is.
     """
-    structure = request.system.build_structure()
+    structure, cuts = request.system.build_structure(), request.kind == "cut"
+    request.system.refuse_groups("A list of minimal sets")
     check_limit(request.limit, "sets")
-    total, sets = minimal_sets(structure, cuts=request.kind == "cut")
-    listed = list(named(structure, islice(sets, request.limit)))
+    ranked = request.order == "probability"
+    log_chances = _log_chances(request) if ranked or request.time is not None else None
+    total, sets = minimal_sets(structure, cuts, log_chances if ranked else None)
+    rows = list(within_listing(islice(sets, request.limit)))
+    listed = [[structure.names[component] for component in row] for row in rows]
     return MinimalSetsResponse(
         count=total,
         sets=listed,
+        probabilities=None if log_chances is None else [exp(fsum(log_chances[list(row)])) for row in rows],
         truncated=len(listed) < total,
         warnings=warnings_from(
             [*irrelevant_notices(structure), *cut_short(len(listed), request.limit, total)]
         ),
     )
+
+
+def _log_chances(request: MinimalSetsRequest) -> Floats:
+    """The logarithm of each component's chance of having failed, or for path sets of working."""
+    system = request.system.build()
+    system.allow_only(subject="A set's probability")
+    if request.time is None and not all(isinstance(lifetime, Fixed) for lifetime in system.lifetimes):
+        raise Refusal("Add `time`: the age at which to compare the sets' probabilities.", ("time",))
+    cumulative_hazard = Distributions(system.lifetimes).at(np.array([request.time or 0.0]))[0][:, 0]
+    with np.errstate(divide="ignore"):
+        logs: Floats = np.log(-np.expm1(-cumulative_hazard)) if request.kind == "cut" else -cumulative_hazard
+    return logs
 
 
 SIGNATURE = Operation(

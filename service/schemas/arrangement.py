@@ -13,7 +13,7 @@ class ArrangementCandidate(Schema):
     name: Name
     """Its name, such as a serial number."""
     lifetime: LifetimeSchema
-    """Its law."""
+    """Its lifetime distribution."""
 
 
 class ArrangementRequest(Schema):

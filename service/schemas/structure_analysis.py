@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from .base import ANY_CASE, Answer, Response, Schema, Whole
+from .base import ANY_CASE, Answer, NonNegative, Response, Schema, Whole
 from .system import SystemSchema
 
 
@@ -68,11 +68,16 @@ class MinimalSetsRequest(Schema):
     """A structure whose minimal cut sets or path sets are wanted."""
 
     system: SystemSchema
-    """The system. Only its `structure` is used, so it needs no lifetime."""
+    """The system. It needs lifetimes only if the sets' probabilities are asked for."""
     kind: Annotated[Literal["cut", "path"], ANY_CASE]
     """`cut`: sets whose failure stops the system. `path`: sets that alone keep it working."""
     limit: Whole = 1000
     """The most sets to list. All are counted."""
+    order: Annotated[Literal["size", "probability"], ANY_CASE] = "size"
+    """List the smallest sets first, or the likeliest."""
+    time: NonNegative | None = None
+    """The age at which to give each set's probability. `order: probability` needs it, unless every lifetime
+    is `fixed`."""
 
 
 class MinimalSetsResponse(Response):
@@ -81,6 +86,9 @@ class MinimalSetsResponse(Response):
     count: int
     """How many there are, exactly. It may be too large for a 64-bit integer."""
     sets: list[list[str]]
-    """The smallest of them, smallest first, each in the system's order."""
+    """The first of them in the `order` asked for, each in the system's order."""
+    probabilities: list[float] | None = None
+    """For each listed set, the chance that all of a cut set have failed, or that all of a path set work.
+    Sets overlap, so these sum to more than the system's figure. Null unless they were asked for."""
     truncated: bool
     """Whether there are more than are listed."""

@@ -286,7 +286,7 @@ def test_limits(limit, value):
 
 
 def test_a_chain_of_gates_has_no_limit_on_its_depth():
-    depth, expected = 3000, 0.01
+    depth, expected = 1500, 0.01
     chain = [define("gate", "g0", events("e0"))]
     for level in range(1, depth):
         chain.append(

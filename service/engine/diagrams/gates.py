@@ -144,8 +144,8 @@ def _group_companions(gates: Gates, spare_numbers: Iterator[int]) -> bool:
         if len(members) == 1:
             continue
         first = gates[fed_gates[0]]
-        alike = first.kind != "vote" and all(gates[number].kind == first.kind for number in fed_gates)
-        if alike and (len(fed_gates) > 1 or len(members) < len(first.inputs)):
+        same_kind = first.kind != "vote" and all(gates[number].kind == first.kind for number in fed_gates)
+        if same_kind and (len(fed_gates) > 1 or len(members) < len(first.inputs)):
             group = next(spare_numbers)
             gates[group] = first.with_inputs(members)
             group_of.update(dict.fromkeys(members, group))

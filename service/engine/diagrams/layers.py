@@ -46,7 +46,7 @@ class Machine(ABC, Generic[Step]):
     """Reads the components one at a time, and remembers only what the outcome still depends on."""
 
     start: States
-    # One for each layer. Equal steps must act alike on equal states.
+    # One for each layer. Equal steps must do the same to equal states.
     steps: Sequence[Step]
 
     @abstractmethod

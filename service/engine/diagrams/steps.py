@@ -1,4 +1,4 @@
-"""What the passes over a diagram share: sparse kernels, chunks of columns, and checkpointing."""
+"""What the passes over a diagram share: adding up rows, chunks of columns, and checkpointing."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
@@ -6,13 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-# The kernels behind `sparse_array @ dense`. Making an array for each layer would cost more than using it.
-from scipy.sparse._sparsetools import csc_matvecs, csr_matvecs  # type: ignore[import-not-found, unused-ignore]
-
 from .. import work
 from ..arrays import Numbers
 from .guards import check_table_bytes
 from .layers import Indices, Layer
+from .sparse_kernels import KERNELS, Matrix
 
 # Numbers in one layer's array that still fit the processor's cache, and the most that one may hold.
 CACHED_NUMBERS, LAYER_NUMBERS = 32_768, 4_000_000
@@ -48,9 +46,8 @@ def scatter(layer: Layer, branches: Numbers, total: Numbers | None = None) -> Nu
     if total is None:
         total = np.zeros((layer.below, *branches.shape[2:]), branches.dtype)
     starts, ones = _unit_columns(max(count.bit_length(), 12), branches.dtype)
-    csc_matvecs(
-        layer.below, count, rows.shape[2], starts, layer.children.ravel(), ones, rows.ravel(), total.ravel()
-    )
+    matrix = Matrix(count, layer.below, starts, layer.children.ravel(), ones)
+    KERNELS.add_product(matrix, True, rows.shape[2], rows.ravel(), total.ravel())
     return total
 
 
@@ -63,9 +60,8 @@ def add_rows(total: Numbers, links: Indices, factors: Numbers, rows: Numbers, ga
     entries = np.empty(links.shape, total.dtype)
     entries[...] = factors
     starts, _ = _unit_columns(max(count.bit_length(), 12), total.dtype)
-    kernel = csr_matvecs if gather else csc_matvecs
-    shape = (count, rows.size // length) if gather else (total.size // length, count)
-    kernel(*shape, length, starts, links.ravel(), entries.ravel(), rows.ravel(), total)
+    matrix = Matrix(count, (rows if gather else total).size // length, starts, links.ravel(), entries.ravel())
+    KERNELS.add_product(matrix, not gather, length, rows.ravel(), total)
 
 
 def column_chunks(

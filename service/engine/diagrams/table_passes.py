@@ -1,8 +1,7 @@
 """Passes over a reduced diagram, in time proportional to its nodes.
 
 A node's value is up × its first child's plus down × its second's, and the chance of reaching a node follows
-from its parents' in the same way. Each is a triangular system of equations. SciPy's sparse product y += A x
-takes the rows in turn, so with x and y the same array it solves such a system in one call.
+from its parents' in the same way. Each is a triangular system of equations.
 
 `chances` is levels × (up or down) × columns. Arrays over the nodes are columns × nodes.
 """
@@ -10,7 +9,6 @@ takes the rows in turn, so with x and y the same array it solves such a system i
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.sparse._sparsetools import csc_matvec, csr_matvec  # type: ignore[import-not-found, unused-ignore]
 from scipy.special import expit
 
 from .. import work
@@ -18,6 +16,7 @@ from ..arrays import Floats, Integers, Numbers
 from .guards import check_table_bytes
 from .layers import FAILED, ROOT, WORKS, Indices
 from .node_table import NodeTable
+from .sparse_kernels import KERNELS, Matrix
 from .steps import CACHED_NUMBERS, ImportancePass
 
 # Operations for one node and one column of a pass.
@@ -107,19 +106,18 @@ def _edge_weights(table: NodeTable, chances: Numbers) -> Numbers:
     return by_level.take(table.level, axis=1)
 
 
-def _matrix(children: Indices, columns: int) -> tuple[int, int, Indices, Indices]:
-    """The shape and index arrays of a block-diagonal matrix: a block for each column, two entries a node."""
-    size = columns * len(children)
-    firsts = np.arange(0, size, len(children), dtype=np.int32)[:, None]
-    return size, size, np.arange(0, 2 * size + 1, 2, dtype=np.int32), (firsts + children.ravel()).ravel()
+def _matrix(children: Indices, weights: Numbers) -> Matrix:
+    """A block-diagonal matrix: a block for each column, and two entries for each node."""
+    size = len(weights) * len(children)
+    links = np.arange(0, size, len(children), dtype=np.int32)[:, None] + children.ravel()
+    return Matrix(size, size, np.arange(0, 2 * size + 1, 2, dtype=np.int32), links.ravel(), weights.ravel())
 
 
 def _masses(table: NodeTable, weights: Numbers) -> Numbers:
     """The chance of reaching each node."""
     mass = np.zeros(weights.shape[:2], weights.dtype)
     mass[:, ROOT] = 1
-    flat = mass.ravel()
-    csc_matvec(*_matrix(table.children, len(mass)), weights.ravel(), flat, flat)
+    KERNELS.solve(_matrix(table.children, weights), True, mass.ravel())
     return mass
 
 
@@ -127,8 +125,8 @@ def _values(table: NodeTable, weights: Numbers, failed: Numbers | float, works: 
     """Each node's expected value, from those of the two terminals. The nodes are solved in reverse."""
     value = np.zeros(weights.shape[:2], weights.dtype)
     value[:, ~FAILED], value[:, ~WORKS] = failed, works
-    flat, children = value.ravel(), len(table) - 1 - table.children.ravel()[::-1].reshape(-1, 2)
-    csr_matvec(*_matrix(children, len(value)), weights.reshape(len(value), -1)[:, ::-1].ravel(), flat, flat)
+    children = len(table) - 1 - table.children.ravel()[::-1].reshape(-1, 2)
+    KERNELS.solve(_matrix(children, weights.reshape(len(value), -1)[:, ::-1]), False, value.ravel())
     return value[:, ::-1]
 
 

@@ -27,7 +27,7 @@ from ..structures.threshold import KOutOfN
 NO_SET, EMPTY_SET = FAILED, WORKS
 # A member's cost where its probability is 0. It exceeds the cost of any set of possible members.
 IMPOSSIBLE = 1e7
-# Components as a linked list, so that sets which start alike share their start.
+# Components as a linked list, so that sets with the same first members share them.
 _Chain: TypeAlias = "tuple[int, _Chain] | None"
 
 

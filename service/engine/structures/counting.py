@@ -1,6 +1,7 @@
 """Exact counts of working states, by the number of failed components."""
 
 from collections import deque
+from collections.abc import Sequence
 from math import comb
 
 import numpy as np
@@ -17,6 +18,8 @@ Packed = NDArray[np.object_]
 
 # Python's integers work through this many bits in one operation.
 BITS_PER_OPERATION = 30
+# With fewer bytes of counts than this in all, NumPy's calls cost more than they save.
+FEW_BYTES = 500_000
 
 
 def binomials(n: int) -> list[int]:
@@ -39,12 +42,25 @@ def diagram_counts(diagram: Diagram) -> list[int]:
     sizes = [layer.width * (position + 1) * slot for position, layer in enumerate(diagram.layers)]
     check_table_bytes(3 * max(sizes), "the signature")
     check_operations(sum(sizes) * 8 / BITS_PER_OPERATION + 100 * diagram.layered_nodes, "the signature")
-    packed, fewest = np.array([0, 0, 1], object), np.zeros(ROOT + 1, np.int64)
-    for done, layer in enumerate(diagram.layers):
-        packed, fewest = _ways_below(layer, packed, fewest, 8 * slot)
-        work.report(done / n)
-    digits = packed[WORKS].to_bytes(slot * (n + 1), "little")
+    ways = (_ways_by_arrays if sum(sizes) > FEW_BYTES else _ways_by_lists)(diagram.layers, 8 * slot)
+    digits = ways.to_bytes(slot * (n + 1), "little")
     return [int.from_bytes(digits[slot * j : slot * (j + 1)], "little") for j in range(n + 1)]
+
+
+def _ways_by_lists(layers: Sequence[Layer], bits: int) -> int:
+    """The packed ways to the working terminal, from the bottom up. It suits a small diagram."""
+    ways = [0, 1]
+    for layer in reversed(layers):
+        ways = [ways[if_up] + (ways[if_down] << bits) for if_up, if_down in layer.children.T.tolist()]
+    return ways[ROOT]
+
+
+def _ways_by_arrays(layers: Sequence[Layer], bits: int) -> int:
+    packed, fewest = np.array([0, 0, 1], object), np.zeros(ROOT + 1, np.int64)
+    for done, layer in enumerate(layers):
+        packed, fewest = _ways_below(layer, packed, fewest, bits)
+        work.report(done / len(layers))
+    return int(packed[WORKS])
 
 
 def _ways_below(layer: Layer, packed: Packed, fewest: Integers, bits: int) -> tuple[Packed, Integers]:

@@ -190,7 +190,7 @@ class WeightedStructure(NumberedStructure):
 
 
 class SignatureStructure(NumberedStructure):
-    """A system known only by its signature. Its components must be alike."""
+    """A system known only by its signature. Its components must be identical."""
 
     type: Literal["signature"]
     """The kind of structure."""

@@ -1,6 +1,7 @@
 """Every kind of structure, and every pass over its diagram, against enumeration."""
 
 import math
+import sys
 from fractions import Fraction
 
 import mpmath
@@ -9,7 +10,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from overhaul.engine.diagrams import diagram as diagrams
-from overhaul.engine.diagrams import failure_counts, layers, steps
+from overhaul.engine.diagrams import failure_counts, layers, sparse_kernels, steps, table_passes
 from overhaul.engine.diagrams.diagram import Diagram
 from overhaul.engine.structural.exposure import exposure_of
 from overhaul.engine.structural.signature import signature_of
@@ -199,3 +200,22 @@ def test_wide_networks_agree_with_a_search_of_the_graph(failing, terminals, dire
     working = structure.works(states)
     assert 0 < working.sum() < 300
     assert_array_equal(structure.diagram.probabilities(states * 1.0, ~states * 1.0)[0], working)
+
+
+def test_scipys_public_functions_can_stand_in_for_its_private_kernels(monkeypatch, in_form):
+    structure = build(grid(3))
+    diagram, (up, down) = in_form(structure), chances(structure.size)
+
+    def figures():
+        given = diagram.conditionals(up + 0.1j, down - 0.1j, full=True)
+        return *given, *diagram.by_count(up, down, up, up.T, 5), diagram.works_if_up_below(up, down, 4)
+
+    assert type(sparse_kernels.KERNELS) is sparse_kernels.PrivateKernels
+    private = figures()
+    monkeypatch.setitem(sys.modules, "scipy.sparse._sparsetools", None)
+    public = sparse_kernels.fastest()
+    assert type(public) is sparse_kernels.PublicKernels
+    for module in (steps, table_passes):
+        monkeypatch.setattr(module, "KERNELS", public)
+    for found, expected in zip(figures(), private, strict=True):
+        assert_allclose(found, expected, rtol=1e-12, atol=1e-16)
