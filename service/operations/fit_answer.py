@@ -47,7 +47,10 @@ def with_modes(population: Population, unit: str | None, notices: Sequence[Notic
     if modes and not competing:
         message = f"`competing` is null, since it needs a fit for every mode, and at most {MOST_PARTS} modes."
         notices = [*notices, Notice("no_competing_fit", f"{message} Merge the rare modes.")]
-    return _fit(population, unit, notices) | {"modes": modes or None, "competing": competing}
+    fields = _fit(population, unit, notices)
+    if competing and len(modes) > 1:
+        fields["summary"] += " Plan on `competing`, which joins the modes' own fits."
+    return fields | {"modes": modes or None, "competing": competing}
 
 
 def significance(finding: Finding | None) -> SignificanceTest | None:

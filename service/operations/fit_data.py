@@ -98,7 +98,7 @@ def _check_options(given: Records | Events | Exposure, options: FitOptions) -> N
         message = "Minimal repair applies to a log of events. Send `events` (for a file, `layout=events`)"
         raise Unsupported(f"{message}, or leave out `repair`.", ("repair",))
     if options.repair == "minimal" and options.structure:
-        message = "A system that is repaired but not renewed says nothing by its structure alone."
+        message = "A `structure` needs lives that start with every component new, which minimal repair lacks."
         raise Unsupported(f"{message} Leave out `structure`, or `repair`.", ("structure",))
     if (
         options.shape
@@ -122,16 +122,9 @@ def _check_data(data: Records | Exposure, options: FitOptions, location: Locatio
     parts = len(groups) + len(modes) * (1 + len(groups))
     cure = "Use fewer groups or modes, or send them in several requests."
     work.limits().check("max_fit_groups", parts, "groups and modes", cure, location or many)
-    if len(modes) > 1 and isinstance(data, Records):
-        if options.structure:
-            message = "A system's failure mode does not say how each of its components failed."
-            raise Unsupported(f"{message} Leave out `structure`, or the modes.", ("structure",))
-        if data.has_intervals:
-            message = (
-                "A failure found at an inspection has no known age at which to suspend the other modes. Leave"
-                " out `mode`, or `after`."
-            )
-            raise Unsupported(message, location or ("mode",))
+    if len(modes) > 1 and options.structure:
+        message = "A system's failure mode does not say how each of its components failed."
+        raise Unsupported(f"{message} Leave out `structure`, or the modes.", ("structure",))
 
 
 def _closing_words(options: FitOptions, has_trend: bool) -> str:

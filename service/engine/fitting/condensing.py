@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, quiet
+from ..arrays import Floats, Integers, quiet
 
 CELLS = 32
+# The error falls as the fourth power of the cells' width, so this many leave only rounding.
+FINE_CELLS = 4096
 # The cells of intervals, by upper end and by width.
 END_CELLS, WIDTH_CELLS = 12, 3
 
@@ -18,17 +20,17 @@ class Ages(NamedTuple):
     counts: Floats
 
     @quiet
-    def condensed(self) -> "Ages":
+    def condensed(self, cells: int) -> "Ages":
         """Two-point Gaussian quadrature in each cell of log age, which keeps the cell's first four moments.
 
         Cells are cut by rank and by width. They shrink to single points at both ends.
         """
         size = len(self.ages)
-        if size <= 6 * CELLS:
+        if size <= 6 * cells:
             return self
         logs = np.log(self.ages)
-        ends = 3 ** np.arange(int(np.log(size / CELLS) / np.log(3)) + 1)
-        starts = np.unique(np.concatenate([_cuts(logs, CELLS), ends, size - ends]))
+        ends = 3 ** np.arange(int(np.log(size / cells) / np.log(3)) + 1)
+        starts = np.unique(np.concatenate([_cuts(logs, cells), ends, size - ends]))
         counts = np.add.reduceat(self.counts, starts)
         mean = np.add.reduceat(self.counts * logs, starts) / counts
         gaps = logs - np.repeat(mean, np.diff(starts, append=size))
@@ -56,7 +58,7 @@ class Intervals(NamedTuple):
             return self
         left = self.low == 0
         order = np.argsort(self.high[left])
-        first = Ages(self.high[left][order], self.counts[left][order]).condensed()
+        first = Ages(self.high[left][order], self.counts[left][order]).condensed(CELLS)
         rest = Intervals(*(part[~left] for part in self))
         if len(rest.low) > 12 * CELLS:
             rest = rest._by_cells()
@@ -83,12 +85,12 @@ class Intervals(NamedTuple):
         return Intervals(np.exp(ends - widths), np.exp(ends), np.tile(counts / 4, 4))
 
 
-def _cuts(rising: Floats, cells: int) -> np.ndarray:
+def _cuts(rising: Floats, cells: int) -> Integers:
     """The indexes at which cells start: `cells` of equal rank, cut again by `cells` of equal width."""
     by_width = np.searchsorted(rising, np.linspace(rising[0], rising[-1], cells, endpoint=False))
     return np.union1d(np.arange(cells) * len(rising) // cells, by_width)
 
 
-def _cell_of(values: Floats, cells: int) -> np.ndarray:
+def _cell_of(values: Floats, cells: int) -> Integers:
     rising = np.sort(values)
     return np.searchsorted(rising[_cuts(rising, cells)], values, side="right")

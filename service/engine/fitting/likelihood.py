@@ -15,7 +15,7 @@ from typing import Protocol, Self
 import numpy as np
 
 from ..arrays import Booleans, Floats, Integers, quiet
-from .condensing import Ages, Intervals
+from .condensing import CELLS, FINE_CELLS, Ages, Intervals
 from .records import Records, tally
 
 # Over an interval of a smaller relative width, H(high) − H(low) loses more digits than f × width does.
@@ -87,9 +87,25 @@ class Sample:
     @cached_property
     def condensed(self) -> Self:
         """A small sample with nearly the same likelihood; this one if it is small already."""
-        parts = {name: getattr(self, name) for name in ("failed", "survived", "entered", "intervals")}
-        smaller = {name: part.condensed() for name, part in parts.items()}
-        return self if all(smaller[name] is parts[name] for name in parts) else replace(self, **smaller)
+        return self._with_cells(CELLS, self.intervals.condensed())
+
+    @cached_property
+    def fine(self) -> Self:
+        """A sample with the same likelihood but for rounding, and few enough ages to be quick."""
+        return self._with_cells(FINE_CELLS, self.intervals)
+
+    def _with_cells(self, cells: int, intervals: Intervals) -> Self:
+        failed, survived, entered = (
+            part.condensed(cells) for part in (self.failed, self.survived, self.entered)
+        )
+        if (
+            failed is self.failed
+            and survived is self.survived
+            and entered is self.entered
+            and intervals is self.intervals
+        ):
+            return self
+        return replace(self, failed=failed, survived=survived, entered=entered, intervals=intervals)
 
     @cached_property
     def _hazard_ages(self) -> tuple[Floats, Integers]:

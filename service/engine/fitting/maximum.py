@@ -64,7 +64,9 @@ def maximise(model: Model, sample: Sample) -> Maximum:
     starts = model.starts()
     peak = _best(model, condensed, starts)
     if isinstance(model, KnownShapeModel) and model.starts_at_maximum:
-        return Maximum(model, starts[0], float(log_likelihoods(model, sample, starts[0])), condensed, peak)
+        return Maximum(
+            model, starts[0], float(log_likelihoods(model, sample.fine, starts[0])), condensed, peak
+        )
     if condensed is sample:
         return Maximum(model, peak.points[0], float(peak.values[0]), sample, peak)
     return _corrected(model, sample, peak)
@@ -113,13 +115,13 @@ def _corrected(model: Model, sample: Sample, peak: Peaks) -> Maximum:
     """One Newton step on the whole sample. What condensing left out is smooth, so few values are needed."""
     root, spacing = _root_covariance(peak), 0.01
     trials = peak.points + spacing * np.vstack([np.zeros(len(root)), root.T])
-    whole = log_likelihoods(model, sample, trials)
+    whole = log_likelihoods(model, sample.fine, trials)
     left_out = whole - log_likelihoods(model, sample.condensed, trials)
     slope = (left_out[1:] - left_out[0]) / spacing
     if abs(slope).max() < LARGEST_CORRECTION:
         point, value = peak.points[0] + root @ slope, whole[0] + slope @ slope / 2
         return Maximum(model, point, float(value), sample.condensed, peak)
-    end = _climb(model, sample, peak.points, peak.axes, peak.curvatures)
+    end = _climb(model, sample.fine, peak.points, peak.axes, peak.curvatures)
     if not end.is_peak[0]:
         raise NotConverged if end.unfinished[0] else NoMaximum
     return Maximum(model, end.points[0], float(end.values[0]), sample.condensed, peak)

@@ -116,7 +116,7 @@ class KnownShapeModel(_FamilyModel):
         return Weibull(self.shape, self.reference * np.exp(-points / self.shape))
 
     def starts(self) -> Floats:
-        return np.array([[self._guess(RoughLives.of(self._sample), self.shape)[1]]])
+        return np.array([[self._guess(RoughLives.of(self._sample.fine), self.shape)[1]]])
 
 
 class ExponentialModel(KnownShapeModel):

@@ -89,6 +89,7 @@ def climb(
             radii[back] = abs(steps[back]).max(axis=1) + (values[back] == -np.inf)
             misses[back] += ~inside[~rose]
             curvatures[rows[~inside]] = 10 / lengths[~inside] ** 2
+            promised[rows[~inside]] = np.inf
             # What is left to gain may be less than the objective's rounding error.
             level[back] = promised[back] < 1e-7 + 1e-14 * abs(values[back])
             going[back] = ~level[back] & (misses[back] < MOST_MISSES) & (radii[back] > 1e-12)

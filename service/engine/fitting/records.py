@@ -97,6 +97,14 @@ class Records:
             mode=labels_at(self.mode, rows),
         )
 
+    def failing_only(self, rows: Integers) -> Self:
+        """With every other failure as a suspension. One found at an inspection ends mid-interval."""
+        failed = np.zeros(len(self.time), dtype=bool)
+        failed[rows] = True
+        return replace(
+            self, failed=failed, time=np.where(failed, self.time, (self.last_working + self.time) / 2)
+        )
+
     def watched(self) -> Self:
         """Without the records of no unit or of no time under observation, which tell nothing."""
         telling = (self.time > self.entry) & (self.count > 0)

@@ -105,10 +105,8 @@ def _with_modes(data: Records | Exposure, settings: Settings, band: bool) -> tup
         whole, sample = _fit(data, settings, band)
     if isinstance(data, Records):
         for place, (name, rows) in enumerate(modes, start=1):
-            failed = np.zeros(len(data.time), dtype=bool)
-            failed[rows] = True
             with work.stage(place * share, (place + 1) * share):
-                alone = replace(data, failed=failed)
+                alone = data.failing_only(rows)
                 whole.modes[name], _ = _fit(alone, settings, band and len(modes) <= MOST_BANDS)
     return whole, sample
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
+from ..lifetimes.families import Family
 from ..notices import Notice
 from ..wording import number, percent
 from .candidates import Candidate, Estimate, ranked
@@ -17,6 +18,8 @@ from .study import UNLABELLED, Population
 WearOut = Literal["yes", "no", "unproven"]
 
 FEW_FAILURES = 10
+# Up to so many failures, about this percentage of 95% intervals hold the truth, as the benchmarks show.
+COVERAGE = ((2, 70), (3, 80), (5, 85), (FEW_FAILURES, 90))
 # Below this, the intervals of the three-parameter Weibull and of the mixture cover too seldom.
 FEW_FOR_UNBOUNDED = 50
 MOST_NAMED = 5
@@ -81,12 +84,16 @@ def verdict(population: Population) -> Verdict:
         return Verdict(None, _why_untested(population))
     wear_out = _wear_out(judge)
     if wear_out != "yes" and any(verdict(mode).wear_out == "yes" for mode in population.modes.values()):
-        return Verdict(None, "One fit to all failures hides a mode that wears out, so plan on `competing`.")
+        return Verdict(None, "One fit to all failures hides a mode that wears out.")
+    if wear_out == "yes" and (peak := _early_hazard_peak(best)) is not None:
+        falls = f"The fitted hazard rises only until age {number(peak)} and then falls"
+        return Verdict("unproven", f"{falls}, so preventive renewal may gain nothing.")
+    meaning = _MEANINGS[wear_out]
+    if population.failures < FEW_FAILURES:
+        meaning = meaning.replace("it wears out", "it seems to wear out")
     _, low, high = judge.estimates["shape"]
     ends = f"{_beside_one(low, '0')} to {_beside_one(high, 'infinity')}"
-    return Verdict(
-        wear_out, f"The 95% interval of the {TITLES[judge.family]} shape, {ends}, {_MEANINGS[wear_out]}"
-    )
+    return Verdict(wear_out, f"The 95% interval of the {TITLES[judge.family]} shape, {ends}, {meaning}")
 
 
 def cautions(population: Population) -> Iterator[Notice]:
@@ -103,12 +110,6 @@ def cautions(population: Population) -> Iterator[Notice]:
         elif each.status != "converged":
             why = _WHY_NO_PEAK.get(each.family) if each.status == "no_maximum" else None
             yield Notice(each.status, f"There is no {each.family} fit: {why or _WHY_NO_FIT[each.status]}.")
-    if failures < FEW_FAILURES:
-        yield Notice(
-            "few_failures",
-            f"With only {_counted(failures, 'failure')}, the parameters and the family are uncertain,"
-            " and a 95% interval may miss the truth about one time in ten.",
-        )
     yield from _doubts_on_intervals(population)
     wear_out, sentence = verdict(population)
     if wear_out == "unproven":
@@ -120,8 +121,7 @@ def cautions(population: Population) -> Iterator[Notice]:
             "poor_fit",
             f"Even the best family, {best.family}, departs clearly from the records"
             f" ({_p(population.goodness)}), so its figures and intervals may mislead. Look at the"
-            " probability plot. Split the records by `group` or `mode`, or try `weibull_mixture` or"
-            " `weibull_3p` in `families`.",
+            f" probability plot. {_cure_for_poor_fit(population)}",
         )
     yield from _doubts_on_parts(population)
 
@@ -174,7 +174,7 @@ def summary(population: Population, time_unit: str | None) -> str:
     if 0 < population.failures < FEW_FAILURES:
         sentences.append("So few failures leave all of this uncertain.")
     if population.goodness and population.goodness.clear:
-        sentences.append("Even this family fits the records badly.")
+        sentences.append("But this fit follows the records badly, so do not rely on it.")
     if population.difference and not population.difference.clear:
         sentences.append("The groups do not clearly differ.")
     sentences += [
@@ -198,12 +198,36 @@ def _why_untested(population: Population) -> str:
 
 
 def _doubts_on_intervals(population: Population) -> Iterator[Notice]:
-    for each in ranked(population.candidates):
-        irregular = each.family == "weibull_3p" and not each.estimates["shape"].high > 2
-        if MODELS[each.family].unbounded and (irregular or population.failures < FEW_FOR_UNBOUNDED):
-            why = "its shape is below 2" if irregular else f"there are under {FEW_FOR_UNBOUNDED} failures"
-            message = f"The {each.family} intervals may cover the truth less often than 95%, since {why}."
-            yield Notice("intervals_approximate", message)
+    fits, failures = ranked(population.candidates), population.failures
+    if failures < FEW_FAILURES:
+        message = f"With only {_counted(failures, 'failure')}, the fit is uncertain."
+        if any(len(each.estimates) > 1 for each in fits):
+            coverage = next(share for most, share in COVERAGE if failures <= most)
+            message += (
+                f" Where a shape is fitted, a 95% interval holds the truth only about {coverage}% of the"
+                " time, and the shape tends to be too high. If the Weibull shape is known, give `shape`."
+            )
+        yield Notice("few_failures", message)
+    for each in fits:
+        if MODELS[each.family].unbounded and failures < FEW_FOR_UNBOUNDED:
+            message = f"With under {FEW_FOR_UNBOUNDED} failures, the {each.family} intervals are too narrow."
+            yield Notice("intervals_approximate", f"{message} They may miss the truth one time in five.")
+
+
+def _cure_for_poor_fit(population: Population) -> str:
+    if len(population.groups) > 1 or len(population.modes) > 1:
+        return f"See whether the fits in `{'groups' if len(population.groups) > 1 else 'modes'}` do better."
+    return "Split the records by `group` or `mode`, or try `weibull_mixture` or `weibull_3p` in `families`."
+
+
+def _early_hazard_peak(best: Candidate) -> float | None:
+    """The age at which a hazard that rises and then falls is highest, if most failures come later."""
+    if best.family not in ("lognormal", "loglogistic") or not best.maximum:
+        return None
+    model = best.maximum.model
+    fitted = model.component(best.maximum.point[None])
+    peak = fitted.hazard_peak().item() if isinstance(fitted, Family) else math.inf
+    return peak if peak < model.reference else None
 
 
 def _doubts_on_parts(population: Population) -> Iterator[Notice]:
@@ -212,6 +236,12 @@ def _doubts_on_parts(population: Population) -> Iterator[Notice]:
             "groups_differ",
             f"The groups clearly differ ({_p(population.difference)}), so the pooled fit describes none of"
             " them. Use each group's own fit, in `groups`.",
+        )
+    if len(population.modes) > 1 and isinstance(population.data, Records) and population.data.has_intervals:
+        yield Notice(
+            "modes_approximate",
+            "Some failures lie between two inspections. For the other modes' fits, each is a suspension in"
+            " the middle of its interval. This is close unless many units fail within one interval.",
         )
     for kind, parts, rows in (
         ("group", population.groups, "records"),

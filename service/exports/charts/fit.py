@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import AutoLocator, FixedLocator, LogLocator, NullLocator
+from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, NullLocator
 
 from ...engine.arrays import Floats, quiet
 from ...schemas.lifetimes import LIFETIMES
@@ -104,7 +104,7 @@ def _probability_plot(axes: Axes, series: list[Result], result: Result) -> None:
     if 10 < max(seen) / min(seen) * margin**2 < 300:
         axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     elif max(seen) / min(seen) * margin**2 <= 10:
-        axes.xaxis.set_major_locator(AutoLocator())
+        axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     write_ticks(axes.xaxis)
     _percent_ticks(axes)
     whose = "Systems failed" if result.get("of_component") else "Failed"
@@ -151,12 +151,11 @@ def _reliability(axes: Axes, result: Result) -> None:
     for each in sorted(fitted, key=lambda each: each["rank"]):
         cumulative, _ = LIFETIMES.validate_python(each["lifetime"]).build().at(grid)
         style = {"linewidth": 2.2, "zorder": 3} if each["rank"] == 1 else {"linewidth": 1, "linestyle": "--"}
-        axes.plot(
-            grid,
-            np.exp(cumulative[0] - cumulative),
-            label=f"{each['family']}, AIC {each['aic']:,.1f}",
-            **style,
-        )
+        note = f"AIC {each['aic']:,.1f}" if result["records"]["failures"] else "lower bound"
+        axes.plot(grid, np.exp(cumulative[0] - cumulative), label=f"{each['family']}, {note}", **style)
+    if len(result.get("modes") or ()) > 1 and result["competing"]:
+        cumulative, _ = LIFETIMES.validate_python(result["competing"]).build().at(grid)
+        axes.plot(grid, np.exp(cumulative[0] - cumulative), linewidth=2.2, label="competing modes")
     given = f", if working at age {number(start)}" if start else ""
     label_axes(axes, f"Age ({unit_of(result)})", f"Reliability{given}")
     if result.get("of_component") or result.get("groups") or result.get("modes"):
@@ -170,7 +169,9 @@ def _rates(axes: Axes, result: Result) -> None:
     rows = np.arange(len(fits))
     intervals = [fit["best"]["intervals"]["rate"] for fit in fits]
     axes.hlines(rows, [each["low"] or 0 for each in intervals], drawable(each["high"] for each in intervals))
-    axes.plot([fit["best"]["lifetime"]["rate"] for fit in fits], rows, "o")
+    # With no failure the rate is only a bound, which the line's end shows.
+    rates = (fit["best"]["lifetime"]["rate"] if fit["records"]["failures"] else None for fit in fits)
+    axes.plot(drawable(rates), rows, "o")
     axes.set_yticks(rows, [plain(fit.get("name", "All"), 30) for fit in fits])
     axes.set(xlabel=f"Failures {per_unit(result)}, with the 95% interval", ylim=(len(fits) - 0.4, -0.6))
     axes.set_xlim(left=0)

@@ -2,83 +2,45 @@ import math
 
 import numpy as np
 import pytest
-from scipy import optimize, stats
+from scipy import stats
 
 from overhaul.engine import work
 from overhaul.engine.errors import LimitExceeded, Refusal
-from overhaul.engine.fitting import condensing, newton
-from overhaul.engine.fitting.candidates import fit_family
-from overhaul.engine.fitting.likelihood import Sample
+from overhaul.engine.fitting import condensing, likelihood, newton
 from overhaul.engine.fitting.records import Records
 from overhaul.engine.limits import Limits
-from overhaul.operations.fit import fit
-from overhaul.schemas.fit import DEFAULT_FAMILIES, FitRequest
+from overhaul.schemas.fit import DEFAULT_FAMILIES
 from overhaul.schemas.pointers import pointer_to
 from overhaul.schemas.system import SystemSchema
 from overhaul.schemas.validation import parse
+from tests.support.fits import DISTRIBUTIONS, answer, codes, fitted, log_likelihood, point_of, sample, typical
 
 SHAPED = DEFAULT_FAMILIES[1:]
-# SciPy's own laws, over the parameters whose intervals are symmetric.
-DISTRIBUTIONS = {
-    "exponential": lambda rate: stats.expon(scale=math.exp(-rate)),
-    "weibull": lambda shape, scale: stats.weibull_min(math.exp(shape), scale=math.exp(scale)),
-    "gamma": lambda shape, scale: stats.gamma(math.exp(shape), scale=math.exp(scale)),
-    "lognormal": lambda mu, sigma: stats.lognorm(math.exp(sigma), scale=math.exp(mu)),
-    "loglogistic": lambda shape, scale: stats.fisk(math.exp(shape), scale=math.exp(scale)),
-}
-
-
-def answer(records, **more):
-    return fit(parse(FitRequest, {"records": records, **more})).model_dump(mode="json")
 
 
 def fit_families(records, families):
-    return [fit_family(family, Sample.of(records)) for family in families]
+    return [fitted(family, records) for family in families]
 
 
-def codes(result):
-    return {warning["code"] for warning in result["warnings"]}
-
-
-def sample(seed, size=300, shape=2.2, late=True):
-    generator = np.random.default_rng(seed)
-    lives = 1000 * generator.weibull(shape, size)
-    entry = generator.uniform(0, 600, size) * (generator.random(size) < 0.6) * late
-    end = entry + generator.uniform(100, 1500, size)
-    seen = lives > entry
-    counts = generator.integers(1, 4, size).astype(float)
-    return Records(np.minimum(lives, end)[seen], (lives <= end)[seen], entry[seen], counts[seen])
-
-
-def log_likelihood(family, point, records):
-    distribution = DISTRIBUTIONS[family](*point)
-    ends = np.where(records.failed, distribution.logpdf(records.time), distribution.logsf(records.time))
-    return float(records.count @ (ends - distribution.logsf(records.entry)))
-
-
-def point_of(candidate, end="value"):
-    values = {name: getattr(estimate, end) for name, estimate in candidate.estimates.items()}
-    return np.array([value if name == "mu" else math.log(value) for name, value in values.items()])
+def score(family, point, records):
+    return log_likelihood(DISTRIBUTIONS[family](*point), records)
 
 
 def assert_is_the_maximum(candidate, records):
-    found = point_of(candidate)
-    assert candidate.log_likelihood == pytest.approx(
-        log_likelihood(candidate.family, found, records), rel=1e-10
-    )
-    better = optimize.minimize(
-        lambda point: -log_likelihood(candidate.family, point, records),
-        found + 0.01,
-        method="Nelder-Mead",
-        options={"xatol": 1e-7, "fatol": 1e-9},
-    )
-    assert found == pytest.approx(better.x, abs=1e-5)
+    """The likelihood is the one reported, and Newton's step on it goes nowhere."""
+    found, family = point_of(candidate), candidate.family
+    assert candidate.log_likelihood == pytest.approx(score(family, found, records), rel=1e-10)
+    steps = 1e-5 * np.eye(len(found))
+    rises = [score(family, found + step, records) - score(family, found - step, records) for step in steps]
+    assert candidate.covariance @ rises / 2e-5 == pytest.approx(0, abs=1e-6)
+    assert np.linalg.eigvalsh(candidate.covariance).min() > 0
 
 
 @pytest.mark.parametrize("family", DEFAULT_FAMILIES)
 @pytest.mark.parametrize(("shape", "late"), [(0.6, False), (2.2, True), (9.0, True)])
-def test_estimates_maximise_an_independent_likelihood(family, shape, late):
-    records = sample(1, shape=shape, late=late)
+@pytest.mark.parametrize("inspected", [False, True])
+def test_estimates_maximise_an_independent_likelihood(family, shape, late, inspected):
+    records = sample(1, shape=shape, late=late, inspected=inspected)
     assert_is_the_maximum(fit_families(records, [family])[0], records)
 
 
@@ -91,7 +53,7 @@ def test_the_covariance_comes_from_the_observed_information(family):
 
     def mixed(one, other):
         corners = [(a * b, point + a * one + b * other) for a in (1, -1) for b in (1, -1)]
-        return sum(sign * log_likelihood(family, corner, records) for sign, corner in corners) / 4e-8
+        return sum(sign * score(family, corner, records) for sign, corner in corners) / 4e-8
 
     covariance = np.linalg.inv([[-mixed(one, other) for one in steps] for other in steps])
     assert candidate.covariance == pytest.approx(covariance, rel=1e-4, abs=1e-7)
@@ -123,12 +85,43 @@ def test_lives_that_hardly_vary():
     assert gamma["shape"] == pytest.approx(stats.gamma.fit(times, floc=0)[0], rel=1e-6)
 
 
-def test_a_condensed_start_ends_at_the_same_maximum(monkeypatch):
-    records = sample(6, size=3000)
-    direct = fit_families(records, SHAPED)
-    monkeypatch.setattr(condensing, "CELLS", 10**6)
-    for one, other in zip(direct, fit_families(records, SHAPED), strict=True):
-        assert point_of(other) == pytest.approx(point_of(one), abs=1e-7)
+@pytest.mark.parametrize("inspected", [False, True])
+def test_condensing_changes_no_figure(monkeypatch, inspected):
+    records = sample(6, size=3000, inspected=inspected)
+    condensed = fitted("weibull", records, [0.01])
+    for module in (likelihood, condensing):
+        monkeypatch.setattr(module, "CELLS", 10**6)
+    direct = fitted("weibull", records, [0.01])
+    assert point_of(condensed) == pytest.approx(point_of(direct), abs=1e-7)
+    assert condensed.estimates["shape"] == pytest.approx(direct.estimates["shape"], rel=1e-5)
+    assert condensed.quantiles[0.01] == pytest.approx(direct.quantiles[0.01], rel=1e-5)
+
+
+def test_a_very_large_sample_keeps_its_digits():
+    records = sample(8, size=100_000)
+    assert_is_the_maximum(fitted("weibull", records), records)
+
+
+def test_a_wide_lognormal_can_be_best():
+    times = np.exp(5 + 6 * stats.norm.ppf((np.arange(60) + 0.5) / 60))
+    best = answer([{"time": time} for time in times.tolist()])["best"]["lifetime"]
+    assert (best["mu"], best["sigma"]) == pytest.approx((5, np.log(times).std()))
+
+
+def test_a_known_shape_has_a_closed_form():
+    records = sample(9)
+    total = records.count @ (records.time**3 - records.entry**3)
+    candidate = fitted("weibull", records, known_shape=3)
+    assert candidate.parameters == pytest.approx({"shape": 3, "scale": (total / records.failures) ** (1 / 3)})
+    assert candidate.covariance == pytest.approx(np.diag([0, 1 / (9 * records.failures)]), rel=1e-6)
+
+
+def test_a_known_shape_and_no_failure_give_a_bound():
+    result = answer([{"time": 900, "failed": False, "count": 30}], shape=2)
+    bound = math.sqrt(30 * 900**2 / -math.log(0.05))
+    assert result["best"]["lifetime"]["scale"] == pytest.approx(bound, rel=1e-12)
+    assert result["best"]["intervals"] == {"scale": {"low": pytest.approx(bound), "high": None}}
+    assert codes(result) == {"no_failures"}
 
 
 def test_a_count_is_so_many_equal_records():
@@ -174,7 +167,7 @@ def test_a_search_that_runs_out_of_steps_is_never_best(monkeypatch):
     assert result["best"]["family"] == "exponential"
 
 
-def test_a_law_that_no_system_would_take_is_never_best():
+def test_a_distribution_that_no_system_would_take_is_never_best():
     result = answer([{"time": 10.0**power} for power in (-25, -10, 0, 10, 25)], families=["lognormal"])
     assert (result["candidates"][0]["status"], result["best"]) == ("out_of_range", None)
 
@@ -184,8 +177,7 @@ def test_a_law_that_no_system_would_take_is_never_best():
     [(3, 80, set()), (1, 80, {"wear_out_unproven"}), (0.5, 80, {"no_wear_out"}), (8, 5, {"few_failures"})],
 )
 def test_warnings(shape, size, expected):
-    times = stats.weibull_min(shape).ppf((np.arange(size) + 0.5) / size)
-    assert codes(answer([{"time": time} for time in times.tolist()])) == expected
+    assert codes(answer(typical(shape, 1, size))) == expected
 
 
 def test_kaplan_meier_counts_a_unit_only_once_it_has_entered():
@@ -236,6 +228,8 @@ def test_a_long_curve_is_thinned_to_exact_points():
         ([{"time": 5, "entry": 5}], "/records/0/entry"),
         ([{"time": 5}, {"time": 5, "entry": 6, "failed": False}], "/records/1/entry"),
         ([{"time": 5, "count": 0}], "/records/0/count"),
+        ([{"time": 5}, {"time": 9, "after": 12}], "/records/1/after"),
+        ([{"time": 5}, {"time": 9, "after": 2, "failed": False}], "/records/1/after"),
     ],
 )
 def test_refusals_point_at_the_field(records, pointer):
