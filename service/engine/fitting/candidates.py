@@ -57,7 +57,7 @@ class Candidate:
     @quiet
     def observed(self) -> Distribution | None:
         """The fitted distribution of the recorded lives, if there is a maximum."""
-        return self.maximum and self.maximum.model.observed(self.maximum.point[None])
+        return self.maximum.model.observed(self.maximum.point[None]) if self.maximum else None
 
 
 @quiet

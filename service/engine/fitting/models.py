@@ -197,7 +197,7 @@ class LognormalModel(WeibullModel):
         return 0.7 * shape
 
     def parameters(self, points: Floats) -> Floats:
-        return super().parameters(points)[:, ::-1] * np.array([1.0, -1.0])
+        return np.asarray(super().parameters(points)[:, ::-1] * np.array([1.0, -1.0]))
 
 
 class ThreeParameterModel(_FamilyModel):
@@ -272,7 +272,7 @@ class MixtureModel(Model):
         return {"weight": expit} | dict.fromkeys(("shape_1", "scale_1", "shape_2", "scale_2"), np.exp)
 
     def parameters(self, points: Floats) -> Floats:
-        return points + math.log(self.reference) * np.array([0, 0, 1, 0, 1])
+        return np.asarray(points + math.log(self.reference) * np.array([0, 0, 1, 0, 1]))
 
     def component(self, points: Floats) -> _TwoParts:
         values = np.exp(self.parameters(points)).T[:, :, None]

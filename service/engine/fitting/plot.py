@@ -48,7 +48,7 @@ def _cumulative_hazards(curve: KaplanMeier | Turnbull, maximum: Maximum) -> Floa
         # Nelson and Aalen's estimate, which does not end when the few units that have entered all fail.
         steps = curve.failures / curve.at_risk
         return np.cumsum(steps) - steps / 2
-    return -np.log((curve.reliability + np.append(1.0, curve.reliability[:-1])) / 2)
+    return np.asarray(-np.log((curve.reliability + np.append(1.0, curve.reliability[:-1])) / 2))
 
 
 def _line(maximum: Maximum, lowest: float, highest: float, band: bool) -> Floats:

@@ -47,7 +47,7 @@ class Figures(NamedTuple):
         """Figure i at each point of `points[i]`. One set of points may serve all figures."""
         points = np.broadcast_to(points, (len(self.columns), *points.shape[-2:]))
         rows = points.reshape(-1, points.shape[-1])
-        columns, levels = (np.repeat(part, points.shape[1]) for part in self)
+        columns, levels = self.columns.repeat(points.shape[1]), self.levels.repeat(points.shape[1])
         values, named = np.empty(len(rows)), columns >= 0
         if named.any():
             values[named] = model.parameters(rows[named])[np.arange(named.sum()), columns[named]]

@@ -119,7 +119,7 @@ class _Likelihood:
     def _chances(self, hazards: Floats) -> Floats:
         """For each interval, the chance of failing in it, given survival to its start."""
         cumulative = np.append(0.0, np.cumsum(hazards))
-        return -np.expm1(cumulative[self.first] - cumulative[self.end])
+        return np.asarray(-np.expm1(cumulative[self.first] - cumulative[self.end]))
 
     def _value(self, hazards: Floats) -> float:
         return float(self.counts @ np.log(self._chances(hazards)) - self.survived @ hazards)
