@@ -71,6 +71,8 @@ def text_of(cell: Cell) -> str:
 
 def folded(cell: Cell) -> str:
     """The cell in lower case, with wide letters and odd spaces made plain."""
+    if isinstance(cell, str) and cell.isascii() and "=" not in cell:
+        return cell.strip().lower()
     text = text_of(cell)
     return (text if text.isascii() else unicodedata.normalize("NFKC", text)).casefold()
 
@@ -93,7 +95,7 @@ def is_figure(cell: Cell) -> bool:
 
 def has_no_value(cell: Cell) -> bool:
     """Whether the cell is empty, or says that it is."""
-    return isinstance(cell, str) and folded(cell) in _NO_VALUE
+    return isinstance(cell, str) and not cell[:1].isdigit() and folded(cell) in _NO_VALUE
 
 
 def is_blank(row: Row) -> bool:

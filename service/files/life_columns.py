@@ -35,9 +35,7 @@ def choose_lives(table: Table, options: FitFileOptions) -> None:
     if "failures" not in table:
         if "suspensions" not in table:
             choose_status(table, options)
-        table.take(
-            "count", suits=lambda column: column.holds_numbers or table.rank(column, "count") == 0, sole=True
-        )
+        _choose_count(table)
     if not status_column(table):
         table.take("mode", suits=names_survivors)
     table.take("group", "group", "part", suits=lambda column: column.holds_kinds)

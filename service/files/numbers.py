@@ -149,7 +149,8 @@ def _ambiguous(table: Table, role: str, cell: Cell) -> Refusal:
 
 def _read(column: _Survey, mark: str, default: float | None, cell: Cell) -> float:
     text = column.texts.get(cell, "").replace("−", "-")
-    if text.isdigit() and text.isascii() and len(text) < _LONGEST_NUMBER:
+    digits = text.replace(".", "", 1) if mark == "point" else text
+    if digits.isdigit() and text.isascii() and len(text) < _LONGEST_NUMBER:
         return float(text)
     if isinstance(cell, float):
         value = cell

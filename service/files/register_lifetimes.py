@@ -4,6 +4,7 @@ import json
 import math
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 from scipy.special import gammaln
@@ -65,13 +66,7 @@ def lifetime_from(family: str | None, own: Mapping[str, float], shared: Mapping[
     if family == "mixture":
         raise Incomplete("distribution", "Give such a lifetime whole, as JSON, in a column `lifetime`.")
     values = {**shared, **own}
-    forms = [(family, form) for form in FORMS[family]] if family else _UNNAMED
-
-    def merit(choice: tuple[str, tuple[str, ...]]) -> tuple[bool, bool, int, int]:
-        mine, given = (sum(name in each for name in choice[1]) for each in (own, values))
-        return mine > 0, given == len(choice[1]), mine, given
-
-    family, form = max(forms, key=merit)
+    family, form = _best_form(family, frozenset(own), frozenset(values))
     for name in (*form, *(["location"] if family == "weibull_3p" else [])):
         if name not in values:
             raise Incomplete(name, f"There is no {name}. Enter one, or set `{name}=NUMBER` in the query.")
@@ -83,6 +78,15 @@ def lifetime_from(family: str | None, own: Mapping[str, float], shared: Mapping[
         parameters["mean"] -= location
     family = family.removesuffix("_3p")
     return {"type": family, **_in_own_terms(family, parameters), "location": location}
+
+
+@lru_cache(maxsize=256)
+def _best_form(family: str | None, own: frozenset[str], given: frozenset[str]) -> tuple[str, tuple[str, ...]]:
+    def merit(choice: tuple[str, tuple[str, ...]]) -> tuple[bool, bool, int, int]:
+        form = set(choice[1])
+        return bool(form & own), form <= given, len(form & own), len(form & given)
+
+    return max([(family, form) for form in FORMS[family]] if family else _UNNAMED, key=merit)
 
 
 def _in_own_terms(family: str, parameters: dict[str, float]) -> dict[str, float]:

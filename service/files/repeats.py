@@ -34,9 +34,8 @@ def is_meter_log(table: Table, records: Records) -> bool:
         or len(records.time) != len(table)
     ):
         return False
-    if table.rank(table["time"], "time") not in (0, 3, 4, None) and not table.means(
-        table["time"], "vague_time"
-    ):
+    # A header such as "time to failure" says plainly that its figures are lives.
+    if table.rank(table["time"], "time") in (1, 2) and not table.means(table["time"], "vague_time"):
         return False
     order = np.argsort(asset.names.codes, kind="stable")
     is_last = np.diff(asset.names.codes[order], append=-2) != 0

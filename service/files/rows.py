@@ -36,6 +36,7 @@ class DataRows:
     def __init__(self, header: Header, positions: Sequence[int]) -> None:
         self._header, self._positions, self._first = header, positions, positions[0]
         self._headers = [header.cells[at] for at in positions]
+        self._has_figures = header.has_figures(self._first)
         self._skipped: dict[int, str] = {}
         # The rows between the header and the data that give the columns' units.
         self.units: list[Row] = []
@@ -107,7 +108,7 @@ class DataRows:
 
     def _is_closing_note(self, row: Row, after_gap: bool) -> bool:
         # In a list of names alone, a long name is no note.
-        return (after_gap or self._header.has_figures(self._first)) and _is_prose(row, 2 if after_gap else 4)
+        return (after_gap or self._has_figures) and _is_prose(row, 2 if after_gap else 4)
 
     @cached_property
     def _ends_in_total(self) -> bool:
@@ -139,10 +140,10 @@ def _has_number(row: Row, position: int) -> bool:
 
 def _is_prose(row: Row, least_words: int) -> bool:
     """Whether the row is running text, which its commas may have cut into cells."""
-    texts = _filled(row)
-    if any(is_figure(text) or status_of(text) for text in texts):
+    first = next((cell for cell in row if cell != ""), "")
+    if not isinstance(first, str) or len(first.split()) < least_words or first.strip()[0].isdigit():
         return False
-    return bool(texts) and len(texts[0].split()) >= least_words and not texts[0][0].isdigit()
+    return not any(is_figure(text) or status_of(text) for text in _filled(row))
 
 
 def _are_units(cells: Row, row: Row) -> bool:

@@ -50,9 +50,8 @@ def identifies(table: Table, column: Column) -> bool:
 
 def is_aside(column: Column) -> bool:
     """Whether the column tells who did a job, what it cost or how long it took."""
-    return has_word(column.name, "aside") or (
-        column.holds_numbers and has_word(column.name, "money", "effort")
-    )
+    is_of_job = has_word(column.name, "money", "effort") and not has_word(column.name, "span")
+    return has_word(column.name, "aside") or (is_of_job and column.holds_numbers)
 
 
 def may_hold_ages(table: Table, column: Column) -> bool:
