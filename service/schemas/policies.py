@@ -17,7 +17,7 @@ class PolicyFields(Schema):
     engine: ClassVar[type[Policy]]
 
     def build(self) -> Policy:
-        return self.engine(**{name: value for name, value in self if name != "type"})
+        return self.engine(**{name: value for name, value in vars(self).items() if name != "type"})
 
 
 class AgePolicy(PolicyFields):

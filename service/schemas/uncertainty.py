@@ -29,7 +29,7 @@ class UncertainRequest(SystemRequest):
 
     draws: Annotated[Whole, AfterValidator(_none_or_enough)] | None = None
     """How many sets of parameters to draw from the lifetimes' `covariance`: at least 100, or 0 to leave
-    `uncertainty` out. By default 1,000 for a single unit, and 100 or 400 for a system.
+    `uncertainty` out. By default 1,000, 400 or 100: the dearer the answer, the fewer.
     `simulation.seed` seeds them."""
 
     def build_uncertain(self, system: System) -> UncertainSystem | None:

@@ -3,15 +3,13 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from .. import work
 from ..wording import ordinal
 from .age import Age
 from .base import Policy, Profile, optimise_count, optimise_time, or_never
 from .curves import Curve
 from .cycles import Cycles, ReplacementRule
-from .economics import Economics, Totals
+from .economics import Economics
 from .failure_count import FailureCount
 from .optimiser import optimise
 
@@ -45,7 +43,7 @@ class AgeOrCount(Policy):
             optimum = optimise(curve, economics.loss, economics.max_failure_probability)
             # Time 0 may win only where the planner will then choose again, per unit of uptime.
             return optimum.loss, (optimum.time > 0 or economics.may_stand_still) and optimum.loss < math.inf
-        totals = Totals(*curve.at(np.array([self.age]))[:, 0].tolist())
+        totals = curve.totals_at(self.age)
         return economics.loss.of(totals), economics.allows(totals.risk)
 
     @property

@@ -77,9 +77,9 @@ class Curve(ABC):
     def at(self, times: Floats) -> Floats:
         """The totals at any times."""
 
-    def at_time(self, time: float) -> Floats:
+    def totals_at(self, time: float) -> Totals:
         """The totals at one time."""
-        return self.at(np.array([time]))[:, 0]
+        return Totals(*self.at(np.array([time]))[:, 0].tolist())
 
     def sample(self, index: int) -> Point:
         times, totals, _ = self.samples
@@ -156,9 +156,9 @@ class TableCurve(Curve):
         panel, within = self._table.within(times)
         return self._before.take(panel, axis=1) + within
 
-    def at_time(self, time: float) -> Floats:
+    def totals_at(self, time: float) -> Totals:
         panel, weights = self._table.locate(time)
-        return self._before[:, panel] + self._table.values[:, panel].dot(weights)
+        return Totals(*(self._before[:, panel] + self._table.values[:, panel].dot(weights)).tolist())
 
     def crossing(
         self, index: int, form: LinearForm, earliest: float = 0.0, latest: float = math.inf

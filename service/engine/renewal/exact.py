@@ -1,6 +1,8 @@
 """Renewal cycles from an exact model. Its flows are integrated once, and then serve any prices."""
 
 import math
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from ..exact.base import Model
 from ..exact.choice import model_of
 from ..exact.critical import critical_start
 from ..exact.non_identical import NonIdenticalModel
+from ..lifetimes.families import Weibull
 from ..structural.log_signature import LogSignature
 from ..system.dependence import Independent
 from ..system.situation import Situation
@@ -26,9 +29,10 @@ from .cycles import (
 )
 from .economics import USUAL_LEAST_RISK, Economics
 from .flows import Flows, Phase, count_curves, tabulate_cycle, totals_of
-from .hazard_scale import STANDARD, STANDARD_UNIT, rescalable, rescaled
+from .hazard_scale import STANDARD, rescalable, rescaled
 from .positions import Positions, positions_of
 from .single_unit import UnitModel
+from .weibull_unit import WeibullUnitCurve
 
 # A probability this far outside 0 to 1 comes from an improper copula, and not from the integration.
 ROUNDING = 1e-9
@@ -37,6 +41,13 @@ LARGEST_KEPT, TABLES_KEPT = 400, 6
 
 # The rule's count and clock, the least risk, the discount rate, whether prices differ, and how it was made.
 _TableKey = tuple[int | None, bool, float, float, bool, bool]
+
+
+class _Standard(NamedTuple):
+    """The cycles of the structure over the cumulative hazard, and the lifetime that turns that into time."""
+
+    cycles: "ExactCycles"
+    lifetime: Weibull
 
 
 class ExactCycles(Cycles):
@@ -51,20 +62,16 @@ class ExactCycles(Cycles):
         self._last_curve: tuple[Flows, bytes, Curve] | None = None
         # Where a formula splits the failures by position, one row of the tables serves all components.
         self._positions: Positions | None = None
-        self._standard: ExactCycles | None = None
+        self._standard: _Standard | None = None
         structure, plain = situation.structure, _is_plain(situation) and situation.identical
-        self._weibull = (
-            rescalable(situation.lifetimes[0]) if plain and structure.size <= LARGEST_KEPT else None
-        )
-        if self._weibull and structure.size > 1:
-            self._standard = _standard_cycles(situation, by_component, signature)
-            self._positions = self._standard._positions
+        weibull = rescalable(situation.lifetimes[0]) if plain and 1 < structure.size <= LARGEST_KEPT else None
+        if weibull:
+            self._standard = _Standard(_standard_cycles(situation, by_component, signature), weibull)
+            self._positions = self._standard.cycles._positions
         elif plain and by_component:
             self._positions = positions_of(structure)
         # A situation that has no exact model is refused here, not at first use.
-        self._splits: bool = (plain and structure.size == 1) or (
-            self._standard or self
-        )._model().splits_components
+        self._splits: bool = (self._standard.cycles if self._standard else self)._model().splits_components
 
     def _model(self, economics: Economics | None = None) -> Model:
         """The simplest model that can tell apart the components whose prices differ."""
@@ -85,14 +92,12 @@ class ExactCycles(Cycles):
     ) -> Flows:
         """With `rescale`, a Weibull lifetime's table may come from the standard one."""
         rate, least_risk = economics.discount_rate, economics.least_risk
-        usual = rescale and least_risk == USUAL_LEAST_RISK and not (rate or from_critical)
-        weibull = self._weibull if usual else None
-        key = (count, from_critical, least_risk, rate, economics.has_non_identical_costs, weibull is None)
+        standard = self._standard if rescale and _is_usual(economics) and not from_critical else None
+        key = (count, from_critical, least_risk, rate, economics.has_non_identical_costs, standard is None)
         if (flows := self._tables.get(key)) is not None:
             return flows
-        if weibull:
-            standard = self._standard._flows(economics, count, False) if self._standard else STANDARD_UNIT
-            flows = rescaled(standard, weibull)
+        if standard:
+            flows = rescaled(standard.cycles._flows(economics, count, False), standard.lifetime)
         else:
             phase = (
                 self._from_critical(rate) if from_critical else Phase((self._model(economics),), count, rate)
@@ -157,13 +162,12 @@ class ExactCycles(Cycles):
             return model_of(self._situation)
         return self._model(economics)
 
-    @quiet
     def means(self, economics: Economics, rule: ReplacementRule) -> CycleMeans:
         count = count_in_time(self._situation, rule.count)
         flows = self._flows(economics, count, rule.from_critical)
         if not (covered := flows.covers(rule.time, economics.least_risk)):
             flows = (
-                self._flows(economics, count, rule.from_critical, rescale=False) if self._weibull else flows
+                self._flows(economics, count, rule.from_critical, rescale=False) if self._standard else flows
             )
         rows, planned, converged = flows.until(rule.time, covered)
         notices = [] if converged else [UNCONVERGED]
@@ -181,6 +185,43 @@ class ExactCycles(Cycles):
             by_position = self._positions.failed(self._situation.lifetimes[0], rule.time, count)
             return CycleMeans(totals, expected, by_position, notices)
         return CycleMeans(totals, expected, np.full(size, expected / size) if self._splits else None, notices)
+
+
+class WeibullUnitCycles(Cycles):
+    """Closed forms where they serve, and otherwise the tables of any other system."""
+
+    def __init__(self, situation: Situation, lifetime: Weibull) -> None:
+        self._situation, self._lifetime = situation, lifetime
+        self._curves: dict[float, WeibullUnitCurve] = {}
+
+    @cached_property
+    def _general(self) -> ExactCycles:
+        return ExactCycles(self._situation, by_component=True)
+
+    def by_age(self, economics: Economics, count: int | None = None) -> Curve:
+        if not _is_usual(economics):
+            return self._general.by_age(economics, count)
+        if (price := economics.component_costs.item()) not in self._curves:
+            self._curves[price] = WeibullUnitCurve(self._lifetime, price)
+        return self._curves[price]
+
+    def by_count(self, economics: Economics) -> list[Curve]:
+        return [self.by_age(economics)]
+
+    def by_delay(self, economics: Economics) -> Curve:
+        return self._general.by_delay(economics)
+
+    def means(self, economics: Economics, rule: ReplacementRule) -> CycleMeans:
+        if rule.from_critical or not _is_usual(economics):
+            return self._general.means(economics, rule)
+        curve = self.by_age(economics)
+        totals = curve.totals_at(rule.time) if rule.time < math.inf else curve.end
+        return CycleMeans(totals, totals.risk, np.array([totals.risk]))
+
+
+def _is_usual(economics: Economics) -> bool:
+    """Whether there is no discounting, and no optimum can lie at an extremely small risk."""
+    return economics.least_risk == USUAL_LEAST_RISK and not economics.discount_rate
 
 
 def _is_plain(situation: Situation) -> bool:
@@ -203,10 +244,10 @@ def _standard_cycles(situation: Situation, by_component: bool, signature: LogSig
     return work.cached("standard cycles", (structure.key, by_component), make, small=True)
 
 
-def exact_cycles(situation: Situation, by_component: bool = True) -> ExactCycles:
+def exact_cycles(situation: Situation, by_component: bool = True) -> Cycles:
     """The cycles of a situation, with the tables of an earlier request for it if those are still at hand."""
-    if _is_single_unit(situation) and rescalable(situation.lifetimes[0]):
-        return ExactCycles(situation, by_component)
+    if _is_single_unit(situation) and (weibull := rescalable(situation.lifetimes[0])):
+        return WeibullUnitCycles(situation, weibull)
     signature = situation.signature() if situation.identical and not _is_single_unit(situation) else None
     small = situation.identical and situation.structure.size <= LARGEST_KEPT
     key = (situation.key, by_component)

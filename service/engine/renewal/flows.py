@@ -41,6 +41,7 @@ class Phase(NamedTuple):
     def weightings(self) -> int:
         return 2 if self.discount_rate else 1
 
+    @quiet
     def tabulate(self, panels: Panels, early: float, late: float) -> IntegralTable:
         model = self.models[0]
 

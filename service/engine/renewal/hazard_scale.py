@@ -12,15 +12,11 @@ from ..lifetimes.base import Lifetime
 from ..lifetimes.families import Exponential, Weibull
 from ..numerics.panels import NODES, WEIGHTS, Panels
 from ..numerics.table import IntegralTable
-from .economics import USUAL_LEAST_RISK
-from .flows import Flows, Phase, tabulate_cycle
-from .single_unit import UnitModel
+from .flows import Flows
 
 _NODES_FROM_END = 1 - NODES
 
 STANDARD = Exponential(1.0)
-# A single unit's table over H holds nothing but exp(−H), so it is a constant.
-STANDARD_UNIT = tabulate_cycle(Phase((UnitModel(STANDARD),), None, 0.0), USUAL_LEAST_RISK)
 
 
 def rescalable(lifetime: Lifetime) -> Weibull | None:

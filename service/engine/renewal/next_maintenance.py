@@ -19,8 +19,6 @@ from functools import cached_property
 from itertools import combinations, islice
 from typing import NamedTuple
 
-import numpy as np
-
 from ..analyses.cautions import cautions
 from ..analyses.method import Method
 from ..errors import Refusal
@@ -116,7 +114,7 @@ class _Question:
     @cached_property
     def _risk_run(self) -> float:
         """The probability that a new system fails by the present age."""
-        return float(self._from_new.at(np.array([self.given.age]))[1, 0])
+        return self._from_new.totals_at(self.given.age).risk
 
     @property
     def _few_survive(self) -> bool:

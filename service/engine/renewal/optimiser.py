@@ -11,7 +11,7 @@ import numpy as np
 
 from ..arrays import Booleans, Floats, quiet
 from .curves import Curve, Point
-from .economics import MARGIN, CycleRatio, LinearForm, Totals, highest_within
+from .economics import MARGIN, CycleRatio, LinearForm, highest_within
 
 # Within this share of the best, a parameter is near optimal.
 NEAR = 0.01
@@ -74,11 +74,11 @@ def last_within(curve: Curve, bound: float) -> Point | None:
     index = (int(beyond.argmax()) if beyond.any() else beyond.size) - 1
     if index < 0:
         return None
-    if not bound or curve.slopes is None:
+    if not bound or curve.slopes is None or index == beyond.size - 1:
         return curve.sample(index)
     # The aim is a little under the bound, so that the error of the root cannot pass it.
     time = curve.crossing(index, LinearForm(0.0, 1.0, constant=-bound * (1 - 1e-10)))
-    return Point(time, Totals(*curve.at_time(time).tolist()))
+    return Point(time, curve.totals_at(time))
 
 
 def _beats(loss: float, other: float) -> bool:

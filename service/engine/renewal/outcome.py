@@ -95,11 +95,10 @@ class PolicyOutcome:
         if not (self.profile and self.profile.curve):
             return self
         curve, means = self.profile.curve, self.means
-        there = curve.at_time(time)
+        totals = curve.totals_at(time)
         if means.samples:
             # A simulated curve comes from other histories, so only its change carries over.
-            there += means.totals[: there.size] - curve.at_time(self.policy.rule.time)
-        totals = Totals(*there.tolist())
+            totals = Totals(*(np.add(means.totals, totals) - curve.totals_at(self.policy.rule.time)).tolist())
         return PolicyOutcome(self.policy, CycleMeans(totals, *means[1:]), self.economics)
 
     @property

@@ -22,7 +22,7 @@ from ..system.description import Copula, System
 
 # `low` and `high` leave out this share of the draws on each side.
 TAIL = 0.025
-# The default numbers of draws: as arrays, for a system that is quick to solve, and for any other.
+# The default numbers of draws: with closed forms, for what is quick to solve, and for anything else.
 UNIT_DRAWS, SYSTEM_DRAWS, FEWEST_DRAWS = 1000, 400, 100
 MOST_QUICK_COMPONENTS = 100
 # A simulated answer is repeated for each draw with a tenth of its samples, but no fewer than this.
@@ -113,11 +113,11 @@ class UncertainSystem:
         lifetimes = tuple(estimate.lifetime for estimate in self.estimates)
         return len(lifetimes) == 1 and self.system.lifetimes == lifetimes and not self.system.couplings
 
-    def draw(self, as_arrays: bool, simulated: bool) -> "Draws":
+    def draw(self, closed_form: bool, simulated: bool) -> "Draws":
         """By default, the dearer a draw is to solve, the fewer there are."""
         steady = all(isinstance(coupling, Copula) for coupling in self.system.couplings)
         quick = steady and not simulated and self.system.size <= MOST_QUICK_COMPONENTS
-        count = self.count or (UNIT_DRAWS if as_arrays else SYSTEM_DRAWS if quick else FEWEST_DRAWS)
+        count = self.count or (UNIT_DRAWS if closed_form else SYSTEM_DRAWS if quick else FEWEST_DRAWS)
         return Draws(self, draw_lifetimes(self.estimates, count, self.seed), count)
 
     def sampling(self, samples: int | None) -> Sampling:

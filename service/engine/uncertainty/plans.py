@@ -75,7 +75,9 @@ def plan_uncertainty(plan: Plan, uncertain: UncertainSystem) -> PlanUncertainty 
         return None
     simulated = bool(advice.means.samples)
     as_arrays = uncertain.is_unit and not advice.policy.rule.monitored
-    draws = uncertain.draw(as_arrays, simulated)
+    # Discounting needs a quadrature for each draw.
+    closed_form = as_arrays and not advice.economics.discount_rate
+    draws = uncertain.draw(closed_form, simulated)
     if as_arrays:
         figures = _of_units(draws.lifetimes[0], draws.size, advice)
     else:
@@ -168,7 +170,7 @@ def _of_units(lifetimes: Family, count: int, advice: PolicyOutcome) -> Floats:
             cost_rates(lifetimes, prices, ages),
             economics.unavailability.of(totals),
             risk,
-            cost_rates(lifetimes, losses, np.full(count, np.inf)),
+            plans.cost_rate / (1 - plans.saving),
             np.where(settled, best, np.nan),
         ]
     )
