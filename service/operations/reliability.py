@@ -38,7 +38,7 @@ def reliability(request: ReliabilityRequest) -> ReliabilityResponse:
     for name, points in (("times", request.times or []), ("quantiles", request.quantiles)):
         work.limits().check("max_time_points", len(points), name, "Send them in several requests.", (name,))
     system = request.system.build()
-    given, uncertain = request.given and request.given.build(system), request.build_uncertain(system)
+    given, uncertain = request.given.build(system) if request.given else None, request.build_uncertain(system)
     times = None if request.times is None else np.array(request.times, dtype=float)
     probabilities, bands = np.array(request.quantiles, dtype=float), None
     with work.stage(0.0, 0.05 if uncertain else 1.0):

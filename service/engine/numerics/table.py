@@ -45,7 +45,8 @@ class IntegralTable:
     def up_to_time(self, time: float) -> Floats:
         """`up_to` for one time, which is several times quicker."""
         panel, weights = self.locate(time)
-        return self.before[:, panel] + self.values[:, panel].dot(weights)
+        integrals: Floats = self.before[:, panel] + self.values[:, panel].dot(weights)
+        return integrals
 
     def beyond(self, times: Floats) -> Floats:
         """Each row's integral from each time to the table's end, summed from that end to keep its digits."""

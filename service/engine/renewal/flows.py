@@ -27,11 +27,11 @@ ROUGH_NOISY_RISK, LEAST_NOISY_RISK = 1e-13, 1e-17
 
 
 class Phase(NamedTuple):
-    """The part of a cycle in which a rule's clock runs. It ends by the `count`-th failure."""
+    """The part of a cycle in which a rule's clock runs. It ends by the `limit`-th failure."""
 
     # One model, or one for each weighting where discounting changes the mix of states that they start in.
     models: tuple[Model, ...]
-    count: int | None
+    limit: int | None
     discount_rate: float
     # If the clock starts late: the integrals before that, and the share of cycles that get there.
     before: Floats | None = None
@@ -46,10 +46,10 @@ class Phase(NamedTuple):
         model = self.models[0]
 
         def rows(offsets: Floats, origins: Floats) -> Floats:
-            plain = model.cycle_rows(offsets, origins, self.count)
+            plain = model.cycle_rows(offsets, origins, self.limit)
             if not self.discount_rate:
                 return plain
-            other = self.models[1].cycle_rows(offsets, origins, self.count) if self.models[1:] else plain
+            other = self.models[1].cycle_rows(offsets, origins, self.limit) if self.models[1:] else plain
             return _interleaved(plain, other * np.exp(-self.discount_rate * (origins + offsets)))
 
         return model.integrate(rows, panels, self.weightings, early, late)
@@ -135,7 +135,7 @@ def totals_of(integrals: Floats, prices: Floats, planned: float) -> Totals:
 @quiet
 def tabulate_cycle(phase: Phase, least_risk: float) -> Flows:
     """A table that keeps its relative accuracy for risks from `least_risk` up."""
-    model, count = phase.models[0], phase.count
+    model, count = phase.models[0], phase.limit
 
     def running(offsets: Floats, origins: Floats) -> Floats:
         return np.asarray(model.cycle_rows(offsets, origins, count)[0])
@@ -198,7 +198,7 @@ def _completed(phase: Phase, table: IntegralTable, span: Span, uptime: float) ->
     if not rate:
         return Flows(phase, table, end, 0.0)
     end[0, 1] += math.exp(-rate * span.end) * (beyond if beyond < math.inf else span.last_survival / rate)
-    return Flows(phase, table, end, max(float(1 - rate * end[0, 1] - end[1, 1]), 0.0) if phase.count else 0.0)
+    return Flows(phase, table, end, max(float(1 - rate * end[0, 1] - end[1, 1]), 0.0) if phase.limit else 0.0)
 
 
 def _interleaved(plain: Floats, discounted: Floats) -> Floats:

@@ -60,7 +60,7 @@ class Wait(NamedTuple):
 def present_situation(system: System, given: Given) -> Situation | Refusal:
     """The system from now on. A refusal of its age is returned, not raised: it may just be far overdue."""
     try:
-        return situation_of(system, simplified(system.structure, given))
+        return situation_of(system, simplified(system, given))
     except Refusal as refusal:
         if not _is_of_age(refusal):
             raise
@@ -69,7 +69,7 @@ def present_situation(system: System, given: Given) -> Situation | Refusal:
 
 def next_maintenance(plan: Plan, system: System, given: Given, now: Situation | Refusal) -> Wait:
     """The wait for the system in `given`, whose `present_situation` is `now`."""
-    return _Question(plan, system, simplified(system.structure, given)).answer(now)
+    return _Question(plan, system, simplified(system, given)).answer(now)
 
 
 def _is_of_age(refusal: Refusal) -> bool:

@@ -17,16 +17,17 @@ from .cycles import ReplacementRule
 STATES_AT_ONCE = 256
 
 
-def simplified(structure: Structure, given: Given) -> Given:
+def simplified(system: System, given: Given) -> Given:
     """The same knowledge without what adds nothing, so that equivalent descriptions get one answer.
 
     In a series system, `failed: []` adds nothing to knowing that it works.
     """
-    if all(age == given.age for age in given.ages.values()):
+    # A component on standby is younger than the system, unless its age is given.
+    if not system.standby and all(age == given.age for age in given.ages.values()):
         given = replace(given, ages={})
     if given.failed != frozenset() or given.ages or given.environment:
         return given
-    no_news = given.age == 0 or all(fatal.all() for fatal in _fatal_next(structure, frozenset()))
+    no_news = given.age == 0 or all(fatal.all() for fatal in _fatal_next(system.structure, frozenset()))
     return Given(given.age) if no_news else given
 
 

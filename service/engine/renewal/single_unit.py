@@ -33,4 +33,6 @@ class UnitModel(Model):
         return np.array([survival, density, density])
 
     def count_rows(self, times: Floats, origin: Floats | float, costs: Floats, counts: int) -> Floats:
-        return self.cycle_rows(times, origin, None) * np.array([[1.0], [1.0], [costs[0]]])
+        rows = self.cycle_rows(times, origin, None)
+        rows[2] *= costs[0]
+        return rows

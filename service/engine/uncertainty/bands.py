@@ -70,8 +70,8 @@ def life_bands(
 
 
 def _flat(figures: LifeFigures) -> Floats:
-    rows = [figures.reliability, figures.unreliability, figures.hazard, [figures.mttf], figures.quantiles]
-    return np.concatenate(rows)
+    over_times = (figures.reliability, figures.unreliability, figures.hazard)
+    return np.concatenate([*over_times, np.append(figures.mttf, figures.quantiles)])
 
 
 @quiet
