@@ -165,6 +165,8 @@ class SolvedFleet:
         for number, (model, members) in enumerate(models, first):
             figures.append(np.array(model.class_figures)[:, None])
             life[members] = asset_class[members] = number
+            # Past its table's end a life has no memory, and a huge age would only round short times away.
+            ages[members] = np.minimum(ages[members], model.table.times[-1])
             for index in members:
                 if table := self._own_table(model, index):
                     if id(table) not in numbers:

@@ -38,7 +38,8 @@ class LifeTable(NamedTuple):
             times = np.interp(places, np.arange(times.size), times)
         # A cubic's coefficients would overflow on steps that are too short to matter.
         times = times[np.diff(times, prepend=-np.inf) > 1e-11 * times + 1e-60]
-        _, failed, parts = curve.at(times)
+        times = times if times.size > 1 else np.array([0.0, 1e-60])
+        _, failed, parts = curve.at(times)[:3]
         failed = np.maximum.accumulate(np.clip(np.where(times > 0, failed, 0.0), 0.0, 1 - 1e-15))
         kept = max(int((1 - failed >= (FEWEST_SURVIVORS / samples if samples else LEAST_SURVIVAL)).sum()), 2)
         to_come = np.maximum(curve.end.parts - parts, 0.0) / (1 - failed)

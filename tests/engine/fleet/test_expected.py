@@ -127,7 +127,7 @@ def test_the_present_value_of_an_aged_asset_matches_quadrature():
     assert answer.present_value == pytest.approx(value, rel=1e-4)
 
 
-@pytest.mark.parametrize("age", [60, 400, 1e9])
+@pytest.mark.parametrize("age", [60, 400, 1e9, 1e30])
 def test_a_far_overdue_asset_fails_soon_and_is_then_new(age):
     life = {"type": "weibull", "shape": 4, "scale": 10}
     answer = forecast({"lifetime": life}, [age], policy="run_to_failure", period=2, periods=1)
