@@ -11,7 +11,6 @@ from ..engine.fitting.events import Events, EventType, Repair
 from ..engine.fitting.models import FamilyName
 from ..engine.fitting.records import Exposure, Labels, Records
 from .base import ANY_CASE, Count, Name, NonNegative, Schema, TimeUnit, Whole, field_error
-from .fit_answer import FitResponse as FitResponse
 from .lifetimes import Shape
 from .structures import StructureSchema
 

@@ -110,9 +110,11 @@ class Sample:
     @cached_property
     def _hazard_ages(self) -> tuple[Floats, Integers]:
         """The ages at which H is needed, and the places among them of the intervals' ends."""
-        ends, places = np.unique([self.intervals.low, self.intervals.high], return_inverse=True)
-        start = len(self.survived.ages) + len(self.entered.ages)
-        return np.concatenate([self.survived.ages, self.entered.ages, ends]), start + places.reshape(2, -1)
+        ends = np.array([self.intervals.low, self.intervals.high])
+        others = np.setdiff1d(np.unique(ends), self.survived.ages, assume_unique=True)
+        ages = np.concatenate([self.survived.ages, self.entered.ages, others])
+        order = np.argsort(ages, kind="stable")
+        return ages, order[np.searchsorted(ages, ends, sorter=order)]
 
     @quiet
     def log_likelihood(self, distribution: Distribution) -> Floats:
@@ -126,7 +128,7 @@ class Sample:
             weights = np.concatenate([-self.survived.counts, self.entered.counts])
             total = total + cumulative[:, : len(weights)] @ weights
             if len(low):
-                gains = cumulative[:, high] - cumulative[:, low]
+                gains = cumulative.take(high, axis=1) - cumulative.take(low, axis=1)
                 total = total + self._log_failure_within(distribution, gains) @ self.intervals.counts
         return np.where(np.isfinite(total), total, -np.inf)
 
