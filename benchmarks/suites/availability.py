@@ -67,8 +67,18 @@ def _by_repyability(stages: Stages) -> np.ndarray:
     return peer_model(stages, None).point_availability(TIMES)
 
 
-def _curve_row(name: str, stages: Stages, target: float | None) -> list[str]:
+def _curve_request(stages: Stages) -> Json:
+    """As a user would write it: what every part shares is said once."""
     body = request(stages, None) | {"method": "exact", "times": TIMES.tolist()}
+    for field in ("system", "maintenance"):
+        first, *others = body[field]["components"].values()
+        if all(other == first for other in others):
+            body[field] |= first | {"components": {}}
+    return body
+
+
+def _curve_row(name: str, stages: Stages, target: float | None) -> list[str]:
+    body = _curve_request(stages)
     ours, theirs = in_turn(cold(systems.answer, "availability", body), hushed(_by_repyability, stages))
     true = reference(stages)
     peer_error, error = (abs(found - true).max() for found in (theirs.answer, ours.answer.point_availability))
@@ -104,32 +114,31 @@ def _by_age(place: int) -> Json:
 
 
 def _long_run_rows() -> Iterator[list[str]]:
-    small, large = in_turn(*(cold(_answer_large, _large_plant(size, _by_age)) for size in (2000, 20_000)))
+    (small,) = in_turn(cold(_answer_large, _large_plant(2000, _by_age)))
+    large = once(cold(_answer_large, _large_plant(20_000, _by_age)))
     for availability, parts in (small.answer, large.answer):
         expected = (1 - (1 - parts[::2]) * (1 - parts[1::2])).prod()
         require(abs(availability / expected - 1) < 1e-10, "the long run is not the product over the pairs")
-    met, growth = small.seconds < 1 and not small.peak_bytes >= 500e6, large.over(small)
-    yield ["2,000, by age", duration(small.seconds), megabytes(small.peak_bytes), verdict("1 s, 500 MB", met)]
-    linear = verdict(f"linear (it took {factor(growth)})", growth <= 15)
-    yield ["20,000, by age", duration(large.seconds), megabytes(large.peak_bytes), linear]
+    met, growth = small.seconds < 1 and not small.peak_bytes >= 500e6, large.seconds / small.seconds
+    rows = [
+        ("2,000, by age", small, verdict("1 s, 500 MB", met)),
+        ("20,000, by age", large, verdict(f"linear (it took {factor(growth)})", growth <= 15)),
+    ]
     for kind in ("inspection", "block"):
         body = _large_plant(
             2000, lambda place, kind=kind: {"type": kind, "interval": 2190 * 2 ** (place % 3)}
         )
         found = once(cold(_answer_large, body))
-        yield [
-            f"2,000, by {kind} on three calendars",
-            duration(found.seconds),
-            megabytes(found.peak_bytes),
-            "",
-        ]
+        rows.append((f"2,000, by {kind} on three calendars", found, verdict("1 s", found.seconds < 1)))
+    for name, found, target in rows:
+        yield [name, duration(found.seconds), megabytes(found.peak_bytes), target]
 
 
 def tables() -> Iterator[str]:
     plants = [
         ("Three trains", THREE_TRAINS, 5),
         ("50 pairs", FIFTY_PAIRS, 5),
-        ("50 pairs, all 100 parts different", DIFFERENT_PAIRS, None),
+        ("50 pairs, all 100 parts different", DIFFERENT_PAIRS, 5),
     ]
     header = [*HEADER, "Peer's largest error", "Ours"]
     yield table("Point availability at 200 times", header, [_curve_row(*plant) for plant in plants])

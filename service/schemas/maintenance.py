@@ -132,9 +132,9 @@ class MaintenanceSchema(PartMaintenance):
 
     model_config = ConfigDict(title="Maintenance")
 
-    groups: Annotated[dict[Name, PartMaintenance], Field(default_factory=dict)]
+    groups: dict[Name, PartMaintenance] = Field(default_factory=dict)
     """Overrides for the components of each `group` in `system.components`."""
-    components: Annotated[dict[Name, PartMaintenance], Field(default_factory=dict)]
+    components: dict[Name, PartMaintenance] = Field(default_factory=dict)
     """Overrides for single components, by name. They come before those of a group."""
 
     def assign(self, system: SystemSchema, names: Sequence[str]) -> list[Assignment]:

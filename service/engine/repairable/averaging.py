@@ -118,4 +118,6 @@ def average(
             break
         low, high = split(low[rough], high[rough], np.isin(low[rough], edges) | (done > 2))
     found = np.append(np.sort(np.concatenate(starts)), span)
-    return Averages(*(system[:2] / system[:2].sum()).tolist(), *np.maximum(parts / span, 0.0), found)
+    works, stopped = (system[:2] / system[:2].sum()).tolist()
+    down, failures, stops, downtime = np.maximum(parts / span, 0.0)
+    return Averages(works, stopped, down, failures, stops, downtime, found)

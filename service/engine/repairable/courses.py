@@ -1,7 +1,7 @@
 """Each part's course: its probability of being down, and its expected failures so far, over time."""
 
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from typing import Protocol, TypeVar, cast
 
 import numpy as np
@@ -12,7 +12,7 @@ from ..lifetimes.base import Lifetime
 from ..lifetimes.composite import Fixed
 from .cycles import DOWN, RENEWALS, Cycle
 from .inspections import TestedCycle, TestedFromNew
-from .lives import marks_of, simplified
+from .lives import marks_of, simplified, sums_of
 from .plant import Part
 from .policies import Block, Calendar, Duration, Inspection, MinimalRepair, parameter_of
 from .renewals import RenewalCurve
@@ -107,7 +107,7 @@ class Repeating:
     def edges(self) -> Floats:
         own = self.cycle.edges()
         tasks = self._first % self._interval + self._interval * np.arange(-1, self._span / self._interval)
-        return np.add.outer(tasks, np.append(0.0, own[own < self._interval])).ravel()
+        return sums_of(tasks, np.append(0.0, own[own < self._interval]))
 
 
 class BlockFromNew:
@@ -159,9 +159,9 @@ class Courses:
     def __init__(self, parts: tuple[Part, ...]) -> None:
         kinds = len({(lifetime, maintenance.durations) for lifetime, maintenance in parts})
         self._most_cells = work.limits().max_curve_points // (4 * kinds)
-        self._made: dict[Hashable, object] = {}
+        self._made: dict[object, object] = {}
 
-    def _shared(self, key: Hashable, make: Callable[[], Made]) -> Made:
+    def _shared(self, key: object, make: Callable[[], Made]) -> Made:
         if key not in self._made:
             self._made[key] = make()
         return cast(Made, self._made[key])

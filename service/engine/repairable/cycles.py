@@ -22,7 +22,7 @@ from .. import work
 from ..arrays import Floats, Integers, Numbers, quiet
 from ..lifetimes.base import Lifetime
 from .lattice import Cells, Graded, Lattice
-from .lives import marks_of, outlasts
+from .lives import marks_of, outlasts, sums_of
 from .policies import Duration
 
 DOWN, FAILURES, RENEWALS = range(3)
@@ -55,7 +55,8 @@ class Cycle(NamedTuple):
 
 def _spread_of_poisson(mean: Floats | float) -> Floats:
     """How far from its mean a Poisson count can lie, but for a negligible chance."""
-    return np.sqrt(2 * NEGLIGIBLE * np.asarray(mean)) + NEGLIGIBLE / 2
+    spread: Floats = np.sqrt(2 * NEGLIGIBLE * np.asarray(mean)) + NEGLIGIBLE / 2
+    return spread
 
 
 class SharpTerms:
@@ -82,7 +83,7 @@ class SharpTerms:
             "max_calendar_tasks", cycles, "planned renewals of one part", CURE, ("maintenance",)
         )
         rounds = np.arange(cycles + 1)
-        patches = np.zeros(rounds.size)
+        patches: Numbers = np.zeros(rounds.size)
         if patch:
             before, after = np.where(rounds > 0, rounds * hazard, 0.0), (rounds + 1) * hazard
             least = np.floor(np.maximum(before - _spread_of_poisson(before), 0.0))
@@ -110,12 +111,12 @@ class SharpTerms:
 
     def _failures(self, term: Integers, hazard: Floats) -> Floats:
         """The probability that a term's next failure has come by the cumulative hazard of its cycle."""
-        before, patches = self._before[term], self._patches[term]
+        before: Floats = self._before[term]
         if self._instant:
             return hazard + 0 * before
         if self._passed is None:
             return np.exp(-before) * -np.expm1(-hazard)
-        rise: Floats = special.gammainc(patches + 1, before + hazard) - self._passed[term]
+        rise: Floats = special.gammainc(self._patches[term] + 1, before + hazard) - self._passed[term]
         return rise
 
     def _failures_by(self, times: Floats) -> Floats:
@@ -126,7 +127,8 @@ class SharpTerms:
             times,
             lambda term, age: self._failures(term, lifetime.cumulative_hazard(age)),
         )
-        return under_way + self._totals[self._starts.searchsorted(times - self._width, side="right")]
+        ended: Floats = self._totals[self._starts.searchsorted(times - self._width, side="right")]
+        return under_way + ended
 
     @quiet
     def at(self, times: Floats) -> Floats:
@@ -156,7 +158,7 @@ class SharpTerms:
             offsets.append(cycle.age + ends.ravel())
             if isinstance(cycle.planned, Lifetime):
                 starts = np.add.outer(starts, cycle.age * np.arange(3)).ravel()
-        return np.add.outer(starts, np.unique(np.concatenate(offsets))).ravel()
+        return sums_of(starts, np.unique(np.concatenate(offsets)))
 
 
 def _ranges(firsts: Integers, counts: Integers) -> tuple[Integers, Integers]:

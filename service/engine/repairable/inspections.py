@@ -103,7 +103,7 @@ class TestedCycle:
     error = 0.0
 
     def __init__(self, lifetime: Lifetime, repair: Duration, interval: float) -> None:
-        self._interval, self._repair = interval, repair
+        self._interval, self._repair = interval, mean_of(repair)
         self._life = life = Wrapped(lifetime, interval)
         self._curve: Piecewise | None = None
         if isinstance(repair, Lifetime):
@@ -217,4 +217,5 @@ def _failed_after_repair(lifetime: Lifetime, repair: Duration, times: Floats) ->
         )
 
     marks = np.add.outer(marks_of(lifetime, end), marks_of(repair, end))
-    return fit(failed, distinct(marks.ravel(), end))(times)[0]
+    found: Floats = fit(failed, distinct(marks.ravel(), end))(times)[0]
+    return found

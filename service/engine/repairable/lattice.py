@@ -68,7 +68,7 @@ class _Period:
         ramp[STENCIL + MARGIN] = LAGRANGE @ (1 / np.arange(1, STENCIL.size + 1))
         self.ramp = self.transform(np.roll(ramp.cumsum(), -MARGIN))
 
-    def transform(self, weights: Floats) -> Numbers:
+    def transform(self, weights: Numbers) -> Numbers:
         """The damped spectrum on the lattice, followed by that on one of twice the step."""
         fine = np.fft.rfft(weights * self.damping)
         filtered, half = fine * self._filter, self.length // 4

@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import work
 from ..arrays import Floats, quiet
-from ..lifetimes.base import Lifetime
+from ..lifetimes.base import BREAKPOINT_LEVELS, Lifetime
 from ..lifetimes.composite import ProportionalHazards
 from ..lifetimes.families import Exponential, Family, Weibull
 from ..lifetimes.moments import Moments
@@ -67,6 +67,13 @@ def origins_of(duration: Duration) -> list[float]:
     if isinstance(duration, Lifetime):
         return sorted({float(origin) for origin, _ in duration.breakpoints()})
     return [duration]
+
+
+def shortest_scale(duration: Duration) -> float:
+    """A constant duration, or the least time in which any part of a distribution gathers a hazard of 1."""
+    if not isinstance(duration, Lifetime):
+        return duration
+    return min(float(offsets[BREAKPOINT_LEVELS.searchsorted(1.0)]) for _, offsets in duration.breakpoints())
 
 
 @quiet
@@ -130,3 +137,9 @@ def _uptime(lifetime: Lifetime, ages: Floats) -> Floats:
         )
         uptime[finite] = table.up_to(ages[finite])[0]
     return uptime
+
+
+def sums_of(starts: Floats, offsets: Floats) -> Floats:
+    """Every start plus every offset."""
+    sums: Floats = np.add.outer(starts, offsets).ravel()
+    return sums

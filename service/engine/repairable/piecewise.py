@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from .. import work
-from ..arrays import Floats, Integers
+from ..arrays import Booleans, Floats, Integers
 
 FIT_ORDER, FIT_TOLERANCE, MOST_ROUNDS = 10, 1e-9, 14
 _fit_nodes = legendre.leggauss(FIT_ORDER)[0]
@@ -67,7 +67,7 @@ class Piecewise:
         low = edges.take(panel)
         position = np.clip(2 * (times - low) / (edges.take(panel + 1) - low) - 1, -1.0, 1.0)
         panel += layer * (edges.size - 1)
-        total = self._powers[-1].take(panel, axis=1)
+        total: Floats = self._powers[-1].take(panel, axis=1)
         for power in self._powers[-2::-1]:
             total *= position
             total += power.take(panel, axis=1)
@@ -103,7 +103,7 @@ def fit_points(low: Floats, high: Floats) -> Floats:
     return low[:, None] + (high - low)[:, None] * FIT_FRACTIONS
 
 
-def split(low: Floats, high: Floats, graded: Floats) -> tuple[Floats, Floats]:
+def split(low: Floats, high: Floats, graded: Booleans) -> tuple[Floats, Floats]:
     """Halve panels. A `graded` one, which may start at a singularity, is also cut twice nearer its start."""
     cuts = low[:, None] + np.outer(high - low, [0.0, 1 / 16, 3 / 16, 0.5, 1.0])
     cuts[:, 1:3] = np.where(graded[:, None], cuts[:, 1:3], low[:, None])

@@ -14,7 +14,7 @@ from ..arrays import Floats, quiet
 from ..lifetimes.base import Lifetime
 from .cycles import CURE, DOWN, FAILURES, Cycle, Remainder, SharpTerms
 from .lattice import Lattice, interpolate
-from .lives import mean_of, outlasts
+from .lives import mean_of, origins_of, outlasts, shortest_scale
 
 RATIO, FEWEST_CELLS, MOST_CELLS = 16, 512, 2**19
 # A lattice must have this many nodes in a mean cycle, or it could smooth a lasting oscillation away. After
@@ -23,8 +23,11 @@ NODES_PER_CYCLE, MOST_RESOLVED_CYCLES = 8, 8192
 DEEPEST_LEVEL = 7
 # What two lattices may differ by at one time. The finer one is some tens of times closer.
 POINT_TOLERANCE = 3e-7
-# A value at a kink is extrapolated from these many steps before it, with these weights.
-_STEPS_BEFORE, _FROM_BEFORE = np.array([8.0, 12.0, 16.0, 20.0]), np.array([10.0, -20.0, 15.0, -4.0])
+# At a kink the error only halves with the step. Once it is within this many tolerances, the step is so
+# short that nothing else can hide beside the kink, and extrapolation takes over.
+KINK_EXCESS = 30
+# A value near a kink is extrapolated from these many steps away, with these weights.
+_STEPS_AWAY, _FROM_AWAY = np.array([8.0, 12.0, 16.0, 20.0]), np.array([10.0, -20.0, 15.0, -4.0])
 
 
 class _Level:
@@ -46,18 +49,33 @@ class _Level:
         """How far the two lattices differ at the coarse one's nodes."""
         return abs(self.fine[:, 2 : self.cells + 3 : 2] - self.coarse[:, 2 : self.cells // 2 + 3])
 
-    def compared(self, times: Floats) -> tuple[Floats, Floats]:
-        """The rows at these times, by the fine lattice and by the coarse one."""
-        steps = times / self.step
-        return interpolate(self.fine, steps), interpolate(self.coarse, steps / 2)
+    def interpolated(self, times: Floats, row: int) -> tuple[Floats, Floats]:
+        """One row at these times, and how far the lattices differ there.
 
-    def compared_from_before(self, times: Floats) -> tuple[Floats, Floats]:
-        """The same by extrapolation, which a kink at the time itself does not disturb."""
+        The nodes on each side count too, since at one time the two may agree by chance.
+        """
+        steps = times / self.step
         fine, coarse = (
-            interpolate(values, np.subtract.outer(steps, _STEPS_BEFORE).ravel()).reshape(3, times.size, -1)
-            for values, steps in ((self.fine, times / self.step), (self.coarse, times / self.step / 2))
+            interpolate(self.fine[row, None], steps)[0],
+            interpolate(self.coarse[row, None], steps / 2)[0],
         )
-        return fine @ _FROM_BEFORE, coarse @ _FROM_BEFORE
+        nodes = (steps // 2).astype(np.int64) + np.array([[2], [3]])
+        around = abs(self.fine[row, 2 * nodes - 2] - self.coarse[row, nodes]).max(axis=0)
+        return fine, np.maximum(abs(fine - coarse), around)
+
+    def extrapolated(self, times: Floats, row: int, sides: Floats) -> tuple[Floats, Floats]:
+        """The same from nodes on one side (−1 before, +1 after), which a kink close by does not disturb.
+
+        It is checked from three further distances, since one check may agree by chance.
+        """
+
+        def from_afar(values: Floats, step: float, stretch: float) -> Floats:
+            steps = times[:, None] / step + np.outer(sides, stretch * _STEPS_AWAY)
+            return interpolate(values[row, None], steps.ravel()).reshape(steps.shape) @ _FROM_AWAY
+
+        best, *others = (from_afar(self.fine, self.step, stretch) for stretch in (1.0, 1.4, 1.7))
+        others.append(from_afar(self.coarse, 2 * self.step, 1.0))
+        return best, abs(np.array(others) - best).max(axis=0)
 
 
 class RenewalCurve:
@@ -148,49 +166,59 @@ class RenewalCurve:
         return found
 
     def _settled(self, level: _Level, times: Floats, row: int, closed: Floats) -> Floats:
-        found, open_ = np.empty(times.size), np.arange(times.size)
+        """The remainder at each time, from the first lattice on which it has converged."""
+        found, pending = np.empty(times.size), np.arange(times.size)
         while True:
-            fine, coarse = (values[row] for values in level.compared(times[open_]))
+            values, errors = level.interpolated(times[pending], row)
             # A bump narrower than a step shows only by its area, so it is that much higher than it looks.
-            unresolved = min(max(level.step / self._narrowest, 1.0), 1e3) if row == DOWN else 1.0
-            allowed = POINT_TOLERANCE * np.maximum(closed[open_] + fine, 1.0)
-            excess = abs(fine - coarse) * unresolved / allowed
-            if (excess > 1).any() and (
-                at := np.flatnonzero((excess > 1) & self._on_kink(times[open_], level))
-            ).size:
-                before, rough = (values[row] for values in level.compared_from_before(times[open_[at]]))
-                better = abs(before - rough) < allowed[at]
-                fine[at[better]], excess[at[better]] = before[better], 0.0
-            found[open_], open_ = fine, open_[excess > 1]
-            if open_.size and level.cells >= self._most_cells:
+            if row == DOWN and self._has_bumps:
+                errors *= min(max(level.step / self._shortest_stop, 1.0), 1e3)
+            allowed = POINT_TOLERANCE * np.maximum(closed[pending] + values, 1.0)
+            rough = np.flatnonzero((errors > allowed) & (errors < KINK_EXCESS * allowed))
+            if rough.size and (sides := self._smooth_sides(times[pending[rough]], level)).any():
+                rough, sides = rough[sides != 0], sides[sides != 0]
+                other, doubt = level.extrapolated(times[pending[rough]], row, sides)
+                better = doubt < allowed[rough]
+                values[rough[better]], errors[rough[better]] = other[better], 0.0
+            excess = errors / allowed
+            found[pending], pending = values, pending[excess > 1]
+            if pending.size and level.cells >= self._most_cells:
                 self.error = max(self.error, POINT_TOLERANCE * float(excess.max()))
-            if not open_.size or level.cells >= self._most_cells:
+            if not pending.size or level.cells >= self._most_cells:
                 return found
             level.refine()
 
-    def _on_kink(self, times: Floats, level: _Level) -> Floats:
-        """Whether each time is an edge, with no other among the nodes that it would be extrapolated from."""
-        edges = self._kinks
-        first, last = edges.searchsorted(times * (1 - 1e-12)), edges.searchsorted(times * (1 + 1e-12))
-        return (last > first) & (times - edges[first - 1] > 3 * _STEPS_BEFORE[-1] * level.step)
+    def _smooth_sides(self, times: Floats, level: _Level) -> Floats:
+        """For each time near a kink, the side that has no other kink within reach; else 0."""
+        kinks = np.concatenate([[-np.inf], self._kinks, [np.inf]])
+        following = kinks.searchsorted(times * (1 - 1e-12))
+        behind, ahead = (times - kinks[following - 1]) / level.step, (kinks[following] - times) / level.step
+        near, reach = 2 * _STEPS_AWAY[0], 3 * _STEPS_AWAY[-1]
+        after = (behind < near) & (np.minimum(ahead, (level.top - times) / level.step) > reach)
+        sides: Floats = 1.0 * after - ((ahead < near) & (behind > reach))
+        # Beside a kink the curve changes as fast as a stop ends, so no stop may fit in the steps passed over.
+        return sides * (_STEPS_AWAY[0] * level.step < self._shortest_stop)
 
     @cached_property
     def _kinks(self) -> Floats:
         return np.unique(np.append(0.0, self._sharp.edges() if self._sharp else []))
 
     @cached_property
-    def _narrowest(self) -> float:
-        """The shortest stop that can make a bump. With no planned age or failure-free period, none can."""
-        cycle = self._cycle
-        if cycle.age > self._top and not any(origin for origin, _ in cycle.lifetime.breakpoints()):
-            return math.inf
-        return min(filter(None, (mean_of(cycle.repair) / 2, mean_of(cycle.planned) / 2)), default=math.inf)
+    def _has_bumps(self) -> bool:
+        """Stops begin at sharply defined times only with a planned age or a failure-free period."""
+        return self._cycle.age <= self._top or any(origins_of(self._cycle.lifetime))
+
+    @cached_property
+    def _shortest_stop(self) -> float:
+        """Half the typical length of the shortest kind of stop."""
+        stops = (self._cycle.repair, self._cycle.planned, self._delay or 0.0)
+        return min(filter(None, map(shortest_scale, stops)), default=math.inf) / 2
 
     def edges(self) -> Floats:
         """Times at which to cut an integral."""
-        found = [self._kinks]
+        found: list[Floats] = [self._kinks]
         if self._remainder and self._cycle.age < self._top:
             # Planned stops of random length leave narrow bumps, which only the lattices have located.
             for level in map(self._level, range(self._deepest + 1)):
-                found.append(level.step * np.arange(level.cells // RATIO, level.cells, 32))
+                found.append(level.step * np.arange(level.cells // RATIO, level.cells, 32, dtype=float))
         return np.concatenate(found)

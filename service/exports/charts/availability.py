@@ -35,7 +35,8 @@ def chart(figure: Figure, result: Result) -> str:
     height = 1.2 + 0.26 * max(min(len(parts), MOST_NAMED_PARTS), len(_COSTS))
     if result["times"]:
         figure.set_size_inches(WIDTH, height + 3.2)
-        upper, lower = figure.subfigures(2, height_ratios=[height, 2.8])
+        grid = figure.add_gridspec(2, height_ratios=[height, 2.8])
+        upper, lower = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
         _from_new(lower.subplots(), result)
         left, right = upper.subplots(1, 2)
     else:

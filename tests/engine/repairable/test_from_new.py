@@ -11,7 +11,7 @@ from tests.support.renewal_grid import STEP, frozen, grid_course
 
 WEAR = weibull(2.5, 400)
 # Just before, in and after the first planned stops, and later. Each lies midway between two nodes.
-TIMES = np.array([0, 3, 40, 299, 300, 302, 310, 335, 603, 611, 640, 915, 1199]) + STEP / 2
+TIMES = np.array([0, 3, 40, 299, 299.98, 300, 302, 310, 335, 603, 611, 640, 915, 1199]) + STEP / 2
 NODES = (TIMES / STEP).astype(int)
 
 
@@ -57,7 +57,7 @@ def test_exponential_parts_follow_the_closed_form():
         (WEAR, 30, 300, 8),
         (WEAR, lognormal(3, 0.5), 300, 8),
         (gamma(2, 400), 30, 300, lognormal(1.5, 0.3)),
-        (weibull(2, 300, location=100), exponential(0.05), 300, gamma(3, 5)),
+        (weibull(2, 300, location=100), exponential(0.05), 300, gamma(3, 2)),
     ],
 )
 def test_a_renewed_part_follows_the_renewal_equation(lifetime, repair, age, planned):
