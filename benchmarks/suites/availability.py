@@ -87,14 +87,14 @@ def _curve_row(name: str, stages: Stages, target: float | None) -> list[str]:
 
 
 def _large_plant(size: int, policy: Callable[[int], Json]) -> Json:
-    """Parallel pairs in series, in which no two parts have the same lifetime or repair time."""
+    """Parallel pairs in series, in which no two parts have the same lifetime."""
     names = [f"part {place}" for place in range(size)]
     pairs = [{"parallel": names[first : first + 2]} for first in range(0, size, 2)]
     lives, kept = {}, {}
     for place, name in enumerate(names):
         share = place / size
         lives[name] = {"lifetime": {"type": "weibull", "shape": 1.5 + share, "scale": 50_000 * (1 + share)}}
-        kept[name] = {"policy": policy(place), "durations": {"failure": 10 + 20 * share}}
+        kept[name] = {"policy": policy(place), "durations": {"failure": 8 * (1 + place % 4)}}
     return {
         "system": {"structure": {"type": "blocks", "root": {"series": pairs}}, "components": lives},
         "maintenance": {"costs": {"failure": 500}, "components": kept},

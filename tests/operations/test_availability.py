@@ -1,12 +1,12 @@
 """What /v1/availability accepts, refuses, warns of and says."""
 
 import json
-from pathlib import Path
 
 import pytest
 
 from overhaul.engine import work
 from tests.support.calls import ask, codes, refused
+from tests.support.manual import ROOT, page
 from tests.support.reference import exponential, k_out_of_n, loglogistic, own_distributions, weibull
 
 WEAR = weibull(2.5, 1000)
@@ -26,7 +26,7 @@ def policy(kind, **fields):
 
 
 def example(name):
-    path = Path(__file__).parents[2] / "examples" / "availability" / f"{name}.json"
+    path = ROOT / "examples" / "availability" / f"{name}.json"
     return ask("availability", **json.loads(path.read_text()))
 
 
@@ -204,3 +204,9 @@ def test_the_examples_show_what_they_are_named_for():
     assert "(PFDavg) is 0.00166" in example("proof-tested-safety-valve").summary
     duty, standby = example("duty-and-standby-pair").components
     assert duty.failure_rate > 3 * standby.failure_rate
+
+
+def test_the_manual_quotes_the_summary_of_its_example():
+    text = page("docs/availability.md")
+    request_ = json.loads(text.split("```json")[1].split("```")[0])
+    assert f"> {ask('availability', **request_).summary}\n" in text
