@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import product
 from typing import Any
 
@@ -56,7 +56,10 @@ def request(stages: Stages, crews: int | None) -> dict[str, Any]:
     }
 
 
-def peer_model(stages: Stages, crews: int | None) -> RepairableRBD:
+def peer_model(
+    stages: Stages, crews: int | None, more: Callable[[str], dict[str, Any]] = lambda name: {}, **options: Any
+) -> RepairableRBD:
+    """`more` gives further fields of a part by its name, and `options` are the model's own."""
     edges, nodes, votes, source = [], {}, {}, "in"
     for stage, (needed, trains) in enumerate(stages):
         junction = f"junction {stage}"
@@ -67,9 +70,10 @@ def peer_model(stages: Stages, crews: int | None) -> RepairableRBD:
                 nodes[name] = {
                     "reliability": surpyval.Weibull.from_params([scale, shape]),
                     "repairability": surpyval.LogNormal.from_params([mu, sigma]),
+                    **more(name),
                 }
         source = junction
-    return RepairableRBD([*edges, (source, "out")], nodes, k=votes, repair_crews=crews)
+    return RepairableRBD([*edges, (source, "out")], nodes, k=votes, repair_crews=crews, **options)
 
 
 def by_repyability(model: RepairableRBD, histories: int) -> float:

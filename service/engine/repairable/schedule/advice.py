@@ -11,7 +11,7 @@ from ...wording import in_full, percent, rounded, rounded_down
 from ..policies import Calendar, Inspection
 from .planning import Schedule, wears_without_end
 from .problem import Problem
-from .unpriced import at_ends
+from .unpriced import at_shortest
 
 MOST_TASKS, MOST_NAMED = 5, 3
 # A smaller saving is not worth having.
@@ -23,7 +23,7 @@ MOST_AVAILABILITY_LOST = 0.01
 def advice(schedule: Schedule, time_unit: str | None) -> str:
     """The sentences that come before the summary of the schedule's availability."""
     unit = time_unit or "time units"
-    sentences = [*_target(schedule), *_tasks(schedule, unit), *_packages(schedule), *_saving(schedule)]
+    sentences = [*_reservations(schedule), *_tasks(schedule, unit), *_packages(schedule), *_saving(schedule)]
     return " ".join(f"{sentence[0].upper()}{sentence[1:]}." for sentence in sentences)
 
 
@@ -41,11 +41,14 @@ def _names(problem: Problem, choices: Integers | list[int]) -> str:
     return f"{', '.join(names)} and {last}" if names else last
 
 
-def _target(schedule: Schedule) -> Iterator[str]:
+def _reservations(schedule: Schedule) -> Iterator[str]:
     if not schedule.feasible:
         target = in_full(schedule.problem.goal.min_availability or 0.0)
         found = "meets" if schedule.found.proven else "that was found meets"
         yield f"no schedule {found} the availability of {target}; this one comes closest"
+    problem = schedule.problem
+    if (hurried := np.flatnonzero(at_shortest(problem, schedule.found.values))).size:
+        yield f"the task on {_names(problem, hurried)} has no best value: more often is always better"
 
 
 def _tasks(schedule: Schedule, unit: str) -> Iterator[str]:
@@ -57,7 +60,7 @@ def _tasks(schedule: Schedule, unit: str) -> Iterator[str]:
     for choice in order[np.isfinite(values[order])].tolist():
         tasks.setdefault(_task(problem, choice, float(values[choice]), unit), []).append(choice)
     for (verb, when), choices in list(tasks.items())[:MOST_TASKS]:
-        yield f"{verb} {_names(problem, choices)} {when}"
+        yield f"{verb} {_names(problem, sorted(choices))} {when}"
     if more := sum(map(len, list(tasks.values())[MOST_TASKS:])):
         yield f"the list has {more:,} more task{'s' * (more > 1)}"
     if (dropped := np.flatnonzero(np.isinf(values) & ~problem.is_patched)).size:
@@ -67,14 +70,15 @@ def _tasks(schedule: Schedule, unit: str) -> Iterator[str]:
 
 
 def _task(problem: Problem, choice: int, value: float, unit: str) -> tuple[str, str]:
-    """What is done, and when. An age that a target holds down is never rounded up."""
+    """What is done, and when. A value that a target holds down is never rounded up."""
     policy = problem.plant.maintenance[problem.choices[choice].members[-1]].policy
-    if isinstance(policy, Calendar):
-        when = f"every {in_full(value)} {unit}" + ", in turn" * (policy.stagger > 0)
-        return "test" if isinstance(policy, Inspection) else "renew", when
-    if not problem.allowed:
+    # Intervals that share a base would drift apart if they were rounded.
+    if not (problem.allowed or (isinstance(policy, Calendar) and len(problem.choices) > 1)):
         value = rounded_down(value) if problem.goal.min_availability else rounded(value)
-    return "renew", f"at an age of {in_full(value)} {unit}"
+    if not isinstance(policy, Calendar):
+        return "renew", f"at an age of {in_full(value)} {unit}"
+    when = f"every {in_full(value)} {unit}" + ", in turn" * (policy.stagger > 0)
+    return "test" if isinstance(policy, Inspection) else "renew", when
 
 
 def _packages(schedule: Schedule) -> Iterator[str]:
@@ -98,17 +102,17 @@ def _saving(schedule: Schedule) -> Iterator[str]:
         if before := baseline.figures.long_run.unavailability:
             cut = 1 - schedule.figures.unavailability / before
             change = f"{percent(abs(cut))} {'less' if cut >= 0 else 'more'}"
-            yield f"that is {change} downtime than running to failure"
+            yield f"the schedule has {change} downtime than running to failure"
     elif saving is not None:
         about = "about " * (schedule.solution.standard_error is not None)
         if abs(saving) < 2 * _saving_error(schedule):
             yield "the simulation cannot tell its cost from that of running to failure"
         elif saving < 0:
-            yield f"that costs {about}{percent(-saving, math.inf)} more than running to failure"
+            yield f"the schedule costs {about}{percent(-saving, math.inf)} more than running to failure"
         elif saving < WORTHWHILE and not goal.min_availability:
-            yield "that saves under 0.1% against running to failure, which is not worth having"
+            yield "the schedule saves under 0.1% against running to failure, which is not worth having"
         else:
-            yield f"that saves {about}{percent(saving)} of the cost of running to failure"
+            yield f"the schedule saves {about}{percent(saving)} of the cost of running to failure"
 
 
 def _saving_error(schedule: Schedule) -> float:
@@ -134,24 +138,24 @@ def cautions(schedule: Schedule) -> Iterator[Notice]:
             "Lower the target, allow other intervals, shorten the stops or add redundancy.",
         )
     yield from _unpriced(schedule)
-    shortest, longest = at_ends(problem, values)
     if (parked := np.flatnonzero(schedule.parked)).size:
         yield Notice(
             "renews_at_once",
             f"It would cost least to renew {_names(problem, parked)} without pause and never run it, so it "
             "is run to failure instead. Give its `costs.preventive`.",
         )
-    if (hurried := np.flatnonzero(shortest)).size:
+    if (hurried := np.flatnonzero(at_shortest(problem, values))).size:
         yield Notice(
             "renews_at_once",
-            f"The more often the task on {_names(problem, hurried)} is done the better, so its value is only "
-            "the shortest that was searched. Give the task its price and duration, or list `intervals`.",
+            f"The value for {_names(problem, hurried)} is only the shortest that was searched, since doing "
+            "the task more often never hurts. Give the task its price and duration, or list `intervals`.",
         )
-    if (untested := np.flatnonzero(longest & problem.is_test)).size:
+    lies_failed = problem.by_choice(1.0 * (schedule.figures.part_availability[problem.rows] < 0.5)) > 0
+    if (untested := np.flatnonzero(lies_failed & problem.is_test)).size:
         yield Notice(
             "tests_do_not_pay",
-            f"Testing {_names(problem, untested)} costs more than it saves, so the interval is only the "
-            "longest that was searched, and the part would mostly lie failed. Check `costs.downtime`.",
+            f"Tests of {_names(problem, untested)} come so seldom that it is failed for most of the time. "
+            "Check `costs.downtime`, and whether the system needs that part at all.",
         )
 
 

@@ -30,6 +30,9 @@ _MULTIPLES = np.array(
 FEW = 12
 # At a target the cost is not flat, so more of a base's digits count.
 DIGITS_UNDER_TARGET = 7
+# Beside calendars that are given, a base of four digits makes a long common period, which is slow to price.
+# So the ladder has fewer digits, and Brent's method so many that the calendars count as drifting apart.
+LADDER_DIGITS, DRIFTING_DIGITS = 2, 10
 STRIDE, MOST_STRIDES, REFINED = 1.25, 25, 4
 
 
@@ -43,6 +46,9 @@ class BaseSearch:
         # A block renewal that does not pay alone may yet pay in another's outage.
         self._guesses = np.where(np.isfinite(guesses), guesses, highest / 4).clip(lowest, highest)
         self._few = guesses.size <= FEW
+        policies = (part.maintenance.policy for part in judge.problem.plant.parts)
+        given = (each for each in policies if isinstance(each, Calendar) and each.interval < math.inf)
+        self._given = sorted({each.exact_interval for each in given})
 
     def run(self) -> Floats:
         judge, problem = self.judge, self._problem
@@ -52,7 +58,7 @@ class BaseSearch:
             scanned = self._bases(self._guesses[0], np.arange(-4, 7) / 2, *self._bounds[0])
             best = min((np.array([base]) for base in scanned), key=judge.rank)
             self.rescale(best, judge.rank, OPERATIONS)
-            return judge.best()
+            return self._best()
         steps = np.arange(-6, 6) / 3 if self._few else np.arange(-2, 3) / 2
         bases = self._bases(
             self._guesses.min(), steps, self._bounds[:, 0].min() / 4, self._bounds[:, 1].min()
@@ -67,17 +73,11 @@ class BaseSearch:
             self.rescale(values, judge.rank, OPERATIONS / 8)
         work.report(0.8)
         self._step_multiples()
-        return judge.best()
+        return self._best()
 
     def _bases(self, centre: float, doublings: Floats, lowest: float, highest: float) -> list[float]:
         """A ladder, and the bases within it that share visits with the calendars that are given."""
         ladder = (centre * np.exp2(doublings)).clip(lowest * 1.001, highest)
-        policies = (part.maintenance.policy for part in self._problem.plant.parts)
-        given = {
-            each.exact_interval
-            for each in policies
-            if isinstance(each, Calendar) and each.interval < math.inf
-        }
         ratios = {
             Fraction(multiple) ** sign
             for multiple in _MULTIPLES[:12].astype(int).tolist()
@@ -85,15 +85,28 @@ class BaseSearch:
         }
         sharing = [
             float(base)
-            for base in {interval * ratio for interval in sorted(given)[:3] for ratio in ratios}
+            for base in {interval * ratio for interval in self._given[:3] for ratio in ratios}
             if ladder[0] <= base <= ladder[-1] and Fraction(repr(float(base))) == base
         ]
         sharing.sort(key=lambda base: (abs(math.log(base / centre)), base))
-        return sorted({*(shortened(base) for base in ladder), *sharing[: ladder.size]})
+        rough = [shortened(base, LADDER_DIGITS if self._given else DIGITS) for base in ladder]
+        return sorted({max(base, shortened(lowest * 1.001)) for base in rough} | {*sharing[: ladder.size]})
+
+    def _best(self) -> Floats:
+        """The best schedule so far, with a base short enough to write down."""
+        best = self.judge.best()
+        base, multiples = as_multiples(best)
+        if shortened(base, DIGITS_UNDER_TARGET) == base:
+            return best
+        tried = (
+            multiples_of(shortened(base, digits), multiples) for digits in range(LADDER_DIGITS, DIGITS + 1)
+        )
+        return self.judge.best([values for values in tried if (values >= self._bounds[:, 0]).all()])
 
     def _menu(self, judge: Judge, options: Floats, centres: Floats, spread: float, fineness: float) -> Menu:
         """Each choice is offered the options within this factor of its centre, or else the nearest."""
         offered = offers(self._problem, options)
+        offered &= (options <= self._bounds[:, 1:]) | (offered.cumsum(axis=1) == 1) | np.isinf(options)
         distances = np.where(offered, abs(np.log(options / centres[:, None])), np.inf)
         near = distances <= np.maximum(math.log(spread), distances.min(axis=1, keepdims=True))
         offered &= near | np.isinf(options)
@@ -115,12 +128,11 @@ class BaseSearch:
         while meter.spent + 2 * self._guesses.size * judge.cost < end:
             best = judge.best()
             base, multiples = as_multiples(best)
+            steps = np.eye(best.size)[np.isfinite(best)]
+            stepped = (multiples_of(base, multiples + step) for step in (*steps, *-steps))
+            lowest, highest = self._bounds.T
             tried = [
-                values
-                for choice in np.flatnonzero(np.isfinite(best))
-                for step in (-1, 1)
-                if (values := multiples_of(base, multiples + step * (np.arange(best.size) == choice)))[choice]
-                >= self._bounds[choice, 0]
+                each for each in stepped if ((each >= lowest) & (each <= highest) | (each == best)).all()
             ]
             for values in sorted(tried, key=judge.rank)[:2]:
                 self.rescale(values, judge.rank, OPERATIONS / 16)
@@ -134,7 +146,9 @@ class BaseSearch:
         if not np.isfinite(values).any():
             return
         meter, (base, multiples) = self.judge.function, as_multiples(values)
-        digits = digits or (DIGITS_UNDER_TARGET if self._problem.goal.min_availability else DIGITS)
+        target = self._problem.goal.min_availability
+        digits = digits or (DIGITS_UNDER_TARGET if target else DRIFTING_DIGITS if self._given else DIGITS)
+        tolerance = 10.0 ** -(digits if target else min(digits, DIGITS))
         ranges = (self._bounds / multiples[:, None])[np.isfinite(values)]
         low, high = math.log(ranges[:, 0].max() * 1.001), math.log(ranges[:, 1].min())
         start = meter.spent
@@ -156,7 +170,7 @@ class BaseSearch:
                 at,
                 bounds=(centre - stride, centre + stride),
                 method="bounded",
-                options={"xatol": 10.0**-digits, "maxiter": steps},
+                options={"xatol": tolerance, "maxiter": steps},
             )
 
     def appraise(self, judge: Judge, values: Floats) -> Appraisal:

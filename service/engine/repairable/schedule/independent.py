@@ -16,7 +16,6 @@ from .appraisal import over_range
 from .base_interval import BaseSearch
 from .judge import Judge, SharedCourses
 from .menu import Menu, offers
-from .multiples import DIGITS
 from .packing import OPERATIONS, appraise, pack
 from .pricing import Metered
 from .problem import Appraisal, Found, Problem
@@ -125,5 +124,5 @@ class _Mixed:
             return ranks[key]
 
         rank(self._values[calendars])
-        search.rescale(self._values[calendars], rank, OPERATIONS / 4, DIGITS)
+        search.rescale(self._values[calendars], rank, OPERATIONS / 4, digits=3)
         self._values[calendars] = min(ranks, key=ranks.__getitem__)

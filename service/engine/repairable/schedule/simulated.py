@@ -2,7 +2,7 @@
 
 Every schedule meets the same random numbers, so that differences are far less noisy than figures. A pattern
 search moves all values together, then those of identical parts, then each alone, by ever smaller factors.
-It keeps a move only if the gain stands out from the noise.
+It keeps a move only if the gain stands out from the noise, and still does with as many histories again.
 """
 
 import math
@@ -27,8 +27,12 @@ FACTORS = (2.0, 1.4, 1.2, 1.1)
 TRIALS_PER_SET, FEWEST_TRIALS, MOST_TRIALS = 12, 30, 150
 # A search takes this many times the events of a run whose size is given.
 RUNS_PER_SEARCH = 20
-# A gain must be this many standard errors, and a target must be met by this many.
-SIGNIFICANT, SAFE = 1.5, 2.0
+# The standard errors that a gain must reach to be looked at again, and then to be taken.
+PROMISING, SIGNIFICANT = 1.0, 2.0
+# The standard errors by which a target must be met.
+SAFE = 2.0
+# The batches of histories: two for the search, and one that plays no part in it.
+FIRST, SECOND, FRESH = range(3)
 # Beyond this many tasks, finding what each is worth would take longer than the search.
 MOST_APPRAISED = 30
 
@@ -45,9 +49,9 @@ class SimulatedSearch:
         asked = sampling.samples and RUNS_PER_SEARCH * EVENTS_PER_SAMPLE * sampling.samples
         self._budget = simulator.affordable(asked or DEFAULT_EVENTS)
         trials = np.clip(TRIALS_PER_SET * len(self._sets), FEWEST_TRIALS, MOST_TRIALS)
-        trial, self._seed, self._fresh_seed = np.random.SeedSequence(sampling.seed, spawn_key=[1]).spawn(3)
+        trial, *self._seeds = np.random.SeedSequence(sampling.seed, spawn_key=[1]).spawn(4)
         self._length = self._budget / trials / HISTORIES / simulator.event_rate(np.random.default_rng(trial))
-        self._seen: dict[bytes, Floats] = {}
+        self._seen: dict[tuple[bytes, int], Floats] = {}
 
     def run(self, retuned: Callable[[Floats, float], Floats]) -> Found:
         """`retuned` gives the best values for independent parts whose downtime is scaled to match the
@@ -97,10 +101,10 @@ class SimulatedSearch:
         within = (stepped >= lowest) & (stepped <= highest)
         return stepped if (within | (stepped == values)).all() else values
 
-    def _histories(self, values: Floats) -> Floats:
+    def _histories(self, values: Floats, batch: int = FIRST) -> Floats:
         """The cost rate and the unavailability in each history (2 × HISTORIES)."""
-        if (key := values.tobytes()) not in self._seen:
-            plant, generator = self._problem.plant_with(values), np.random.default_rng(self._seed)
+        if (key := (values.tobytes(), batch)) not in self._seen:
+            plant, generator = self._problem.plant_with(values), np.random.default_rng(self._seeds[batch])
             self._simulator.adopt(plant)
             seeds = generator.integers(2**63, size=HISTORIES)
             rates = [
@@ -112,22 +116,30 @@ class SimulatedSearch:
 
     def _try(self, values: Floats) -> bool:
         """Take these values if they are clearly better."""
-        goal, new, old = self._problem.goal, self._histories(values), self._histories(self._values)
-        meets, met = (each[1].mean() + SAFE * _error(each[1]) <= goal.most_downtime for each in (new, old))
-        gains = goal.loss(*old) - goal.loss(*new) if met else old[1] - new[1]
-        better = bool(meets if meets != met else gains.mean() > SIGNIFICANT * _error(gains))
-        if better:
+        new, old = self._histories(values), self._histories(self._values)
+        if not self._is_better(new, old, PROMISING):
+            return False
+        new, old = (
+            np.hstack([new, self._histories(values, SECOND)]),
+            np.hstack([old, self._histories(self._values, SECOND)]),
+        )
+        if better := self._is_better(new, old, SIGNIFICANT):
             self._values = values
         return better
+
+    def _is_better(self, new: Floats, old: Floats, errors: float) -> bool:
+        goal = self._problem.goal
+        meets, met = (each[1].mean() + SAFE * _error(each[1]) <= goal.most_downtime for each in (new, old))
+        gains = goal.loss(*old) - goal.loss(*new) if met else old[1] - new[1]
+        return bool(meets if meets != met else gains.mean() > errors * _error(gains))
 
     def _appraisal(self) -> Appraisal:
         """What each task is worth, on histories that played no part in choosing it."""
         values, (near, worth) = self._values, Appraisal.unknown(self._values.size)[:2]
         errors, tasks = worth.copy(), np.flatnonzero(self._droppable & np.isfinite(values))
-        self._seed, self._seen = self._fresh_seed, {}
         for choice in tasks if tasks.size <= MOST_APPRAISED else ():
             dropped = np.where(np.arange(values.size) == choice, np.inf, values)
-            rises = self._histories(dropped) - self._histories(values)
+            rises = self._histories(dropped, FRESH) - self._histories(values, FRESH)
             worth[:, choice], errors[:, choice] = rises.mean(axis=1), [*map(_error, rises)]
         return Appraisal(near, worth, errors)
 

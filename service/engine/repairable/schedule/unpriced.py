@@ -12,16 +12,15 @@ from .problem import Appraisal, Found, Problem
 from .ranges import grids
 from .steady_model import DOWN, TaskRates
 
-# A value this close to an end of its range is at that end.
+# A value this close to the start of its range is at the start.
 AT_END = 1.05
 
 
-def at_ends(problem: Problem, values: Floats) -> tuple[Booleans, Booleans]:
-    """Which free values are as short as the search goes, and which as long."""
+def at_shortest(problem: Problem, values: Floats) -> Booleans:
+    """Which free values are as short as the search goes."""
     if problem.allowed or not values.size:
-        return np.zeros(values.size, bool), np.zeros(values.size, bool)
-    lowest, highest = grids(problem)[:, [0, -1]].T
-    return values <= AT_END * lowest, np.isfinite(values) & (AT_END * values >= highest)
+        return np.zeros(values.size, bool)
+    return values <= AT_END * grids(problem)[:, 0]
 
 
 def best_running_schedule(problem: Problem) -> tuple[Problem, Found, Booleans]:
@@ -36,7 +35,7 @@ def best_running_schedule(problem: Problem) -> tuple[Problem, Found, Booleans]:
         return problem, found, none
     problem = replace(problem, goal=replace(problem.goal, per_uptime=True))
     found = best_schedule(problem)
-    parked = _stands_still(problem, found.values) & at_ends(problem, found.values)[0] & problem.optional
+    parked = _stands_still(problem, found.values) & at_shortest(problem, found.values) & problem.optional
     if not parked.any():
         return problem, found, none
     rest = best_schedule(problem.only(~parked, np.full(parked.size, np.inf)))
