@@ -123,7 +123,8 @@ def _distances(maximum: Maximum, figures: Figures, units: Floats, directions: Fl
         solved = found.level & (abs(root - Z_95) < CLOSE) & (abs(newton - reached) < 0.02 * reached)
         closed = high - low < 1e-4 * high
         # A profile is continuous. If it seems to jump, the search has failed, and gives no end.
-        ends[rows] = np.where(solved, newton, np.where(inside_root[rows] > Z_95 - NEAR, high, np.nan))
+        confirmed = np.minimum(Z_95 - inside_root[rows], abs(root - Z_95)) < NEAR
+        ends[rows] = np.where(solved, newton, np.where(confirmed, high, np.nan))
         # It met the edge of the family, passed the peak or levelled off, all before it had dropped enough.
         stopped = (
             (~found.level & (reached < 0.9 * aims[rows])) | (drop < -1e-3) | (abs(slope * reached) < 1e-4)
