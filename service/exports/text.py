@@ -4,7 +4,7 @@ import math
 import re
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from ..engine.wording import number
@@ -16,7 +16,13 @@ MOST_ROWS = 40
 LONGEST_CELL = 60
 # A user's text must not move the cursor, or turn the line around.
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
-_SHOWN_ELSEWHERE = {"summary", "warnings"}
+_SHOWN_ELSEWHERE = {"summary", "warnings", "of_component"}
+# The columns to show of the tables that are too wide for a terminal.
+_BRIEF = {
+    "fit": "group mode family rank aic shape shape_low shape_high scale rate mu sigma location b10",
+    "fleet": "rank id status present_age best_age overdue_by due_in due_date cost_rate saving error",
+    "forecast": "period end_date preventive failures failures_high cost planned_spending backlog",
+}
 # What a planner acts on, though the route's table does not hold it.
 _BESIDE_THE_TABLE = {"renew_first", "spares", "uncertainty", "next_maintenance", "over_horizon"}
 
@@ -33,11 +39,24 @@ def readable(route: str, result: Result) -> str:
         }
     blocks = [
         _paragraph(result.get("summary") or ""),
-        _table(table_of(route, result | {"warnings": []})) if has_table else "",
+        _table(_brief(route, result)) if has_table else "",
         "\n".join(_figures(fields)),
         *(_paragraph(f"Warning ({each['code']}): {each['message']}") for each in result["warnings"]),
     ]
     return "\n\n".join(filter(None, blocks))
+
+
+def _brief(route: str, result: Result) -> Iterator[Sequence[Any]]:
+    """The route's table, with no warnings. A fleet's most urgent assets come first."""
+    if route == "fleet":
+        result = result | {
+            "assets": sorted(result["assets"], key=lambda asset: asset.get("rank") or math.inf)
+        }
+    lines = table_of(route, result | {"warnings": []})
+    header = list(next(lines))
+    names = [name for name in _BRIEF[route].split() if name in header] if route in _BRIEF else None
+    places = range(len(header)) if names is None else [header.index(name) for name in names]
+    return ([line[place] for place in places] for line in chain([header], lines))
 
 
 def printable(text: str) -> str:

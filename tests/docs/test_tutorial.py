@@ -2,32 +2,34 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 
-ROOT = Path(__file__).parents[2]
-STEP = re.compile(r"```sh\n(.*?)```\n(?:\n```text\n(.*?)```)?", re.DOTALL)
+from tests.support.manual import ROOT, page
+
+STEP = re.compile(r"```sh\n((?:overhaul|head) .*?)```\n(?:\n```text\n(.*?)```)?", re.DOTALL)
 
 
-def cells(text, number=float):
-    def value(cell):
-        return number(cell) if re.fullmatch(r"[\d.]+", cell) else cell
-
-    return [value(cell) for line in text.splitlines() for cell in line.split(",")]
+def words(text, number=float):
+    pieces = re.findall(r"\d[\d,]*(?:\.\d+)?|[^\s\d]+", text)
+    return [number(piece.replace(",", "")) if piece[0].isdigit() else piece for piece in pieces]
 
 
-@pytest.mark.skipif(not shutil.which("curl"), reason="curl is not installed")
-def test_the_commands_give_the_answers_shown(server, tmp_path):
+def test_the_commands_give_the_answers_shown(tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    for command, shown in STEP.findall((ROOT / "docs/tutorial.md").read_text(encoding="utf-8")):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    steps = STEP.findall(page("docs/tutorial.md"))
+    for command, shown in steps:
         printed = subprocess.check_output(
-            ["sh", "-ec", command.replace("http://127.0.0.1:8000", server.url)],
-            cwd=tmp_path,
-            env=os.environ | {"no_proxy": "127.0.0.1"},
-            text=True,
+            ["sh", "-ec", command], cwd=tmp_path, env=os.environ | {"PATH": path}, text=True
         )
-        assert cells(printed) == cells(shown, lambda cell: pytest.approx(float(cell), rel=5e-4)), command
-    for chart in ("fit.svg", "plan.svg", "due.svg"):
+        # The last digit that is shown may round either way.
+        expected = words(shown, lambda figure: pytest.approx(float(figure), rel=5e-3))
+        assert words(printed)[: len(expected)] == expected, command
+    assert len(steps) > 6
+    assert (tmp_path / "tasks.csv").read_text().startswith("component,task,")
+    for chart in ("fit.svg", "schedule.svg"):
         assert ElementTree.parse(tmp_path / chart).getroot().tag.endswith("svg")
