@@ -162,9 +162,9 @@ class Courses:
         self._made: dict[object, object] = {}
 
     def _shared(self, key: object, make: Callable[[], Made]) -> Made:
-        if key not in self._made:
-            self._made[key] = make()
-        return cast(Made, self._made[key])
+        if (made := self._made.get(key)) is None:
+            made = self._made[key] = make()
+        return cast(Made, made)
 
     def cycle(self, part: Part, reach: float | None = None) -> Course:
         """The long run of a part with a calendar, from one task to the next.

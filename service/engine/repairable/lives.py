@@ -41,12 +41,11 @@ def mean_of(duration: Duration) -> float:
         return duration
     distribution = simplified(duration)
 
-    def mean() -> float:
-        if isinstance(distribution, Family):
-            return float(distribution.partial_mean(np.array([math.inf]))[0])
-        return math.inf if distribution.constant_rate == 0 else Moments(distribution).mean
-
-    return work.cached("mean", distribution, mean, small=True)
+    if isinstance(distribution, Family):
+        return float(distribution.partial_mean(np.array([math.inf]))[0])
+    if distribution.constant_rate == 0:
+        return math.inf
+    return work.cached("mean", distribution, lambda: Moments(distribution).mean, small=True)
 
 
 def failed_by(lifetime: Lifetime, times: Floats) -> Floats:

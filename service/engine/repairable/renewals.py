@@ -71,7 +71,8 @@ class _Level:
 
         def from_afar(values: Floats, step: float, stretch: float) -> Floats:
             steps = times[:, None] / step + np.outer(sides, stretch * _STEPS_AWAY)
-            return interpolate(values[row, None], steps.ravel()).reshape(steps.shape) @ _FROM_AWAY
+            found: Floats = interpolate(values[row, None], steps.ravel()).reshape(steps.shape) @ _FROM_AWAY
+            return found
 
         best, *others = (from_afar(self.fine, self.step, stretch) for stretch in (1.0, 1.4, 1.7))
         others.append(from_afar(self.coarse, 2 * self.step, 1.0))
@@ -195,9 +196,10 @@ class RenewalCurve:
         behind, ahead = (times - kinks[following - 1]) / level.step, (kinks[following] - times) / level.step
         near, reach = 2 * _STEPS_AWAY[0], 3 * _STEPS_AWAY[-1]
         after = (behind < near) & (np.minimum(ahead, (level.top - times) / level.step) > reach)
-        sides: Floats = 1.0 * after - ((ahead < near) & (behind > reach))
+        before = (ahead < near) & (behind > reach)
         # Beside a kink the curve changes as fast as a stop ends, so no stop may fit in the steps passed over.
-        return sides * (_STEPS_AWAY[0] * level.step < self._shortest_stop)
+        sides: Floats = (1.0 * after - before) * (_STEPS_AWAY[0] * level.step < self._shortest_stop)
+        return sides
 
     @cached_property
     def _kinks(self) -> Floats:

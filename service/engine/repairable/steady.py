@@ -12,6 +12,7 @@ to failure is an infinite age.
 
 import math
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -40,8 +41,9 @@ class SteadyParts:
     def __init__(self, parts: Sequence[Part]) -> None:
         self._lives = Lives([part.lifetime for part in parts])
         stops = [part.maintenance.durations for part in parts]
-        self._planned = np.array([mean_of(stop.preventive) for stop in stops])[:, None]
-        self._repair = np.array([mean_of(stop.failure) for stop in stops])[:, None]
+        mean = cache(mean_of)
+        self._planned = np.array([mean(stop.preventive) for stop in stops])[:, None]
+        self._repair = np.array([mean(stop.failure) for stop in stops])[:, None]
         patched = [isinstance(part.maintenance.policy, MinimalRepair) for part in parts]
         self._patched = np.array(patched, bool)[:, None]
         self._final_hazard = np.array(
