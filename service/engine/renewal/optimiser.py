@@ -61,7 +61,8 @@ def optimise(curve: Curve, loss: CycleRatio, bound: float = 1.0) -> Optimum:
             best, time = value, point.time
     if _beats(at_once, best):
         best, time = at_once, 0.0
-    if latest == math.inf and not _beats(best, to_failure := loss.of(curve.end)):
+    # Where a failure loses nothing, only rounding could beat it.
+    if latest == math.inf and not ((to_failure := loss.of(curve.end)) and _beats(best, to_failure)):
         return Optimum(math.inf, to_failure, latest, losses)
     return Optimum(time, best, latest, losses)
 
@@ -110,8 +111,9 @@ def _local_minima(losses: Floats, rising: Booleans, first: int, allowed: int) ->
 
 def near_optimal(curve: Curve, loss: CycleRatio, optimum: Optimum) -> tuple[float, float] | None:
     """The unbroken range of times around the optimum whose loss is within 1% of it, and within the bound."""
-    level = optimum.loss * (1 + NEAR)
-    if not 0 <= level < math.inf:
+    # Rounding can leave a loss of 0 just below it.
+    level = max(optimum.loss, 0.0) * (1 + NEAR)
+    if not level < math.inf:
         return None
     times, outside = curve.times, (~(optimum.losses <= level)).nonzero()[0]
     split = int(outside.searchsorted(times.searchsorted(optimum.time, side="right")))
@@ -124,7 +126,8 @@ def near_optimal(curve: Curve, loss: CycleRatio, optimum: Optimum) -> tuple[floa
         return min(max(curve.crossing(index, form, low, high), low), high)
 
     low, high = 0.0, math.inf
-    if split:
+    # An undefined loss at time 0 is a limit, which the next sample stands in for.
+    if split and not (outside.item(split - 1) == 0 and math.isnan(optimum.losses.item(0))):
         low = crossing(outside.item(split - 1), excess.plus(-2.0, excess), 0.0, optimum.time)
     if split < outside.size:
         high = crossing(outside.item(split) - 1, excess, optimum.time, math.inf)

@@ -162,6 +162,12 @@ def test_risks_below_the_accuracy_of_load_sharing_are_flagged_and_then_refused()
     assert refused("plan", **request, max_failure_probability=1e-25).pointer == "/method"
 
 
+def test_nothing_beats_a_failure_that_loses_nothing():
+    system = {"structure": line(2, 6), "lifetime": weibull(1.02, 7)}
+    answer = ask("plan", system=system, objective="availability", durations={"preventive": 3.5})
+    assert answer.policies[0].policy.age is None and answer.recommended.availability == 1
+
+
 def test_nothing_feasible_is_said():
     answer = plan(weibull(2, 10), max_failure_probability=0.01, policies=[{"type": "age", "age": 9}])
     assert answer.recommended is None and codes(answer) == ["nothing_feasible"]

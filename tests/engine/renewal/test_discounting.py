@@ -23,6 +23,12 @@ MODELS = {
         "components": own_distributions(weibull(2, 50), weibull(3, 70, location=5), weibull(1.5, 90)),
     },
     "copula": FANS | {"dependence": {"type": "fgm", "theta": 0.3}},
+    "groups": {
+        "structure": k_out_of_n(3, 4),
+        "lifetime": exponential(0.02),
+        "standby": [{"members": [1, 2], "running": 1, "idle_rate": 0.2}],
+        "common_cause": [{"components": [3, 4], "beta": 0.3}],
+    },
     "chain": {
         "structure": line(3, 4),
         "components": own_distributions(*map(exponential, (0.01, 0.05, 0.02, 0.04))),

@@ -43,9 +43,9 @@ def check_against_the_simulator(system, policies):
 @pytest.mark.parametrize("identical", [True, False])
 @pytest.mark.parametrize("kind", LAWS_OF_FAILURE)
 def test_age_and_count_agree_with_the_simulator(kind, identical, seed):
-    system = tied(
-        random_system(200 + seed, identical, memoryless=kind == "load" and not identical, most=5), kind
-    )
+    # In a shared environment, the exact method is slow for more than a few non-identical components.
+    most = 3 if "shared" in kind and not identical else 5
+    system = tied(random_system(200 + seed, identical, kind == "load" and not identical, most), kind)
     policies = [
         {"type": "age", "age": 55},
         {"type": "failure_count", "count": 2, "durations": [0.5, 2]},
