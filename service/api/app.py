@@ -23,6 +23,7 @@ from .computing import ComputingRoute
 from .jobs import JobRoutes
 from .metrics import Metrics
 from .middleware import Gate, Handler, Observer, Shortcut
+from .page_routes import PageRoutes
 from .status import StatusRoutes
 
 _EXPOSED = [
@@ -95,13 +96,17 @@ def _add_routes(app: FastAPI, computing: dict[str, Handler], backend: Backend, m
     app.add_route("/health", status.health, ["GET"])
     app.add_route("/ready", status.ready, ["GET"])
     app.add_route("/metrics", status.metrics, ["GET"])
-    app.add_route("/", status.home, ["GET"])
+    page = PageRoutes()
+    app.add_route("/", page.home, ["GET"])
+    app.add_route("/app", page.file, ["GET"])
+    app.add_route("/app/", page.home, ["GET"])
+    app.add_route("/app/{name:path}", page.file, ["GET"])
 
 
 async def _not_routed(request: Request, error: HTTPException) -> Response:
     path = request.scope["path"].removeprefix(request.app.state.backend.settings.root_path)[:100]
     if error.status_code != 405:
-        known = ["/docs", *request.app.openapi()["paths"]]
+        known = ["/app", "/docs", *request.app.openapi()["paths"]]
         return responses.refused(UnknownRoute(f"There is no route '{path}'. {suggestion(path, known)}"))
     allowed = ", ".join(sorted((error.headers or {}).get("Allow", "GET").split(", ")))
     response = responses.refused(WrongMethod(f"'{path}' takes {allowed}. /docs has examples."))

@@ -57,12 +57,15 @@ _FILE_BODIES = {
 _CACHE_STATUS = "`overhaul; hit` or `overhaul; fwd=miss`, if the answer used a signature."
 
 
+def examples_folder() -> Path:
+    """A wheel carries the examples inside the package; a checkout has them beside it."""
+    package = Path(__file__).parents[1]
+    return package / "examples" if (package / "examples").is_dir() else package.parent / "examples"
+
+
 def examples(route: str) -> dict[str, Any]:
     """A route's example requests, by the names of their files. The shortest comes first."""
-    package = Path(__file__).parents[1]
-    # A wheel carries them inside the package; a checkout has them beside it.
-    folder = package / "examples" if (package / "examples").is_dir() else package.parent / "examples"
-    found = {path.stem: json.loads(path.read_bytes()) for path in (folder / route).glob("*.json")}
+    found = {path.stem: json.loads(path.read_bytes()) for path in (examples_folder() / route).glob("*.json")}
     return dict(sorted(found.items(), key=lambda item: (len(json.dumps(item[1])), item[0])))
 
 

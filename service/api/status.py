@@ -2,7 +2,7 @@
 
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 from starlette.requests import Request
-from starlette.responses import RedirectResponse, Response
+from starlette.responses import Response
 
 from .. import __version__
 from ..runtime.errors import NoWorkers, Unavailable
@@ -14,14 +14,10 @@ from .metrics import Metrics
 
 
 class StatusRoutes:
-    """/, /health, /ready, /metrics and /v1/limits."""
+    """/health, /ready, /metrics and /v1/limits."""
 
     def __init__(self, backend: Backend, metrics: Metrics) -> None:
         self._backend, self._metrics = backend, metrics
-
-    async def home(self, request: Request) -> Response:
-        """Lead to Swagger UI."""
-        return RedirectResponse(f"{request.scope.get('root_path', '')}/docs")
 
     async def health(self, request: Request) -> Response:
         """The process is alive."""

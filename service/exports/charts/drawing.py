@@ -20,7 +20,7 @@ _MEASURES = {
 
 
 def svg(result: Result) -> bytes:
-    """A component's group has its name in `data-component`, for a page that reacts to a click."""
+    """A page finds a component by `data-component`, and the words below by `data-caption`."""
     width = max(result["width"], LEAST_WIDTH)
     most = max((shape["importance"] or 0.0 for shape in result["shapes"]), default=0.0)
     lines = textwrap.wrap(f"{result['summary']} {_legend(result)}", int((width - 32) / 6.3))
@@ -35,10 +35,9 @@ def svg(result: Result) -> bytes:
         _line(picture, line)
     for shape in result["shapes"]:
         _shape(picture, shape, most)
+    caption = _add(root, "g", data_caption="", fill=FAINT)
     for row, text in enumerate(lines):
-        _add(root, "text", x=16, y=result["height"] + LINE_HEIGHT * (row + 0.8), fill=FAINT).text = _safe(
-            text
-        )
+        _add(caption, "text", x=16, y=result["height"] + LINE_HEIGHT * (row + 0.8)).text = _safe(text)
     document: bytes = tostring(root, "utf-8")
     return document
 
