@@ -27,6 +27,7 @@ export function importer(scope) {
   /** @type {Question} */
   let question;
   const dismiss = () => (panel.ask(null), fill(top));
+  /** @type {Panel} */
   const panel = new Panel(scope, {
     show({ result }) {
       undoably(() => (adopt(result), `Opened ${question.file?.name}, with ${counted(state.parts.length, "part")}.`));

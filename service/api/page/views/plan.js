@@ -131,6 +131,7 @@ const elsewhere = (fault) => /^\/(system|maintenance)/.test(fault.pointer) &&
 /** @returns {View} */
 export function planView() {
   const [inputs, modes, basis, next] = [h("div", "inputs"), h("div", "modes"), h("div", "print-only"), h("p", "onward")];
+  /** @type {Panel} */
   const panel = new Panel(() => element, { elsewhere, show: (answer) => (answer.question.route === "plan" ? showRenewal : showSchedule)(answer, panel) });
   /** @type {HTMLElement} */
   const element = viewFrame("Plan", "Find when to act, and what that saves.", h("div", "workspace", panel.lead, inputs, panel.body), basis, next);
