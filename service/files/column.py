@@ -60,8 +60,8 @@ class Column:
 
     @cached_property
     def kinds(self) -> int:
-        """How many different values the sample has, letter case and spacing apart."""
-        return len(set(map(folded, self.sample)))
+        """How many different values the sample has, spelling apart."""
+        return len(set(map(_name_key, self.sample)))
 
     @property
     def repeats(self) -> bool:
@@ -87,12 +87,10 @@ class Column:
 
     @cached_property
     def names(self) -> Labels:
-        """Each row's text. Those that differ only in letter case or spacing take the first one's spelling."""
+        """Each row's text. Those that differ only in case, spacing or a last full stop are one."""
         spellings: dict[str, str] = {}
         texts = ("" if has_no_value(cell) else text_of(cell) for cell in self.values)
-        distinct = Labels.of(
-            [spellings.setdefault(" ".join(text.casefold().split()), text) for text in texts]
-        )
+        distinct = Labels.of([text and spellings.setdefault(_name_key(text), text) for text in texts])
         return Labels(distinct.names, distinct.codes[self.codes])
 
     def follows(self, other: "Column") -> bool:
@@ -100,6 +98,10 @@ class Column:
         mine = np.zeros(len(other.values), dtype=self.codes.dtype)
         mine[other.codes] = self.codes
         return bool((mine[other.codes] == self.codes).all())
+
+
+def _name_key(cell: Cell) -> str:
+    return " ".join(folded(cell).split()).rstrip(".")
 
 
 class ColumnBuilder:

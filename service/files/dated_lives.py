@@ -22,6 +22,7 @@ from .numbers import read_numbers
 from .outcomes import Outcome, is_failure, unit_outcomes, warn_of_no_status
 from .table import Table
 from .units import units_per_day
+from .vocabulary import has_word
 
 # If so many failures were to be expected before the first recorded end, the records began late (p < 0.01).
 MISSING_FAILURES = 4.6
@@ -52,6 +53,13 @@ def records_from_dates(table: Table, options: FitFileOptions) -> tuple[Records, 
     after = np.where(outcomes == Outcome.LEFT, 0.0, np.where(failed, numbers["after"], np.nan))
     message = "An interval needs its lower end. Name its column as `after=HEADER`."
     table.complain_of((outcomes == Outcome.INTERVAL) & np.isnan(after), "ended", message)
+    if has_word(table["ended"].name, "inspection") and (failed & np.isnan(after)).any():
+        table.warn(
+            "ages_may_be_inspections",
+            f"Each failure was taken to happen on its date in {table.name('ended')}. If it was only found"
+            " then, name the dates of the inspections before as `after=HEADER`, or give it the status `left"
+            " censored`.",
+        )
     entry = np.nan_to_num(numbers["entry"])
     records = Records(time, failed, entry, numbers["count"], None if np.isnan(after).all() else after)
     if options.since is None and "entry" not in table and not table.problems:

@@ -1,5 +1,6 @@
 """Whose history each row of a log belongs to: an asset's, or that of one of its parts."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,9 @@ from .cells import quoted
 from .labels import read_labels
 from .outcomes import Outcome
 from .table import Table
+
+# Punctuation, unless it parts two numbers, and leading zeros.
+_PADDING = re.compile(r"(?<!\d)[\W_]+|[\W_]+(?!\d)|(?<!\d)0+(?=\d)")
 
 
 class Histories(NamedTuple):
@@ -32,6 +36,7 @@ def histories_of(table: Table, jobs: Integers) -> Histories:
             "No column names the assets, so all the jobs were taken to be on one. If there are several, set"
         )
         table.warn("no_asset_column", f"{message} `asset=HEADER`. {table.header.quotation}")
+    _warn_of_similar_names(table, assets)
     parts = read_labels(table, "part")
     if parts is None or not parts.names or table.problems:
         _warn_of_changing_group(table)
@@ -56,6 +61,19 @@ def histories_of(table: Table, jobs: Integers) -> Histories:
         both = ((labels.name(row), parts.name(row)) for row in own[first])
         group = Labels.of([", ".join(filter(None, each)) for each in both])
     return Histories(np.append(own, np.repeat(shared, spans)), np.append(numbers, spread), names, group)
+
+
+def _warn_of_similar_names(table: Table, assets: Labels) -> None:
+    """One asset under two spellings would have two histories, each with lives that are too long."""
+    seen: dict[str, str] = {}
+    for name in assets.names:
+        if (other := seen.setdefault(_PADDING.sub("", name.casefold()), name)) != name:
+            table.warn(
+                "similar_names",
+                f"{quoted(other)} and {quoted(name)} were taken for two assets. If they are one, spell it"
+                " one way.",
+            )
+            return
 
 
 def _warn_of_absent_parts(

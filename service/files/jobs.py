@@ -10,6 +10,9 @@ from .outcomes import Outcome, read_outcomes, status_column, warn_of_no_status
 from .table import Table
 from .vocabulary import status_of
 
+# For each failure: how many preventive jobs, and how many rows that only say "not failed", pass with no warning.
+MOST_PLANNED, MOST_UNEXPLAINED = 10, 2
+
 
 def leave_out_cancelled(table: Table) -> None:
     """A work order that was cancelled changed nothing."""
@@ -57,4 +60,22 @@ def read_jobs(table: Table, options: FitFileOptions, is_dated: Booleans) -> Inte
             f"Jobs of the kinds {kinds} were taken to renew nothing: {int(others.sum()):,}. List all the"
             " kinds that do renew a working asset as `preventive_values=A,B`.",
         )
+    if options.preventive_values is None:
+        _warn_of_routine_jobs(table, jobs)
     return np.where(is_dated, jobs, Outcome.OTHER_WORK)
+
+
+def _warn_of_routine_jobs(table: Table, jobs: Integers) -> None:
+    """Rows that far outnumber the failures may be rounds or readings, which leave an asset as old as it was."""
+    failures, planned, others = (
+        int((jobs == each).sum()) for each in (Outcome.FAILURE, Outcome.PREVENTIVE, Outcome.SUSPENSION)
+    )
+    # Each asset's last row may be its end.
+    others -= len(table["asset"].names.names) if "asset" in table else 1
+    if failures and (planned > MOST_PLANNED * failures or others > MOST_UNEXPLAINED * failures):
+        table.warn(
+            "many_renewals",
+            "Most rows are no failure, and each was taken to leave its asset as new. If they are only"
+            " inspections or readings, set `preventive_values=none`. Otherwise list the kinds that do"
+            " renew, as `preventive_values=A,B`.",
+        )

@@ -10,7 +10,7 @@ from .dates import holds_written_dates, may_hold_dates
 from .header import TableKind
 from .life_columns import holds_tallies
 from .outcomes import holds_work, status_column
-from .record_columns import asset_column, sole_dates
+from .record_columns import asset_column, unknown_assets, unread_dates
 from .table import Table
 from .unread import is_aside, is_headed_as_ages, may_hold_ages
 from .vocabulary import status_of
@@ -69,6 +69,8 @@ def _is_log(table: Table) -> bool:
     has_jobs = has_orders or any(map(holds_work, table.unread))
     installed = table.find("installed", "installed", "start_date", suits=may_hold_dates)
     ended = table.first("ended", "failure_date", suits=_may_end)
+    dates = unread_dates(table)
+    has_date = ended or table.first("date", suits=may_hold_dates) or len(dates) == 1 or (dates and has_orders)
     if installed and ended and "time" not in table.named:
         if asset is None or not repeats:
             return False
@@ -83,9 +85,7 @@ def _is_log(table: Table) -> bool:
             )
             return True
         return False
-    if "time" not in table.named and (
-        ended or table.first("date", suits=may_hold_dates) or sole_dates(table)
-    ):
+    if "time" not in table.named and has_date:
         if time is None or is_aside(time):
             has_ages = any(
                 may_hold_ages(table, each) and is_headed_as_ages(table, each) for each in table.unread
@@ -96,7 +96,7 @@ def _is_log(table: Table) -> bool:
         )
     if time is None or table.means(time, "meter"):
         return asset is not None and repeats and table.find("time", "meter") is not None
-    return repeats and any(
+    return (repeats or (asset is None and unknown_assets(table) is not None)) and any(
         column.share(lambda cell: status_of(cell) == "end")
         for column in (*table.roles.values(), *table.candidates("failed", "work_type", "vague_status"))
     )

@@ -119,8 +119,14 @@ def _choose_ages(table: Table) -> None:
         "failed", suits=lambda each: not table.means(each, "failures")
     ):
         is_tallied = table.find("suspensions", "suspensions", "inspected", suits=_holds_amounts)
+        is_side_by_side = table.means(table["time"], "failures") and not is_headed_as_ages(
+            table, table["time"]
+        )
         table.take(
-            "failures", suits=lambda each: each.holds_numbers and (is_tallied or holds_tallies(table, each))
+            "failures",
+            suits=lambda each: (
+                each.holds_numbers and not is_side_by_side and (is_tallied or holds_tallies(table, each))
+            ),
         )
         if "failures" in table and "suspensions" not in table:
             table.take("inspected", suits=lambda column: column.holds_numbers)

@@ -194,10 +194,12 @@ def _outcomes(table: Table, role: str, options: FitFileOptions, of_jobs: bool) -
             message = f"No row has the status {quoted(absent)} that `{option}` lists. Check its spelling."
             table.warn("status_not_found", message)
     if of_jobs and options.preventive_values is not None:
+        survivors = [cell for cell, each in meanings.items() if each in (Outcome.SUSPENSION, Outcome.RUNNING)]
         kept = (Outcome.START, Outcome.END, *([] if failures else [Outcome.FAILURE]))
         meanings = {
             cell: meanings[cell] if meanings.get(cell) in kept else Outcome.OTHER_WORK for cell in keys
         }
+        meanings |= dict.fromkeys(survivors, Outcome.RUNNING)
         meanings |= {cell: Outcome.PREVENTIVE for cell, key in keys.items() if key in renewals}
     if options.failed_values is not None:
         meanings = _with_listed_failures(table, keys, meanings, failures, of_jobs)
@@ -285,6 +287,8 @@ def _cure(table: Table, column: Column, unknown: list[Cell], of_jobs: bool) -> s
         )
     others = f" The unknown values are {listed(unknown)}." if len(unknown) > 1 else ""
     if of_jobs:
+        if table.means(column, "failed"):
+            others += f" If they are the parts that failed, set {table.option('part', column)}."
         return (
             f"is no known kind of work.{others} In the query, list all the kinds that follow a failure, as"
             " `failed_values=A,B`, and those that renew a working asset, as `preventive_values=C,D`."

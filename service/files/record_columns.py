@@ -2,13 +2,14 @@
 
 from ..engine.errors import Refusal
 from ..schemas.file_options import FitFileOptions
-from .cells import has_no_value
+from .cells import has_no_value, is_figure
 from .column import MOST_KINDS, Column
 from .dates import holds_written_dates, may_hold_dates
 from .labels import holds_units
 from .outcomes import choose_status
 from .table import Table
-from .unread import is_headed_as_ages, may_hold_ages
+from .unread import is_aside, is_headed_as_ages, may_hold_ages
+from .vocabulary import status_of
 
 # Groups and modes that were not asked for are fitted only if they make no more fits than this.
 _MOST_UNASKED_FITS = 100
@@ -47,10 +48,20 @@ def warn_of_guess(table: Table, role: str, what: str) -> None:
     )
 
 
-def sole_dates(table: Table) -> Column | None:
-    """The one unread column of dates that are not those of installation, whatever its header."""
+def unread_dates(table: Table) -> list[Column]:
+    """The unread columns of dates that are not those of installation, whatever their headers."""
+    return [each for each in table.unread if holds_written_dates(each) and not table.means(each, "installed")]
+
+
+def unknown_assets(table: Table) -> Column | None:
+    """The one unread column of names that recur, if its header has no other meaning."""
     found = [
-        each for each in table.unread if holds_written_dates(each) and not table.means(each, "installed")
+        column
+        for column in table.unread
+        if not table.header.is_known(column.position)
+        and not column.mostly(is_figure)
+        and not is_aside(column)
+        if not column.share(status_of) and column.repeats
     ]
     return found[0] if len(found) == 1 else None
 
@@ -67,6 +78,9 @@ def choose_events(table: Table, options: FitFileOptions) -> None:
     """Give out the roles of a log."""
     if asset := asset_column(table):
         table.roles["asset"] = asset
+    elif asset := unknown_assets(table):
+        table.roles["asset"] = asset
+        warn_of_guess(table, "asset", "assets' names")
     if "time" not in table.named:
         _choose_dates_of_jobs(table)
     elif "date" in table.named:
@@ -97,9 +111,9 @@ def _choose_dates_of_jobs(table: Table) -> None:
         "date", *meanings, suits=lambda each: may_hold_dates(each) and not each.where(has_no_value).any()
     )
     table.take("date", "date", *meanings, suits=may_hold_dates)
-    if "date" not in table and (column := sole_dates(table)):
-        table.roles["date"] = column
-        if not table.means(column, "time"):
+    if "date" not in table and (dates := unread_dates(table)):
+        table.roles["date"] = dates[0]
+        if not table.means(dates[0], "time"):
             warn_of_guess(table, "date", "jobs' dates")
     if "date" not in table and "installed" not in table.named:
         table.roles.pop("installed", None)

@@ -49,9 +49,17 @@ def read_records(body: bytes, options: FitFileOptions) -> RecordsFile:
             table, "a job at a meter's reading, as each asset's figures rise", "lives", "a life from new"
         )
         found = _read(table, options, "events")
+    elif options.layout is None and _is_no_meter_log(found, options):
+        found = _read(table, options, "lives")
     found.table.refuse_problems()
     _warn(found, options)
     return found
+
+
+def _is_no_meter_log(found: RecordsFile, options: FitFileOptions) -> bool:
+    """Whether ages that were taken for a meter's readings run on past their asset's end."""
+    is_guess = found.layout == "events" and "date" not in found.table and not (options.repair or options.part)
+    return is_guess and bool(found.table.problems)
 
 
 def _read(opened: Table, options: FitFileOptions, layout: RecordLayout) -> RecordsFile:

@@ -24,6 +24,8 @@ def time_unit_in(text: Cell) -> str | None:
     if words and words[-1] in MULTIPLES:
         return MULTIPLES[words[-1]]
     unit = next((TIME_UNITS[word] for word in words[-1:] + words[:1] if word in TIME_UNITS), None)
+    if unit and "hundreds" in words:
+        return f"100 {unit}"
     if _THOUSANDS.search(folded(text)):
         return f"1000 {unit or 'units'}"
     return unit

@@ -8,7 +8,7 @@ from ..schemas.files import RecordLayout
 from .cells import has_no_value, listed, quoted, words_of
 from .column import Column
 from .dates import holds_written_dates, may_hold_dates
-from .outcomes import holds_flags, holds_statuses, status_column
+from .outcomes import holds_flags, holds_statuses, holds_work, status_column
 from .table import Table
 from .units import time_unit_in
 from .vocabulary import has_word, status_key
@@ -81,8 +81,8 @@ def advice_on_records(table: Table, layout: RecordLayout, modes_possible: bool, 
         uses = _uses_of_dates(table, layout, column)
     else:
         uses = _uses_as_status(table, column) if layout != "exposure" else []
-        uses += _uses_of_numbers(table, layout, column) if column.holds_numbers else []
         uses += _uses_as_kinds(table, layout, modes_possible, column)
+        uses += _uses_of_numbers(table, layout, column) if column.holds_numbers else []
     return " ".join(uses) or None
 
 
@@ -110,6 +110,7 @@ def _uses_as_status(table: Table, column: Column) -> list[str]:
         return [
             f"If a 1 in it marks a failure, set {failed}; if it marks a unit that did not fail, {censored}."
         ]
+    is_headed |= table.means(column, "vague_status") and holds_work(column)
     if (is_headed or holds_statuses(column)) and len(column.sample) > 1:
         return [f"If it says which rows are failures, set {table.option('failed', column)}."]
     return []
@@ -144,7 +145,7 @@ def _uses_of_numbers(table: Table, layout: RecordLayout, column: Column) -> list
     elif is_whole and not is_time and ("count" not in table or table.means(column, "count", "failures")):
         uses += use("count", "the number of units in each row")
     if len(keys) > 1 or is_time:
-        uses += use("time", "the ages at failure or suspension")
+        uses += use("time", "the ages at failure or suspension") * (is_time or not column.holds_kinds)
         if "time" in table and _lies_below(column, table["time"]):
             uses += use("entry", "the ages at which observation began") * ("entry" not in table)
             uses += use("after", "the ages at which units were last seen working") * ("after" not in table)

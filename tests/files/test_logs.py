@@ -164,6 +164,29 @@ def test_a_job_that_renewed_nothing_is_left_out_and_named(body, code, said):
     assert said in notices(body, **AS_OF)[code]
 
 
+def test_one_asset_under_two_spellings_is_warned_of():
+    body = LOG.replace("A,", "P-01,").replace("B,", "P-10,")
+    assert notices(body, **AS_OF) == {}
+    assert "'P-01' and 'P1'" in notices(body + "P1,2020-02-02,CM\n", **AS_OF)["similar_names"]
+
+
+def test_readings_that_only_say_that_an_asset_works():
+    body = "id,time,failed\n" + "".join(f"A,{day},{int(day == 30)}\n" for day in range(10, 80, 10))
+    options = hint(notices(body, layout="events")["many_renewals"], "readings")
+    assert lives(body, layout="events", **options) == [Life(30), Life(40, False)]
+
+
+def test_assets_under_an_unknown_header():
+    body = "Crate,Days,Event\n" + READINGS.format("Repair", "PM", "End")
+    assert lives(body) == FROM_NEW
+    assert "`asset=Crate`" in notices(body)["assumed_column"]
+
+
+def test_units_that_share_a_name_and_outlive_its_end_are_lives():
+    body = "Station,Years,Status\nA,20,Retired\nA,35,Failed\n"
+    assert (lives(body), set(notices(body))) == ([Life(20, False), Life(35)], {"layout_doubtful"})
+
+
 def test_kinds_of_work_of_one_s_own():
     body = LOG.replace("Corrective", "ZM01").replace("Preventive", "ZM02") + "B,2020-02-01,ZM03\n"
     assert "'Type'" in notices(body)["no_status_column"]
