@@ -14,7 +14,8 @@ from ..schemas.fit import MOST_UNITS
 from .cells import Cell, folded, is_figure, text_of
 from .life_columns import OPEN_ENDS
 from .numbers import read_numbers
-from .outcomes import Outcome, holds_flags, is_failure, status_column, unit_outcomes, warn_of_no_status
+from .outcomes import Outcome, is_failure, unit_outcomes
+from .status_columns import holds_flags, status_column, warn_of_no_status
 from .table import Table
 from .vocabulary import has_word
 

@@ -8,12 +8,13 @@ from itertools import count, islice
 
 import numpy as np
 
+from ..engine import work
 from ..engine.arrays import Booleans, Integers
 from ..engine.fitting.records import Labels
 from .cells import Cell, folded, has_no_value, is_number, text_of
 
 # How many distinct cells are looked at to tell what a column holds.
-SAMPLED_VALUES = 300
+SAMPLED_VALUES = 120
 # With more distinct cells than this, a column holds names or figures, and no kinds.
 MOST_KINDS = 50
 
@@ -41,6 +42,7 @@ class Column:
 
     def share(self, holds: Test) -> float:
         """The share of the cells with a value of which it holds; 0 if there are none."""
+        work.spend(10 * len(self.sample) * work.PYTHON_STEP)
         held = sum(rows for cell, rows in self.sample.items() if holds(cell))
         return held / max(sum(self.sample.values()), 1)
 

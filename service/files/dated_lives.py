@@ -19,7 +19,8 @@ from .dates import (
     read_dates,
 )
 from .numbers import read_numbers
-from .outcomes import Outcome, is_failure, unit_outcomes, warn_of_no_status
+from .outcomes import Outcome, is_failure, unit_outcomes
+from .status_columns import warn_of_no_status
 from .table import Table
 from .units import units_per_day
 from .vocabulary import has_word

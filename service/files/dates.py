@@ -46,7 +46,7 @@ def holds_written_dates(column: Column) -> bool:
     """Whether most cells are dates, and could not be numbers."""
     return column.mostly(
         lambda cell: (
-            readings_of(cell, WINDOWS_EPOCH, None) and (not is_number(cell) or str(cell).count(".") == 2)
+            (not is_number(cell) or str(cell).count(".") == 2) and readings_of(cell, WINDOWS_EPOCH, None)
         )
     )
 

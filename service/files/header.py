@@ -10,7 +10,7 @@ from ..engine import work
 from ..engine.errors import Refusal
 from ..engine.notices import Notice
 from .cells import MOST_COLUMNS, Grid, Row, folded, is_blank, is_figure, listed, quoted, text_of
-from .vocabulary import HEADERS, header_keys
+from .vocabulary import meanings_of
 
 # How many rows, empty ones apart, may lie above the header.
 SEARCHED_ROWS = 50
@@ -70,15 +70,11 @@ class Header:
 
     def ranked(self, meaning: str) -> list[tuple[int, int]]:
         """The rank and the position of each column whose header may have this meaning, the best first."""
-        ranks, found = HEADERS.get(meaning, {}), []
-        for at, keys in enumerate(self._keys):
-            if known := [ranks[key] for key in keys if key in ranks]:
-                found.append((known[0], at))
-        return sorted(found)
+        return self._ranked.get(meaning, [])
 
     def is_known(self, position: int) -> bool:
         """Whether a column's header has any meaning."""
-        return any(key in ranks for key in self._keys[position] for ranks in HEADERS.values())
+        return bool(meanings_of(self.cells[position]))
 
     def named(self, name: str) -> list[int]:
         """The positions of the columns that go by a name."""
@@ -98,8 +94,13 @@ class Header:
         return _holds_figures(self.cells)
 
     @cached_property
-    def _keys(self) -> list[tuple[str, ...]]:
-        return [header_keys(cell) if cell != "" else () for cell in self.cells[:MOST_COLUMNS]]
+    def _ranked(self) -> dict[str, list[tuple[int, int]]]:
+        found: dict[str, list[tuple[int, int]]] = {}
+        for position, cell in enumerate(self.cells[:MOST_COLUMNS]):
+            if isinstance(cell, str) and cell and not cell.isdigit():
+                for meaning, rank in meanings_of(cell).items():
+                    found.setdefault(meaning, []).append((rank, position))
+        return {meaning: sorted(each) for meaning, each in found.items()}
 
 
 def find_header(

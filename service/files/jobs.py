@@ -6,11 +6,12 @@ from ..engine.arrays import Booleans, Integers
 from ..engine.errors import Refusal
 from ..schemas.file_options import FitFileOptions
 from .cells import listed, quoted
-from .outcomes import Outcome, read_outcomes, status_column, warn_of_no_status
+from .outcomes import Outcome, read_outcomes
+from .status_columns import status_column, warn_of_no_status
 from .table import Table
 from .vocabulary import status_of
 
-# For each failure: how many preventive jobs, and how many rows that only say "not failed", pass with no warning.
+# How many preventive jobs, and rows that only say "not failed", pass for each failure with no warning.
 MOST_PLANNED, MOST_UNEXPLAINED = 10, 2
 
 
@@ -66,7 +67,7 @@ def read_jobs(table: Table, options: FitFileOptions, is_dated: Booleans) -> Inte
 
 
 def _warn_of_routine_jobs(table: Table, jobs: Integers) -> None:
-    """Rows that far outnumber the failures may be rounds or readings, which leave an asset as old as it was."""
+    """Rows that far outnumber the failures may be rounds or readings, which renew nothing."""
     failures, planned, others = (
         int((jobs == each).sum()) for each in (Outcome.FAILURE, Outcome.PREVENTIVE, Outcome.SUSPENSION)
     )

@@ -9,8 +9,8 @@ from .column import Column
 from .dates import holds_written_dates, may_hold_dates
 from .header import TableKind
 from .life_columns import holds_tallies
-from .outcomes import holds_work, status_column
 from .record_columns import asset_column, unknown_assets, unread_dates
+from .status_columns import holds_work, status_column
 from .table import Table
 from .unread import is_aside, is_headed_as_ages, may_hold_ages
 from .vocabulary import status_of

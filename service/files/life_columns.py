@@ -6,8 +6,9 @@ from .cells import Cell, folded, has_no_value, is_number, quoted
 from .column import Column
 from .dates import holds_written_dates, may_hold_dates
 from .labels import holds_units
-from .outcomes import choose_status, holds_flags, names_survivors, status_column
+from .outcomes import names_survivors
 from .record_columns import guess_time, warn_of_guess
+from .status_columns import choose_status, holds_flags, status_column
 from .table import Table
 from .unread import identifies, is_headed_as_ages, may_hold_ages
 from .vocabulary import status_of

@@ -6,7 +6,7 @@ from .cells import has_no_value, is_figure
 from .column import MOST_KINDS, Column
 from .dates import holds_written_dates, may_hold_dates
 from .labels import holds_units
-from .outcomes import choose_status
+from .status_columns import choose_status
 from .table import Table
 from .unread import is_aside, is_headed_as_ages, may_hold_ages
 from .vocabulary import status_of

@@ -14,9 +14,9 @@ from .labels import doubt_encoding
 from .layouts import KIND, ROLES, likely_layout, warn_of_layout
 from .lives import read_lives
 from .opening import open_table
-from .outcomes import status_column
 from .record_columns import asset_column
 from .repeats import is_meter_log, warn_of_repeats
+from .status_columns import status_column
 from .table import Table
 from .unread import advice_on_records, warn_unread
 

@@ -6,8 +6,8 @@ from ..engine.fitting.records import Records
 from .cells import quoted
 from .column import Column
 from .dates import read_dates
-from .outcomes import holds_work, status_column
 from .record_columns import asset_column
+from .status_columns import holds_work, status_column
 from .table import Table
 
 # So many assets with rising readings and an open last life are no coincidence.

@@ -10,7 +10,6 @@ from .cells import Grid, Row, is_figure
 SAMPLED_LINES = 150
 LONGEST_LINE = 20_000
 
-_TABS = re.compile(r"\s*\t\s*")
 _GAPS = re.compile(r"\s{2,}|\t")
 # A remark in brackets belongs to the word before it, and a time of day to its date.
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^()\[\]]{1,30}[)\]]| \d\d?:\d\d\S*)?)')
@@ -19,7 +18,7 @@ Cut = Callable[[str], list[str]]
 
 
 def _at_tabs(line: str) -> list[str]:
-    return [cell.strip('"') for cell in _TABS.split(line)]
+    return [text.strip('"') for cell in line.split("\t") if (text := cell.strip())]
 
 
 def _at_gaps(line: str) -> list[str]:

@@ -8,7 +8,7 @@ from ..schemas.files import RecordLayout
 from .cells import has_no_value, listed, quoted, words_of
 from .column import Column
 from .dates import holds_written_dates, may_hold_dates
-from .outcomes import holds_flags, holds_statuses, holds_work, status_column
+from .status_columns import holds_flags, holds_statuses, holds_work, status_column
 from .table import Table
 from .units import time_unit_in
 from .vocabulary import has_word, status_key

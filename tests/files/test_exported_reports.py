@@ -241,7 +241,7 @@ def test_a_register_in_unlike_units_is_refused(body):
 def test_one_odd_sum_spoils_no_other_row():
     rows = "A,2.5,1200,$100,$900,48\nB,2.5,1200,ca. 100,$900,48\nC,2.5,1200,$5,€900,48\nD,2,5,$1,$7,1\n"
     first, *others = from_file(REGISTER + rows)["assets"]
-    assert [first] == asset()
+    assert [first | {"rank": 1}] == asset()
     assert [bool(each["error"]) for each in others] == [True, True, False]
 
 

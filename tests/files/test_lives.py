@@ -193,6 +193,12 @@ def test_a_refusal_quotes_the_header_or_names_the_row(body, said):
         lives(body)
 
 
+def test_a_wide_header_over_short_rows_is_refused_in_bounded_memory(monkeypatch):
+    monkeypatch.setattr("overhaul.files.opening.MOST_CELLS", 100_000)
+    with pytest.raises(Refusal, match="over 100,000 cells"):
+        lives("time" + ",more" * 500 + "\n" + "5\n" * 1000)
+
+
 def test_a_table_with_no_header_has_its_columns_named_by_number():
     assert lives("4 100 F\n36 250 S\n2 400 F\n", time="column 2", count="Column 1") == COUNTED
 

@@ -1,5 +1,6 @@
 """Work orders and meter readings."""
 
+import contextlib
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -282,3 +283,36 @@ def test_a_file_s_text_stays_text_in_the_table_and_the_chart():
     )
     assert "'=1+1" in table
     assert "<b>" not in chart
+
+
+def test_any_change_to_a_log_is_read_soundly_or_refused():
+    random = np.random.default_rng(8)
+    cells = [
+        "",
+        "0",
+        "1",
+        "-1",
+        "*",
+        "1e308",
+        "end",
+        "start",
+        "running",
+        "2020",
+        "31/12/9999",
+        "5+",
+        '"',
+        "Part",
+        "Date",
+    ]
+    read = 0
+    for body in (INSTALLED, PARTS.format("Part")) * 150:
+        rows = [line.split(",") for line in body.splitlines()]
+        for _ in range(2):
+            row = rows[random.integers(len(rows))]
+            row[random.integers(len(row))] = random.choice(cells)
+        with contextlib.suppress(Refusal):
+            data = opened(text(rows)).data
+            assert np.isfinite(data.time).all()
+            assert not list(data.contradictions())
+            read += 1
+    assert read > 20

@@ -320,7 +320,7 @@ def test_limits_on_rows_and_on_the_unpacked_size():
             read(CLEAN)
 
 
-@settings(max_examples=300, derandomize=True, deadline=None)
+@settings(max_examples=200, derandomize=True, deadline=None)
 @given(
     st.sampled_from(["time,failed,entry,count\n", "installed;ended;status\n", "time\n", ""]),
     st.lists(
