@@ -14,7 +14,8 @@ def in_full(value: float) -> str:
     """Every digit that the value has, with thousands separated."""
     if value and not 1e-4 <= abs(value) < 1e12:
         return np.format_float_scientific(value, trim="-")
-    return f"{float(value):,}".removesuffix(".0")
+    # Adding 0 drops the sign of a negative zero.
+    return f"{float(value) + 0.0:,}".removesuffix(".0")
 
 
 def rounded(value: float, digits: int = 4) -> float:
@@ -41,7 +42,7 @@ def percent(share: float, at_most: float = 1.0) -> str:
     if 0.9995 <= share < 1:
         return "over 99.9%"
     if not share or not math.isfinite(share):
-        return f"{100 * share:g}%"
+        return f"{100 * share + 0.0:g}%"
     value, small = 100 * float(share), abs(share) < 0.01
     decimals = _decimals(value, 2) if small else 1
     while share <= at_most < round(value, decimals) / 100 * (1 - 1e-12):

@@ -141,9 +141,12 @@ def chart_times(curve: Curve, *marks: float) -> Floats:
     progress = np.maximum.accumulate(totals[1] if totals.item(1, -1) > 1e-12 else totals[0] - totals[0, 0])
     whole, last = progress.item(-1), times.item(-1)
     early, late = times[progress[:-1].searchsorted([0.02 * whole, 0.95 * whole])].tolist()
-    low = min([early or last, *(mark / 4 for mark in marked)])
+    low = max(min([early or last, *(mark / 4 for mark in marked)]), math.ulp(0.0))
     high = max([late or last, *(2 * mark for mark in marked)])
-    grid = low * (high / low) ** _CHART_STEPS if high > 50 * low else low + (high - low) * _CHART_STEPS
+    if high > 50 * low:
+        grid = np.exp(math.log(low) + (math.log(high) - math.log(low)) * _CHART_STEPS)
+    else:
+        grid = low + (high - low) * _CHART_STEPS
     shown = np.concatenate([grid[grid <= last] if high > last else grid, list(marked)])
     shown.sort()
     return shown

@@ -168,6 +168,19 @@ def test_nothing_beats_a_failure_that_loses_nothing():
     assert answer.policies[0].policy.age is None and answer.recommended.availability == 1
 
 
+@pytest.mark.parametrize("age", [5e-324, 1e-310, 1e-295])
+@pytest.mark.parametrize("lifetime", [weibull(2, 1e25), gamma(2, 1)])
+def test_an_age_too_short_for_a_float_is_priced_and_not_recommended(lifetime, age):
+    answer = plan(lifetime, policies=[{"type": "age", "age": age}])
+    assert answer.recommended.policy.type == "run_to_failure"
+    assert answer.policies[0].curve.values == sorted(answer.policies[0].curve.values)
+    assert all(map(math.isfinite, answer.policies[0].curve.values))
+
+
+def test_a_negative_zero_is_worded_as_zero():
+    assert "within 0%" in plan(weibull(2, 1), max_failure_probability=-0.0).summary
+
+
 def test_nothing_feasible_is_said():
     answer = plan(weibull(2, 10), max_failure_probability=0.01, policies=[{"type": "age", "age": 9}])
     assert answer.recommended is None and codes(answer) == ["nothing_feasible"]
