@@ -57,9 +57,9 @@ def _row(name: str, route: str, request: Callable[[int], Json], usual: int, need
 
 def tables() -> Iterator[str]:
     cases = [
-        ("Alike components in a line", "plan", _identical_plan, 100, "n²"),
-        ("Unlike components in a line", "plan", _non_identical_plan, 100, "n"),
-        ("Time points, 100 unlike components", "reliability", _curve, 1000, "n"),
+        ("Identical components in a line", "plan", _identical_plan, 100, "n²"),
+        ("Non-identical components in a line", "plan", _non_identical_plan, 100, "n"),
+        ("Time points, 100 non-identical components", "reliability", _curve, 1000, "n"),
         ("Assets", "fleet", _fleet, 10_000, "n"),
         ("Records, five families", "fit", _records, 10_000, "n log n"),
         ("Sweep cells", "sweep", _sweep, 100, "n"),

@@ -76,8 +76,9 @@ class Model(Lifetime):
         return float(self.time_at(np.array([LAST_LEVEL]))[0])
 
     def while_alive(self, panels: Panels) -> Panels:
-        """The panels that start before `last_time`."""
-        return panels.take(panels.origin + panels.low < self.last_time)
+        """The panels, cut short at `last_time`."""
+        alive = panels.take(panels.origin + panels.low < self.last_time)
+        return alive._replace(high=np.minimum(alive.high, self.last_time - alive.origin))
 
     def known_uptime(self, limit: int | None) -> float | None:
         """The mean length of a cycle with no age limit, where a formula beats integrating."""
@@ -135,8 +136,8 @@ class Model(Lifetime):
         """The number failed: at the system's failure, if it works at `time`, and if it fails by then."""
         free = np.zeros(self.size)
         span = span_of(self.survival, self.breakpoints(), power=0, detail=1e-3, noise=self.noise)
-        counts = self.most_failures(max(self.last_time, time))
-        working = self.count_rows(np.array([time]), 0.0, free, counts)[:counts, 0]
+        counts, seen = self.most_failures(self.last_time), self.most_failures(max(self.last_time, time))
+        working = self.count_rows(np.array([time]), 0.0, free, seen)[:seen, 0]
         if not self.has_density:
             return FailedCounts(None, working, None)
 

@@ -1,20 +1,22 @@
 """Components with lifetimes of their own: every figure is a pass over the decision diagram."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import cached_property, partial
 
 import numpy as np
-from scipy.special import rel_entr
+from scipy.special import gammaincc, rel_entr
 
 from .. import work
 from ..arrays import Floats, Integers, Numbers, product, quiet
 from ..diagrams.diagram import Diagram
 from ..numerics.edges import Breakpoints
+from ..numerics.panels import ORDER
 from ..numerics.span import LOG_NEGLIGIBLE
 from ..system.description import Copula
 from ..system.environment import Conditions, Steady
 from .base import FEW_COMPONENTS, Model
+from .interpolant import TOLERANCE, LogInterpolant, roughness
 
 # From each component's S, F and density to figures that are linear in each component's three.
 Pass = Callable[[Numbers, Numbers, Numbers], Numbers]
@@ -25,6 +27,10 @@ CountedPass = Callable[[Numbers, Numbers, Numbers, int], Numbers]
 STEP = 1e-20
 # About how many times one analysis visits.
 TIMES_VISITED = 600
+# From this many nodes times counts on, a pass that counts failures is worth interpolating.
+COSTLY_PASS = 1_000_000
+# How far the logarithm of a count's probability may change within one panel of that interpolation.
+WIDEST_LOG_RANGE = 1200
 
 
 class NonIdenticalModel(Model):
@@ -39,13 +45,13 @@ class NonIdenticalModel(Model):
         self.size = len(conditions.distributions)
         self.diagram, self._conditions, self._theta = diagram, conditions, copula.theta if copula else 0.0
         self._likelihood_weights = np.array((copula and copula.likelihood_weights) or np.ones(self.size))
-        self._check_work(passes=3)
+        self._check_work(passes=3, nodes=diagram.nodes)
 
-    def _check_work(self, passes: float) -> None:
+    def _check_work(self, passes: float, nodes: int) -> None:
         passes *= (6 if self._theta else 1) * self._conditions.terms
         work.limits().check(
             "max_exact_operations",
-            passes * self.diagram.nodes * TIMES_VISITED,
+            passes * nodes * TIMES_VISITED,
             "operations for an exact answer",
             "Use `method: simulation`.",
             ("method",),
@@ -104,38 +110,88 @@ class NonIdenticalModel(Model):
         )
 
     def cycle_rows(self, times: Floats, origin: Floats | float, limit: int | None) -> Floats:
-        def unlimited(up: Numbers, down: Numbers, failing: Numbers) -> Numbers:
-            given = self.diagram.conditionals(up, down)
-            return np.vstack(
-                [given.reliability, (failing * given.birnbaum).sum(axis=0), failing * given.works_if_up]
-            )
-
         if limit is None:
-            return self.expect(unlimited, times, origin)
-        self._check_work(passes=6 * limit)
+            return self.expect(self._cycle_flows, times, origin)
 
         def limited(up: Numbers, down: Numbers, failing: Numbers, most: int) -> Numbers:
-            split = self.diagram.by_count(up, down, failing, np.empty((0, self.size)), most)
-            exposed = self.diagram.works_if_up_below(up, down, most)
+            if most < limit:
+                return self._cycle_flows(up, down, failing)
+            split = self.diagram.by_count(up, down, failing, np.empty((0, self.size)), limit)
+            exposed = self.diagram.works_if_up_below(up, down, limit)
             return np.vstack([split.working.sum(axis=0), split.fatal.sum(axis=0), failing * exposed])
 
-        return self.expect(partial(self._counted, limited, limit), times, origin)
+        if not self._interpolates(limit, passes=3):
+            return self.expect(partial(self._counted, limited, limit, False), times, origin)
+        reached = work.cached("count reached", (self, limit), lambda: self._surely_reached(limit))
+        interpolant = self._interpolant(limited, limit, None, limit, min(reached, self.last_time))
+        rows, running = np.zeros((2 + self.size, times.size)), origin + times < reached
+        if running.any():
+            rows[:, running] = interpolant(times[running], np.broadcast_to(origin, times.shape)[running])
+        return rows
+
+    def _cycle_flows(self, up: Numbers, down: Numbers, failing: Numbers) -> Numbers:
+        given = self.diagram.conditionals(up, down)
+        fatal = (failing * given.birnbaum).sum(axis=0)
+        return np.vstack([given.reliability, fatal, failing * given.works_if_up])
 
     def count_rows(self, times: Floats, origin: Floats | float, costs: Floats, counts: int) -> Floats:
-        self._check_work(passes=6 * counts)
-
         def figures(up: Numbers, down: Numbers, failing: Numbers, most: int) -> Numbers:
             split = self.diagram.by_count(up, down, failing, costs[None][: int(costs.any())], most)
             blocks = np.array([split.working, split.fatal, split.flow.sum(axis=0)])
             return np.pad(blocks, ((0, 0), (0, counts - most), (0, 0))).reshape(3 * counts, -1)
 
-        return self.expect(partial(self._counted, figures, counts), times, origin)
+        if not self._interpolates(counts, passes=1):
+            return self.expect(partial(self._counted, figures, counts, False), times, origin)
+        return self._interpolant(figures, counts, 3, (counts, costs.tobytes()), self.last_time)(times, origin)
+
+    def _interpolates(self, counts: int, passes: int) -> bool:
+        """Whether figures that count failures are interpolated between a few times. Refuses too much work."""
+        nodes = self.diagram.layered_nodes
+        plain = isinstance(self._conditions, Steady) and not self._theta and self.has_density
+        plain = plain and self.size > FEW_COMPONENTS
+        self._check_work(passes * counts * (1 if plain else 4), nodes)
+        return plain and counts * nodes >= COSTLY_PASS and self.last_time < math.inf
+
+    def _interpolant(
+        self, figures: CountedPass, counts: int, blocks: int | None, key: Hashable, end: float
+    ) -> LogInterpolant:
+        def rows(offsets: Floats, start: float) -> Floats:
+            return self.expect(partial(self._counted, figures, counts, offsets.size <= ORDER), offsets, start)
+
+        smooth = partial(self._is_smooth, counts, blocks is None)
+        return work.cached(
+            "interpolant", (self, key), lambda: LogInterpolant(rows, blocks, smooth, self.breakpoints(), end)
+        )
+
+    @quiet
+    def _is_smooth(self, counts: int, summed: bool, offsets: Floats, origin: float) -> bool:
+        """Whether ln P(j failed), about j ln ΣF − ΣH, is smooth over these times and does not underflow.
+
+        If the figures are `summed` over the counts, the logarithm of a Poisson sum must be smooth too.
+        """
+        cumulative = self._conditions.distributions.at(offsets, origin)[0]
+        failed = -np.expm1(-cumulative).sum(axis=0)
+        most = min(failed[-1] + 4 * math.sqrt(failed[-1]) + 1, counts)
+        logs = np.array([most * np.log(failed), cumulative.sum(axis=0)])
+        if summed:
+            logs = np.vstack([logs, np.log(gammaincc(counts, failed))])
+        return bool(roughness(logs).max() < TOLERANCE and np.ptp(logs[0]) < WIDEST_LOG_RANGE)
+
+    @quiet
+    def _surely_reached(self, count: int) -> float:
+        """A time after which, by Chernoff's bound, `count` components have all but surely failed."""
+        times = self.last_time * np.geomspace(1e-3, 1, 100)
+        failed = -np.expm1(-self._conditions.distributions.at(times)[0]).sum(axis=0)
+        sure = (failed > count) & (failed - count + rel_entr(count, failed) > -1.2 * LOG_NEGLIGIBLE)
+        return float(times[sure].min(initial=math.inf))
 
     def _counted(
-        self, figures: CountedPass, counts: int, up: Numbers, down: Numbers, failing: Numbers
+        self, figures: CountedPass, counts: int, together: bool, up: Numbers, down: Numbers, failing: Numbers
     ) -> Numbers:
-        """The figures, with only as many of the counts carried as each time needs."""
+        """The figures, with only as many counts carried as each time needs, or as all need `together`."""
         needed = self._counts_needed(up, down, failing, counts)
+        if together:
+            return figures(up, down, failing, int(needed.max()))
         effort, parts = needed / needed.sum(), []
         for most in np.unique(needed).tolist():
             at = needed == most
@@ -148,15 +204,18 @@ class NonIdenticalModel(Model):
 
         Early times see few failures, and most of the times in an integral are early.
         """
-        if self._theta or counts <= FEW_COMPONENTS or up.shape[1] == 1:
+        cheap = counts <= FEW_COMPONENTS and counts * self.diagram.layered_nodes < COSTLY_PASS
+        if self._theta or cheap or counts <= 4 or up.shape[1] == 1:
             return np.full(up.shape[1], counts)
         # A fatal failure comes at no more than the rate of all failures, and may be a tiny share of them.
-        fatal = (failing * self.diagram.conditionals(up, down).birnbaum).sum(axis=0) / failing.sum(axis=0)
-        steps = np.unique(np.geomspace(4, counts, 12).round().astype(np.int64))
-        # Hoeffding's bound on the chance that at least each share of the components has failed.
+        given = self.diagram.conditionals(up, down)
+        fatal = (failing * given.birnbaum).sum(axis=0) / failing.sum(axis=0)
+        steps = np.unique(np.geomspace(4, counts, 24).round().astype(np.int64))
+        # Hoeffding's bound on the chance that at least each share of the components has failed. By Harris's
+        # inequality, that and a working system are no likelier than if they were independent.
         share, expected = steps[:, None] / self.size, down.mean(axis=0)
         exponent = self.size * (rel_entr(share, expected) + rel_entr(1 - share, up.mean(axis=0)))
-        enough = (share > expected) & (-exponent < LOG_NEGLIGIBLE + np.log(fatal))
+        enough = (share > expected) & (-exponent < LOG_NEGLIGIBLE + np.log(fatal / given.reliability))
         return np.where(enough.any(axis=0), steps[enough.argmax(axis=0)], counts)
 
     def most_failures(self, time: float) -> int:

@@ -15,6 +15,8 @@ from ..system.situation import Situation
 
 # A state is a bit mask of its failed components.
 MOST_COMPONENTS = 62
+# Cold standby never reaches most working states, so its own are counted as they are found, up to this many.
+MOST_COLD_STATES = 50_000
 
 
 class Level(NamedTuple):
@@ -59,7 +61,12 @@ def _working_levels(situation: Situation) -> list[Level]:
         following, target = np.unique(states[source] | bits[component, 0], return_inverse=True)
         parts = np.array_split(following, following.size // 100_000 + 1)
         works = np.concatenate([structure.works((part & bits) == 0) for part in parts])
-        _check_states(found := found + int(works.sum()))
+        if (found := found + int(works.sum())) > MOST_COLD_STATES and _has_cold_standby(situation):
+            raise NoFormula(
+                f"Cold standby gives this system more than {MOST_COLD_STATES:,} working states. "
+                "Use `method: simulation`.",
+                ("method",),
+            )
         rate, survived = rates[component, source], works[target]
         place = np.cumsum(works)[target[survived]] - 1
         levels.append(
@@ -99,13 +106,14 @@ def _check_size(situation: Situation) -> None:
             f"The exact Markov chain takes at most {MOST_COMPONENTS} components. Use `method: simulation`.",
             ("method",),
         )
-    # Cold standby never reaches most of the working states, so its states are counted as they are found.
-    if not isinstance(situation.dependence, Standby):
+    if not _has_cold_standby(situation):
         ways = special.binom(size, np.arange(size + 1))
-        _check_states(round(float(ways @ np.exp(signature_of(situation.structure).log_survival))))
+        working = round(float(ways @ np.exp(signature_of(situation.structure).log_survival)))
+        work.limits().check(
+            "max_chain_states", working, "working states", "Use `method: simulation`.", ("method",)
+        )
 
 
-def _check_states(states: int) -> None:
-    work.limits().check(
-        "max_chain_states", states, "working states", "Use `method: simulation`.", ("method",)
-    )
+def _has_cold_standby(situation: Situation) -> bool:
+    standby = situation.dependence
+    return isinstance(standby, Standby) and not all(group.idle_rate for group in standby.groups)

@@ -43,13 +43,29 @@ class Family(Lifetime):
     def hazard_peak(self) -> Parameter:
         """The time after the location up to which the hazard rises, and after which it does not."""
 
-    @quiet
-    def at(self, times: Floats, origin: Floats | float = 0.0) -> tuple[Floats, Floats]:
-        if isinstance(self.location, float) and self.location == 0:
-            return self._at(origin + times)
+    def _cumulative(self, elapsed: Floats) -> Floats:
+        return self._at(elapsed)[0]
+
+    @property
+    def _starts_at_zero(self) -> bool:
+        return isinstance(self.location, float) and self.location == 0
+
+    def _elapsed(self, times: Floats, origin: Floats | float) -> Floats:
         lead = origin - self.location
         # An origin made by sums of times can miss the location by a rounding.
-        elapsed = np.where(abs(lead) < 1e-15 * self.location, 0.0, lead) + times
+        return np.where(abs(lead) < 1e-15 * self.location, 0.0, lead) + times
+
+    @quiet
+    def cumulative_hazard(self, times: Floats, origin: Floats | float = 0.0) -> Floats:
+        if self._starts_at_zero:
+            return self._cumulative(origin + times)
+        return self._cumulative(np.maximum(self._elapsed(times, origin), 0.0))
+
+    @quiet
+    def at(self, times: Floats, origin: Floats | float = 0.0) -> tuple[Floats, Floats]:
+        if self._starts_at_zero:
+            return self._at(origin + times)
+        elapsed = self._elapsed(times, origin)
         cumulative, hazard = self._at(np.maximum(elapsed, 0.0))
         return cumulative, np.where(elapsed < 0, 0.0, hazard)
 
@@ -136,6 +152,10 @@ class Weibull(ShapeScaleFamily):
     def _at(self, elapsed: Floats) -> tuple[Floats, Floats]:
         scaled = elapsed / self.scale
         return scaled**self.shape, self.shape / self.scale * scaled ** (self.shape - 1)
+
+    def _cumulative(self, elapsed: Floats) -> Floats:
+        cumulative: Floats = (elapsed / self.scale) ** self.shape
+        return cumulative
 
     def _log_density(self, elapsed: Floats) -> Floats:
         log_time = np.log(elapsed)
@@ -256,6 +276,9 @@ class Lognormal(Family):
         per_score = normal_hazard(score)
         hazard = np.where(per_score == 0, 0.0, per_score / (self.sigma * elapsed))
         return 0.0 - special.log_ndtr(-score), hazard
+
+    def _cumulative(self, elapsed: Floats) -> Floats:
+        return np.asarray(0.0 - special.log_ndtr((self.mu - np.log(elapsed)) / self.sigma))
 
     def _log_density(self, elapsed: Floats) -> Floats:
         log_time = np.log(elapsed)

@@ -11,6 +11,7 @@ import numpy as np
 from .. import work
 from ..arrays import Floats, Integers
 from ..errors import Location
+from ..lifetimes.base import Lifetime
 from ..structures.base import Structure
 from ..system.situation import Situation
 from .sampler import Draws, Sampler
@@ -22,6 +23,7 @@ CHUNK_LIVES, KEPT_LIVES = 1_000_000, 20_000_000
 SIFTED_LIVES, FEWEST_SURVIVORS = 3_000_000, 1_000
 # Operations to draw, sort and follow one life.
 LIFE_COST = 60
+_TOO_OLD = "Few systems reach this age: check the unit of time, or lower `simulation.samples`."
 
 
 @dataclass(frozen=True)
@@ -70,19 +72,21 @@ class Simulator:
         self.situation, self.size, self._seed = situation, situation.structure.size, sampling.seed
         self.samples = sampling.samples or min(max(KEPT_LIVES // self.size, 5_000), 200_000)
         self._sampler = Sampler(situation)
-        self._tilt = NO_TILT
+        self._tilt, self._log_times = NO_TILT, dict[Lifetime, Floats]()
         if situation.survived is not None:
             self._tilt = best_tilt(partial(self._trial, np.random.default_rng([self._seed, 1])), self.size)
             if not sampling.samples:
                 affordable = int((self.samples + SIFTED_LIVES / self.size) * self._tilt.kept_share)
                 self.samples = min(self.samples, max(affordable, FEWEST_SURVIVORS))
+            if self._tilt.most_share < 1:
+                self._check_work(self.samples / max(self._tilt.most_share, 1e-30), _TOO_OLD, ("given", "age"))
         self._check_work(self.samples, "Lower `simulation.samples`.", ("simulation", "samples"))
         self._kept: list[Histories] | None = None
 
     def _trial(self, generator: np.random.Generator, count: int, tilt: float) -> Floats:
         """`Draws.levels` of the systems that reach the given age."""
         work.spend(LIFE_COST * count * self.size)
-        draws = Draws(generator, count, tilt)
+        draws = Draws(generator, count, tilt, self._log_times)
         lives = self._draw(draws).life
         return draws.levels[lives > (self.situation.survived or 0.0)]
 
@@ -98,13 +102,12 @@ class Simulator:
         accepted = drawn = 0
         while accepted < self.samples:
             count = min(CHUNK_LIVES // self.size, math.ceil(self.samples / max(self._tilt.kept_share, 1e-6)))
-            chunk = self._survivors(Draws(generator, count, self._tilt.factor)).of_systems(
+            chunk = self._survivors(Draws(generator, count, self._tilt.factor, self._log_times)).of_systems(
                 slice(self.samples - accepted)
             )
             accepted, drawn = accepted + chunk.fatal.size, drawn + count
             if self.situation.survived is not None and accepted < self.samples:
-                cure = "Few systems reach this age: check the unit of time, or lower `simulation.samples`."
-                self._check_work(self.samples * drawn / (accepted + 3), cure, ("given", "age"))
+                self._check_work(self.samples * drawn / (accepted + 3), _TOO_OLD, ("given", "age"))
             work.spend()
             work.report(accepted / self.samples)
             if chunk.fatal.size:

@@ -11,10 +11,14 @@ from ..arrays import Booleans, Floats, Integers, product, quiet
 from ..errors import Unsupported
 from ..lifetimes.base import Lifetime
 from ..numerics.binomials import log_binomials
+from ..numerics.edges import DAWN, HORIZON
 from ..system.dependence import CommonCauses, Independent, SharedOnset, Standby
 from ..system.description import Copula, LoadSharing
 from ..system.environment import draw_with_onsets
 from ..system.situation import Situation
+
+# Where a cumulative hazard's inverse is tabulated: finely enough for lives good to about 1e-5.
+_LOG_LEVELS = np.linspace(-20.0, 12.0, 3000)
 
 
 class Draws:
@@ -24,8 +28,12 @@ class Draws:
     cumulative hazards at its lives' ends is its entry of `levels`.
     """
 
-    def __init__(self, generator: np.random.Generator, count: int, tilt: float = 1.0) -> None:
-        self.generator, self.count, self._tilt, self.levels = generator, count, tilt, np.zeros(count)
+    def __init__(
+        self, generator: np.random.Generator, count: int, tilt: float, log_times: dict[Lifetime, Floats]
+    ) -> None:
+        """`log_times` keeps the tables of inverse cumulative hazards from one set of draws to the next."""
+        self.generator, self.count, self.levels = generator, count, np.zeros(count)
+        self._tilt, self._log_times = tilt, log_times
 
     def lives(self, distribution: Lifetime, rows: int = 1) -> Floats:
         """Rows × systems."""
@@ -33,7 +41,13 @@ class Draws:
             return distribution.draw(self.generator, rows * self.count).reshape(rows, -1)
         levels = self.generator.standard_exponential((rows, self.count)) / self._tilt
         self.levels += levels.sum(axis=0)
-        return distribution.time_at(levels.ravel()).reshape(rows, -1)
+        if not distribution.has_density:
+            return distribution.time_at(levels.ravel()).reshape(rows, -1)
+        if distribution not in self._log_times:
+            self._log_times[distribution] = np.log(
+                np.clip(distribution.time_at(np.exp(_LOG_LEVELS)), DAWN, HORIZON)
+            )
+        return np.asarray(np.exp(np.interp(np.log(levels), _LOG_LEVELS, self._log_times[distribution])))
 
 
 class Sampler:
@@ -76,7 +90,7 @@ class Sampler:
                 times = np.minimum(lives, strikes)
                 for group in groups:
                     places = list(group.components)
-                    work.spend(20 * draws.count * len(places) ** 2)
+                    work.spend(draws.count * len(places) * (20 + group.running))
                     times[places] = group.run(lives[places], strikes[places])[0]
                 return _in_order(times)
             case _:

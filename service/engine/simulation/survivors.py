@@ -10,6 +10,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import logsumexp
 
 from ..arrays import Booleans, Floats
 from .sampler import Draws
@@ -28,6 +29,8 @@ class Tilt(NamedTuple):
     least_level: float
     # About what share of the systems drawn are kept.
     kept_share: float
+    # A generous bound on that share, by which a hopeless age is refused at once.
+    most_share: float = 1.0
 
     def keeps(self, draws: Draws) -> Booleans:
         if self.factor == 1:
@@ -55,12 +58,15 @@ def best_tilt(trial: Callable[[int, float], Floats], size: int) -> Tilt:
     for trials in range(1, MOST_TRIALS + 1):
         effective = _effective(levels, factor)
         tilt = Tilt(factor, float(levels.min(initial=np.inf)), effective / (MARGIN * trials * count))
-        if tilt.kept_share <= plain.kept_share:
+        if tilt.kept_share <= plain.kept_share or (trials > 4 and effective < trials * 2):
             break
         if effective >= EFFECTIVE_SURVIVORS:
             return tilt
         levels = np.append(levels, trial(count, factor))
-    return plain
+    # Each trial's mean likelihood ratio estimates the chance of lasting, though usually too low.
+    logs = [logsumexp((each - 1) * seen) - size * math.log(each) for each, seen in found.items() if seen.size]
+    generous = math.exp(min(max(logs, default=-math.inf) + math.log(1e3 / count), 0.0))
+    return plain._replace(most_share=1.0 if plain.kept_share else generous)
 
 
 def _effective(levels: Floats, factor: float) -> float:

@@ -1,6 +1,5 @@
 """A system as the engine takes it: a structure, its components' lifetimes, and what ties them together."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -8,7 +7,7 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from ..arrays import Booleans, Floats, product, quiet
+from ..arrays import Booleans, Floats, quiet
 from ..errors import Location, Refusal, Unsupported, suggestion
 from ..lifetimes.base import Lifetime
 from ..lifetimes.composite import Fixed, ProportionalHazards
@@ -91,33 +90,34 @@ class StandbyGroup:
 
     def paces(self, up: Booleans) -> Floats:
         """How fast each of `components` ages (components × states), where `up` covers the whole system."""
-        return self._paces(up[list(self.components)])
-
-    def _paces(self, up: Booleans) -> Floats:
         sizes = [len(member) for member in self.members]
-        whole = np.logical_and.reduceat(up, np.cumsum([0, *sizes[:-1]]), axis=0)
+        whole = np.logical_and.reduceat(up[list(self.components)], np.cumsum([0, *sizes[:-1]]), axis=0)
         serving = whole & (whole.cumsum(axis=0) <= self.running)
         return np.where(serving, 1.0, self.idle_rate).repeat(sizes, axis=0)
 
     @quiet
-    def run(self, lives: Floats, strikes: Floats, until: float = math.inf) -> tuple[Floats, Floats]:
-        """Each component's time of failure (infinite if after `until`), and the age that it has reached.
+    def run(self, lives: Floats, strikes: Floats) -> tuple[Floats, Floats, Floats]:
+        """When each component fails, and when its service begins and ends (both 0 if it never serves).
 
         Arrays are `components` × systems. A component fails when its age reaches its entry of `lives`, or
-        at the time in `strikes` if that is sooner.
+        at the time in `strikes` if that is sooner. Members are called on in order, each at the next vacancy.
         """
-        now, ages, times = np.zeros(lives.shape[1]), np.zeros(lives.shape), np.full(lives.shape, np.inf)
-        for _ in range(len(lives)):
-            up = times == np.inf
-            paces = self._paces(up) * up
-            worn_out = now + np.where(lives > ages, (lives - ages) / paces, 0.0)
-            due = np.where(up, np.minimum(worn_out, strikes), np.inf)
-            then = np.minimum(due.min(axis=0), until)
-            ages += product(paces, np.where(then > now, then - now, 0.0))
-            times, now = np.where(up & (due <= then), due, times), then
-            if (now == until).all():
-                break
-        return times, ages
+        times, starts, ends = np.empty((3, *lives.shape))
+        systems, vacancies, first = np.arange(lives.shape[1]), np.zeros((lives.shape[1], self.running)), 0
+        for member in self.members:
+            rows = slice(first, first := first + len(member))
+            life, strike, post = lives[rows], strikes[rows], vacancies.argmin(axis=1)
+            start = vacancies[systems, post]
+            if_idle = np.minimum(np.where(life > 0, life / self.idle_rate, 0.0), strike)
+            serves, worn_out = if_idle.min(axis=0) > start, life + (1 - self.idle_rate) * start
+            end = np.minimum(worn_out, strike).min(axis=0)
+            if_serving = np.minimum(
+                np.where(worn_out > end, end + (worn_out - end) / self.idle_rate, end), strike
+            )
+            times[rows] = np.where(serves, if_serving, if_idle)
+            starts[rows], ends[rows] = np.where(serves, start, 0.0), np.where(serves, end, 0.0)
+            vacancies[systems, post] = np.where(serves, end, start)
+        return times, starts, ends
 
 
 @dataclass(frozen=True)

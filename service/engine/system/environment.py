@@ -177,7 +177,7 @@ class SharedEnvironment(Conditions):
         if not steep.any():
             return panels
         recent = _lag_panels(owners[steep], longest_lags[steep], total_hazard[steep])
-        both = Panels(*map(np.concatenate, zip(panels, recent, strict=True)))
+        both = Panels._make(np.concatenate(pair) for pair in zip(panels, recent, strict=True))
         return both.take(both.owner.argsort(kind="stable"))
 
 

@@ -158,7 +158,8 @@ def _standby_ages(system: System, standby: Standby, given: Given) -> list[float]
         strikes = np.array(
             [[given.failed_at.get(place, 0.0) if place in failed else np.inf] for place in places]
         )
-        ages[places] = group.run(np.full(strikes.shape, np.inf), strikes, given.age)[1][:, 0]
+        _, starts, ends = np.minimum(group.run(np.full(strikes.shape, np.inf), strikes), given.age)[..., 0]
+        ages[places] = group.idle_rate * given.age + (1 - group.idle_rate) * (ends - starts)
     return [given.ages.get(place, age) for place, age in enumerate(ages.tolist())]
 
 
