@@ -85,11 +85,11 @@ def _packages(schedule: Schedule) -> Iterator[str]:
     tasks, count = sum(len(package.components) for package in schedule.packages), len(schedule.packages)
     if tasks > count:
         yield f"the {tasks:,} calendar tasks make {count:,} work package{'s' * (count > 1)}"
-    if schedule.problem.allowed and schedule.problem.choices:
-        proven = "no other combination of the listed intervals is better"
-        yield (
-            proven if schedule.found.proven else "this is the best combination found, and is not proven best"
-        )
+    problem = schedule.problem
+    if schedule.found.proven and problem.choices:
+        yield "no other combination of the listed intervals is better"
+    elif (problem.allowed and problem.choices) or problem.is_calendar.sum() > 1:
+        yield "this is the best combination found, and is not proven best"
 
 
 def _saving(schedule: Schedule) -> Iterator[str]:

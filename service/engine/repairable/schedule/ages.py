@@ -22,6 +22,8 @@ _STEPS = np.array([(1, 1), (0.5, 1), (1, 0.5), (0.25, 1), (1, 0), (0.25, 0), (0.
 COARSE_TOLERANCE, FINE_TOLERANCE, MOST_STEPS = 1e-7, 1e-13, 80
 # A fine response looks this many positions each way, and then ever closer around the best.
 _ZOOMS = np.outer(1.5 / 8.0 ** np.arange(6), np.linspace(-1, 1, 17))
+# Near a fork between equal and lopsided optima, a fine descent crawls. After a few steps it gathers momentum.
+PLAIN_STEPS, MOMENTUM = 6, 0.9
 STARTS, POLISHED, MOST_ROUNDS = 16, 6, 4
 # Local optima within this share of the best on the grid are polished too.
 RIVAL = 2e-3
@@ -134,7 +136,8 @@ class AgeSearch:
         now = self._visit(positions, fine)
         losses, levels = goal.loss(now.cost, now.down), np.zeros(positions.shape[1], int)
         active: Integers = np.arange(losses.size)
-        for _ in range(steps):
+        drifts = np.zeros(positions.shape)
+        for step in range(steps):
             own = Standing(*(field[..., active] for field in now))
             prices, here = self._prices(goal, own), positions[:, active]
             targets, scores = self._respond_nearby(prices, here) if fine else self._respond(prices)
@@ -148,14 +151,21 @@ class AgeSearch:
             way, share = _STEPS[:, levels[active]]
             moving = (self._generator.random(gains.shape) < share) & (gains > 0)
             moving[gains.argmax(axis=0), np.arange(active.size)] = True
-            moves = moving * way * (targets - here)
-            tried = np.minimum(here + (moves if fine else np.sign(moves) * np.ceil(abs(moves))), self._ends)
+            moves, coasting = (
+                moving * way * (targets - here) + drifts[:, active],
+                drifts[:, active].any(axis=0),
+            )
+            tried = (here + (moves if fine else np.sign(moves) * np.ceil(abs(moves)))).clip(0.0, self._ends)
             there = self._visit(tried, fine)
             found = goal.loss(there.cost, there.down)
             better = found < losses[active]
             # A step that gains little of what it promised has overshot.
             ample = found < losses[active] - 0.3 * way * (gains * moving).sum(axis=0)
-            levels[active] = np.maximum(levels[active] + np.where(ample, -1, ~better | (way == 1)), 0)
+            levels[active] = np.maximum(
+                levels[active] + np.where(ample, -1, ~better | (way == 1)) * ~coasting, 0
+            )
+            if fine and step >= PLAIN_STEPS:
+                drifts[:, active] = MOMENTUM * moves * better
             taken = active[better]
             positions[:, taken], losses[taken] = tried[:, better], found[better]
             for field, new in zip(now, there, strict=True):

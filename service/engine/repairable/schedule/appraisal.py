@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...arrays import Floats, quiet
-from .problem import MARGIN, Appraisal, Goal, Problem
+from .problem import Appraisal, Goal, Problem
 
 # Within this share of the best loss, a value is near optimal.
 NEAR = 0.01
@@ -21,7 +21,7 @@ def _excess(goal: Goal, now: Floats, figures: Floats) -> Floats:
     """Above 0 for figures that lose more than 1%, or miss a target that `now` meets."""
     best = goal.loss(*now[:, None])[0]
     excess: Floats = (goal.loss(*figures) - (1 + NEAR) * best) / (best or 1.0)
-    if now[1] <= goal.most_downtime * (1 + MARGIN):
+    if goal.is_met(now[1]):
         excess = np.maximum(excess, figures[1] / goal.most_downtime - 1)
     elif goal.objective == "cost":
         return _excess(Goal("availability"), now, figures)

@@ -17,7 +17,7 @@ from .base_interval import BaseSearch
 from .judge import Judge, SharedCourses
 from .menu import Menu, offers
 from .packing import OPERATIONS, appraise, pack
-from .pricing import Metered
+from .pricing import Metered, unreported
 from .problem import Appraisal, Found, Problem
 from .steady_model import SteadyModel
 from .target import best_values
@@ -28,7 +28,8 @@ def best_schedule(problem: Problem) -> Found:
     plant, choices = problem.plant, len(problem.choices)
     if not choices:
         return Found(np.empty(0), Appraisal.unknown(0), proven=True)
-    function = Metered(system_function(plant, may_differ=choices > 1))
+    with unreported():
+        function = Metered(system_function(plant, may_differ=choices > 1))
     if problem.allowed:
         return _from_list(problem, function, problem.allowed)
     has_calendars = any(isinstance(part.maintenance.policy, Calendar) for part in plant.parts)
@@ -100,7 +101,8 @@ class _Mixed:
         problem = self._problem.only(~self._calendars, values)
         plant = problem.plant_with(values[~self._calendars])
         solver = LongRunSolver(plant, self._function, self._courses)
-        figures = LongRun.priced(plant, solver.rates())
+        with unreported():
+            figures = LongRun.priced(plant, solver.rates())
         held_cost = float(np.delete(figures.part_cost_rate, problem.rows).sum()) + figures.cost_rates.visit
         return AgeSearch(SteadyModel(problem, self._function, solver.profile(), held_cost))
 
@@ -118,7 +120,7 @@ class _Mixed:
                 values = self._values.copy()
                 values[calendars] = intervals
                 ages = self._age_search(values)
-                with work.stage(0.0, 0.0):
+                with unreported():
                     found = best_values(ages, values[~calendars], explores=False)
                 ranks[key] = float(goal.rank(*ages.standing(ages.positions(found))[:2])[0])
             return ranks[key]

@@ -11,7 +11,7 @@ from ..courses import Course, Courses
 from ..exact import exact_long_run
 from ..plant import Part
 from ..policies import parameter_of
-from .pricing import Metered
+from .pricing import Metered, unreported
 from .problem import MISSED, Problem
 
 # Operations for one part's share of a judgement, beyond the passes over the structure.
@@ -44,7 +44,8 @@ class Judge:
             before = self.function.spent
             self.function.spent += PART_COST * (2 + int(self.problem.is_calendar.sum()))
             try:
-                found = exact_long_run(self.problem.plant_with(values), self.function, self.courses)
+                with unreported():
+                    found = exact_long_run(self.problem.plant_with(values), self.function, self.courses)
                 self._figures[key] = np.array([found.cost_rate, found.unavailability])
             except (NoFormula, LimitExceeded):
                 self._figures[key] = np.full(2, MISSED)

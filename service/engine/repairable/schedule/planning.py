@@ -53,8 +53,7 @@ class Schedule:
     @property
     def feasible(self) -> bool:
         """Whether the target is met, if there is one."""
-        target = self.problem.goal.min_availability
-        return target is None or self.figures.unavailability <= (1 - target) * (1 + 1e-9)
+        return self.problem.goal.is_met(self.figures.unavailability)
 
     @property
     def saving(self) -> float | None:
@@ -154,5 +153,4 @@ def _retuned(problem: Problem, values: Floats, simulated: float) -> Floats:
     )
     if goal.min_availability:
         goal = replace(goal, min_availability=max(1 - goal.most_downtime / ratio / CLOSE, 0.0))
-    with work.stage(0.0, 0.0):
-        return best_schedule(replace(problem, plant=plant, goal=goal)).values
+    return best_schedule(replace(problem, plant=plant, goal=goal)).values

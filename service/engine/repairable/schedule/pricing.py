@@ -9,6 +9,7 @@ c_failure B_i. The sum is the derivative of B_i along w, which one pass gives fo
 """
 
 from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,11 @@ COMPLEX_STEP = 1e-170
 LAYER_COST = 20 * work.PYTHON_STEP
 
 
+def unreported() -> AbstractContextManager[None]:
+    """Around one of a search's many small steps, whose own progress says nothing of the search's."""
+    return work.stage(0.0, 0.0)
+
+
 class Metered(SystemFunction):
     """Counts the operations spent, so that a search is bounded by its work and not by a clock."""
 
@@ -33,7 +39,8 @@ class Metered(SystemFunction):
 
     def at(self, up: Numbers, down: Numbers, careful: bool = False) -> SystemState:
         self.spent += self.cost * up.shape[1] * (1 + np.iscomplexobj(up)) + LAYER_COST * (len(up) + 10)
-        return self._function.at(up, down, careful)
+        with unreported():
+            return self._function.at(up, down, careful)
 
 
 class Priced(NamedTuple):

@@ -15,8 +15,8 @@ from ..steady import final_hazard
 
 # Multiplies the downtime of a schedule that misses the target, so that it ranks after all that meet it.
 MISSED = 1e150
-# A search stays this share inside the target, so that rounding cannot put its answer outside.
-MARGIN = 1e-9
+# A search stays inside the target by this share of the downtime, or by the rounding of an availability.
+MARGIN, ROUNDING = 1e-9, 1e-15
 # A task must lower the loss by this share to be worth listing.
 LEAST_GAIN = 1e-9
 
@@ -46,7 +46,14 @@ class Goal:
     @property
     def most_downtime(self) -> float:
         """The greatest unavailability that a search may accept."""
-        return (1 - self.min_availability) * (1 - MARGIN) if self.min_availability else math.inf
+        if not self.min_availability:
+            return math.inf
+        most = 1 - self.min_availability
+        return most - max(MARGIN * most, min(ROUNDING, most / 1000))
+
+    def is_met(self, down: float) -> bool:
+        """Whether this unavailability meets the target, if there is one."""
+        return bool(down <= 1 - (self.min_availability or 0.0))
 
     def relaxed(self, multiplier: float = 0.0) -> Self:
         """The goal with a price in place of its target."""

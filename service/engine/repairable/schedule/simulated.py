@@ -18,6 +18,7 @@ from ..events.long_run import EVENTS_PER_SAMPLE, watch
 from ..events.simulator import Simulator
 from .menu import offers
 from .multiples import as_multiples, multiples_of, shortened
+from .pricing import unreported
 from .problem import Appraisal, Found, Problem
 from .ranges import grids, typical_life
 
@@ -57,7 +58,9 @@ class SimulatedSearch:
         """`retuned` gives the best values for independent parts whose downtime is scaled to match the
         simulated unavailability of some values."""
         for _ in range(2):
-            if not self._try(retuned(self._values, self._histories(self._values)[1].mean())):
+            with unreported():
+                values = retuned(self._values, self._histories(self._values)[1].mean())
+            if not self._try(values):
                 break
         with work.stage(0.0, 0.85):
             for factor in FACTORS[:1] if self._problem.allowed else FACTORS:

@@ -13,6 +13,7 @@ from scipy import optimize
 from ... import work
 from ...arrays import Floats
 from .ages import AgeSearch
+from .pricing import unreported
 from .problem import Goal
 from .ranges import POINTS
 
@@ -82,7 +83,7 @@ class _Bracket:
     def _excess(self, level: float) -> float:
         """By how much the best schedule at this multiplier misses the target, on a log scale."""
         if level not in self._excesses:
-            with work.stage(0.0, 0.0):
+            with unreported():
                 best = self._search.settle(self._goal.relaxed(math.exp(level)), self._sides)[:, :1]
             down = self._search.standing(best).down[0]
             self._excesses[level] = excess = math.log(max(down / self._goal.most_downtime, 1e-300))
