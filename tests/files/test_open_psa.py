@@ -136,6 +136,12 @@ def test_a_built_in_model_beside_a_part_that_is_never_repaired(built_in, expecte
         assert codes(answer) == ["maintenance_needed", "never_repaired"]
     else:
         assert unreliability(answer, 500) == pytest.approx(expected, rel=1e-12)
+    faster = read_model(either(tag(*built_in, tag("div", tag("mul", 8, NOW), 2))), None)
+    if faster.maintenance:
+        found = ask("availability", system=faster.system, maintenance=faster.maintenance, times=[125])
+        assert 1 - found.point_availability[0] * math.exp(-0.05) == pytest.approx(expected, rel=1e-6)
+    else:
+        assert 1 - (1 - unreliability(faster, 125)) * math.exp(-0.05) == pytest.approx(expected, rel=1e-12)
     own_time = read_model(either(tag(*built_in, 500), tag("exponential", 1e-4, NOW)), None)
     assert unreliability(own_time, 500) == pytest.approx(expected, rel=1e-12)
     assert (own_time.mission_time, codes(own_time)) == (None, ["own_time"])

@@ -46,9 +46,10 @@ class FailureModel(NamedTuple):
 
 
 class MissionTime(NamedTuple):
-    """The value of <system-mission-time>."""
+    """A multiple of <system-mission-time>."""
 
     element: Element
+    factor: float = 1.0
 
 
 Value = float | FailureModel | MissionTime
@@ -183,6 +184,8 @@ class Expressions:
                 return _written_number(element)
             case tag if tag in _ARGUMENTS:
                 return self._failure_model(element, operands)
+            case "mul" | "div" if scaled := _scaled_time(element, operands):
+                return scaled
         if element.tag in _MEANS:
             self._deviates.append(element)
         numbers = [_as_number(operand) for operand in operands]
@@ -205,7 +208,24 @@ class Expressions:
             positive = meaning in ("the scale", "the shape", "the test interval")
             if number < 0 or (positive and not number) or (meaning.endswith("demand") and number > 1):
                 raise element.refusal(f"In {element}, {meaning} cannot be {number:g}. Mend it.")
+        if isinstance(clock := operands[-1], MissionTime):
+            # On a clock that runs faster, rates are higher and times shorter.
+            for place, meaning in enumerate(_ARGUMENTS[element.tag][:-1]):
+                if meaning.endswith("rate"):
+                    numbers[place] *= clock.factor
+                elif not meaning.endswith(("shape", "demand")):
+                    numbers[place] /= clock.factor
         return FailureModel(element, tuple(numbers), time)
+
+
+def _scaled_time(element: Element, operands: Sequence[Value]) -> MissionTime | None:
+    """The mission time multiplied or divided by positive numbers, if that is what the operands make."""
+    clocks = [operand for operand in operands if isinstance(operand, MissionTime)]
+    if len(clocks) != 1 or (element.tag == "div" and operands[0] is not clocks[0]):
+        return None
+    numbers = [clocks[0].factor if operand is clocks[0] else _as_number(operand) for operand in operands]
+    factor = _ARITHMETIC[element.tag](*numbers) if min(numbers) > 0 else 0.0
+    return clocks[0]._replace(factor=factor) if 0 < factor < math.inf else None
 
 
 def _written_number(element: Element) -> float:
