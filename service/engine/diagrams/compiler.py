@@ -72,7 +72,7 @@ def substitute_modules(size: int, modules: Modules) -> tuple[list[int], NodeTabl
     From the top down, each node that asks about a module is replaced by a copy of that module's diagram,
     whose terminals are the node's two children.
     """
-    top = next(reversed(modules))
+    *_, top = modules
     nodes: dict[int, int] = {}
     for number, (variables, table, _) in modules.items():
         widths = np.diff(table.starts).tolist()

@@ -101,8 +101,8 @@ def _descend_compiled(
     room, weights = np.empty((2, channels, bands.widest), reached.dtype), flows.astype(reached.dtype, "C")
     ends = bands.starts[-3:] - bands.starts[-3]
     for column in range(columns):
-        own = (array[..., column].astype(reached.dtype, "C") for array in (chances, density))
-        descend(bands, *own, weights, room)
+        own, rates = (array[..., column].astype(reached.dtype, "C") for array in (chances, density))
+        descend(bands, own, rates, weights, room)
         for terminal, fewest in enumerate(bands.fewest[-2:]):
             band = room[len(layers) % 2, :, ends[terminal] : ends[terminal + 1]]
             reached[terminal, :, fewest : fewest + band.shape[1], column] = band

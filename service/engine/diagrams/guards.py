@@ -9,9 +9,7 @@ SIMPLIFY = "Simplify the structure, or use method 'simulation' where the route h
 
 def check_nodes(nodes: float) -> None:
     """Refuse a diagram past the node limit."""
-    work.limits().check(
-        "max_diagram_nodes", nodes, "decision diagram nodes by estimate", SIMPLIFY, STRUCTURE
-    )
+    work.limits().check("max_diagram_nodes", nodes, "decision diagram nodes by estimate", SIMPLIFY, STRUCTURE)
 
 
 def too_many_nodes() -> LimitExceeded:

@@ -58,7 +58,7 @@ def growing(first: int, most: int) -> list[int]:
 
 def export(depth: int, terminals: Sequence[Function], roots: Sequence[Function]) -> tuple[NodeTable, Indices]:
     """The functions as one table, and their nodes in it. `terminals` become its first two nodes."""
-    nodes = list(dict.fromkeys([*terminals, *roots]))
+    nodes: list[BDDFunction | ZBDDFunction] = list(dict.fromkeys([*terminals, *roots]))
     numbers = {node: number for number, node in enumerate(nodes)}
     levels, children = [depth, depth], [FAILED, FAILED, WORKS, WORKS]
     for node in nodes:

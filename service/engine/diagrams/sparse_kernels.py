@@ -15,7 +15,7 @@ from .layers import Indices
 
 
 class Matrix(NamedTuple):
-    """Compressed sparse rows. `starts` and `entries` may run on past the last row."""
+    """Compressed sparse rows."""
 
     rows: int
     columns: int
@@ -47,7 +47,7 @@ class PublicKernels:
 
     def _sparse(self, matrix: Matrix, transposed: bool) -> csr_array:
         rows, columns, starts, links, entries = matrix
-        sparse = csr_array((entries[: len(links)], links, starts[: rows + 1]), (rows, columns), copy=True)
+        sparse = csr_array((entries, links, starts), (rows, columns), copy=True)
         return csr_array(sparse.T) if transposed else sparse
 
 

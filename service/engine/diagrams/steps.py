@@ -1,8 +1,7 @@
 """What the passes over a diagram share: adding up rows, chunks of columns, and checkpointing."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,11 +29,6 @@ class ImportancePass(NamedTuple):
     fails_if_up: Numbers | None
 
 
-@lru_cache(maxsize=32)
-def _unit_columns(bits: int, dtype: np.dtype[Any]) -> tuple[Indices, Numbers]:
-    return np.arange(2**bits + 1, dtype=np.int32), np.ones(2**bits, dtype)
-
-
 def scatter(layer: Layer, branches: Numbers, total: Numbers | None = None) -> Numbers:
     """Add up at each child what reaches it. `branches` is (up or down) × nodes × anything.
 
@@ -45,7 +39,7 @@ def scatter(layer: Layer, branches: Numbers, total: Numbers | None = None) -> Nu
     rows = branches.reshape(*layer.children.shape, -1)
     if total is None:
         total = np.zeros((layer.below, *branches.shape[2:]), branches.dtype)
-    starts, ones = _unit_columns(max(count.bit_length(), 12), branches.dtype)
+    starts, ones = np.arange(count + 1, dtype=np.int32), np.ones(count, branches.dtype)
     matrix = Matrix(count, layer.below, starts, layer.children.ravel(), ones)
     KERNELS.add_product(matrix, True, rows.shape[2], rows.ravel(), total.ravel())
     return total
@@ -59,7 +53,7 @@ def add_rows(total: Numbers, links: Indices, factors: Numbers, rows: Numbers, ga
     count, length = links.size, rows.shape[-1]
     entries = np.empty(links.shape, total.dtype)
     entries[...] = factors
-    starts, _ = _unit_columns(max(count.bit_length(), 12), total.dtype)
+    starts = np.arange(count + 1, dtype=np.int32)
     matrix = Matrix(count, (rows if gather else total).size // length, starts, links.ravel(), entries.ravel())
     KERNELS.add_product(matrix, not gather, length, rows.ravel(), total)
 

@@ -62,7 +62,8 @@ def _probabilities(
     for number, (variables, table, _) in modules.items():
         chances[number] = np.array([state[variable] for variable in variables])
         state[number] = table_passes.probabilities(table, chances[number])[[WORKS, FAILED]]
-    around = {next(reversed(modules)): np.ones(up.shape[1], dtype)}
+    *_, top = modules
+    around = {top: np.ones(up.shape[1], dtype)}
     for number, module in reversed(list(modules.items())):
         around.update(
             zip(module.variables, around[number] * completions[number](chances[number]), strict=True)

@@ -14,6 +14,8 @@ from overhaul.engine.errors import LimitExceeded
 from tests.support.calls import ask, codes, refused
 from tests.support.oracles import build, grid
 
+WEAR = {"type": "weibull", "shape": 2.5, "scale": 1000}
+
 
 def layered_tree(seed, gates=60):
     """Each gate has events of its own, and shares some events and gates with its neighbours."""
@@ -100,3 +102,31 @@ def test_components_come_depth_first_and_those_of_stray_gates_are_irrelevant():
     gates = {"stray": {"or": ["d"]}, "inner": {"and": ["b", "a"]}, "top": {"or": ["inner", "c"]}}
     answer = ask("signature", system={"structure": {"type": "fault_tree", "top": "top", "gates": gates}})
     assert (answer.components, codes(answer)) == (["b", "a", "c", "d"], ["irrelevant_component"])
+
+
+@pytest.mark.parametrize(
+    ("route", "more", "figure"),
+    [
+        ("reliability", {"times": [500]}, "mttf"),
+        ("reliability", {"times": [500], "method": "simulation", "samples": 2000}, "mttf"),
+        ("plan", {"costs": {"preventive": 1, "failure": 9}}, "summary"),
+        ("availability", {"maintenance": {"durations": {"failure": 50}}}, "unavailability"),
+        ("signature", {}, "fractions"),
+    ],
+)
+def test_routes_answer_for_a_tree_as_for_the_same_blocks(route, more, figure):
+    gates = {
+        "top": {"and": ["train A", "train B"]},
+        "train A": {"or": ["pump A", "no power"]},
+        "train B": {"or": ["pump B", "no power"]},
+        "no power": {"and": ["grid", "diesel"]},
+    }
+    trains = [{"series": [pump, {"parallel": ["grid", "diesel"]}]} for pump in ("pump A", "pump B")]
+    tree, blocks = (
+        getattr(ask(route, system={"structure": structure, "lifetime": WEAR}, **more), figure)
+        for structure in (
+            {"type": "fault_tree", "top": "top", "gates": gates},
+            {"type": "blocks", "root": {"parallel": trains}},
+        )
+    )
+    assert tree == (pytest.approx(blocks, rel=1e-12) if isinstance(blocks, float) else blocks)
