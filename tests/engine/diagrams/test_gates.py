@@ -108,7 +108,7 @@ def test_components_come_depth_first_and_those_of_stray_gates_are_irrelevant():
     ("route", "more", "figure"),
     [
         ("reliability", {"times": [500]}, "mttf"),
-        ("reliability", {"times": [500], "method": "simulation", "samples": 2000}, "mttf"),
+        ("reliability", {"times": [500], "method": "simulation", "simulation": {"samples": 2000}}, "mttf"),
         ("plan", {"costs": {"preventive": 1, "failure": 9}}, "summary"),
         ("availability", {"maintenance": {"durations": {"failure": 50}}}, "unavailability"),
         ("signature", {}, "fractions"),
