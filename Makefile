@@ -11,7 +11,7 @@ run: install
 	@exec $(BIN)/overhaul serve $(ARGS)
 
 test: develop
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -rfEs $(ARGS)
 
 # The peers get an environment of their own. Suites go in ARGS, as in: make bench ARGS="units serving"
 bench: .venv-bench/installed

@@ -15,6 +15,7 @@ from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullFormatter
 
 from ..engine.arrays import Floats
@@ -62,12 +63,21 @@ def draw_svg(chart: Chart, result: Result) -> bytes:
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=(WIDTH, 4.5), layout="constrained")
         title = textwrap.fill(plain(chart(figure, result), 400), 88)
-        figure.suptitle(title, x=0.012, ha="left", fontsize=11)
-        if foot := _foot(result):
-            figure.supxlabel(plain(foot, 115), x=0.012, ha="left", size=8, color=RED)
+        head = figure.suptitle(title, x=0.012, ha="left", fontsize=11)
+        words = plain(_foot(result), 115)
+        foot = figure.supxlabel(words, x=0.012, ha="left", size=8, color=RED) if words else None
         page = io.BytesIO()
         figure.savefig(page, format="svg", metadata={"Title": title, "Date": None, "Creator": None})
-    return page.getvalue()
+        view = _plot_view(figure, head, foot)
+    return page.getvalue().replace(b"</svg>", view.encode() + b"\n</svg>")
+
+
+def _plot_view(figure: Figure, head: Text, foot: Text | None) -> str:
+    """The SVG view `#plot`, which leaves out the title and the foot, for a page that words those itself."""
+    width, height = 72 * figure.get_size_inches()
+    top = height - head.get_window_extent(dpi=72).y0
+    bottom = height - (foot.get_window_extent(dpi=72).y1 if foot else 0)
+    return f' <view id="plot" viewBox="0 {top + 1:.0f} {width:.0f} {bottom - top - 2:.0f}"/>'
 
 
 def _foot(result: Result) -> str:
