@@ -18,7 +18,8 @@ class ComponentImportance(Answer):
     """The component."""
     birnbaum: float | None
     """Q given that it is failed, less Q given that it works. For an independent component, the probability
-    that the system works with it and fails without it."""
+    that the system works with it and fails without it. In a standby group, Q with it out of service from
+    the start, less Q if it never fails."""
     criticality: float | None
     """The probability that it is failed and critical, given that the system is failed: q × birnbaum / Q."""
     improvement_potential: float | None

@@ -1,4 +1,4 @@
-"""Laws and systems in 40-digit arithmetic, straight from their definitions, and random systems to try."""
+"""Distributions and systems in 40-digit arithmetic, from their definitions, and random systems to try."""
 
 import random
 
@@ -164,7 +164,7 @@ def random_system(seed, identical=False, memoryless=False, most=6):
 
 
 def tied(system, kind):
-    """The system under one of the laws of failures."""
+    """The system under one of the kinds of dependence."""
     size = len(system["components"])
     fgm = {"dependence": {"type": "fgm", "theta": 0.9 / (size - 1)}}
     severe = {"onset": weibull(1.5, 60), "severe": weibull(2, 50)}

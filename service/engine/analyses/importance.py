@@ -1,9 +1,11 @@
 """Which components matter: the importance measures, exact or simulated.
 
 Q(i failed) and Q(i perfect) are the system's unreliability given that component i is failed, and that it
-works. For an independent component these are Q with its reliability set to 0 and to 1.
+works. For an independent component these are Q with its reliability set to 0 and to 1. For one in a standby
+group they come from `interventions`.
 """
 
+from itertools import count
 from typing import NamedTuple, assert_never
 
 import numpy as np
@@ -26,6 +28,7 @@ from ..system.description import Copula, LoadSharing
 from ..system.situation import Situation
 from .cautions import UNCONVERGED, cautions
 from .component_states import ConditionalRisks, exact_risks, failed_cut_sets
+from .interventions import errors_of_changes, measures_of_changes, risks_with_changes, standby_places
 from .method import Method, by_method
 
 _NO_RISK = Notice(
@@ -94,7 +97,7 @@ def importance_report(
         report = by_method(
             method,
             lambda: _exact(situation, time, structural, unions),
-            lambda: _simulated(Simulator(situation, sampling or Sampling()), time, structural, unions),
+            lambda: _simulated(situation, sampling or Sampling(), time, structural, unions),
             notices,
         )
     notices += report.notices
@@ -137,11 +140,17 @@ def _exact(
         risks = exact_risks(situation, model, time)
         cut = failed_cut_sets(situation, model, unions, time) if unions else None
     notices = [_NO_RISK] * (not risks.unreliability) + [_NO_CUT_SETS] * (cut is None)
-    with work.stage(0.2, 1.0):
+    with work.stage(0.2, 0.5):
+        changed = risks_with_changes(
+            situation, lambda other: diagram_model(other).life_rows(np.array([time]), 0.0, False)[1, 0]
+        )
+    of_risk = _from_risks(risks)
+    of_risk[:, standby_places(situation)] = measures_of_changes(float(risks.unreliability), changed)
+    with work.stage(0.5, 1.0):
         fatal = _barlow_proschan(model, situation, notices) if _all_age(situation) else undefined
     shares = undefined if cut is None else cut / risks.unreliability
     shares = shares if situation.improper else np.minimum(shares, 1.0)
-    measures = Importances._make([*_from_risks(risks), structural, fatal, shares])
+    measures = Importances._make([*of_risk, structural, fatal, shares])
     return ImportanceReport(measures, float(risks.reliability), float(risks.unreliability), notices)
 
 
@@ -168,23 +177,45 @@ def _barlow_proschan(model: NonIdenticalModel, situation: Situation, notices: li
 
 
 def _simulated(
-    simulator: Simulator, time: float, structural: Floats, unions: CutSetUnions | None
+    situation: Situation, sampling: Sampling, time: float, structural: Floats, unions: CutSetUnions | None
 ) -> ImportanceReport:
-    tally, samples = tally_components(simulator, time, unions), simulator.samples
+    simulator, places = Simulator(situation, sampling), standby_places(situation)
+    samples, runs, seeds = simulator.samples, 1 + 2 * len(places), count(sampling.seed + 1)
+    work.limits().check(
+        "max_simulated_lives",
+        runs * samples * simulator.size,
+        "simulated lives",
+        "Lower `simulation.samples`.",
+        ("simulation", "samples"),
+    )
+
+    def risk_of(other: Situation) -> float:
+        chunks = Simulator(other, Sampling(samples, next(seeds)))
+        return sum(int((histories.life <= time).sum()) for histories in chunks) / samples
+
+    with work.stage(0.0, 1 / runs):
+        tally = tally_components(simulator, time, unions)
+    with work.stage(1 / runs, 1.0):
+        risk, changed = tally.failures / samples, risks_with_changes(situation, risk_of)
+    of_risk, risk_errors = _from_risks(_sampled_risks(tally.states)), _delta_errors(tally)
+    of_risk[:, places] = measures_of_changes(risk, changed)
+    risk_errors[:, places] = errors_of_changes(
+        risk, changed, lambda share: share_error(share * samples, samples)
+    )
     undefined, failures = np.full(structural.size, np.nan), np.array(tally.failures, float)
-    fatal = tally.fatal if _all_age(simulator.situation) else undefined
+    fatal = tally.fatal if _all_age(situation) else undefined
     cut = undefined if tally.in_failed_cut is None else tally.in_failed_cut
-    measures = [*_from_risks(_sampled_risks(tally.states)), structural, fatal / samples, cut / failures]
+    measures = [*of_risk, structural, fatal / samples, cut / failures]
     errors = [
-        *_delta_errors(tally),
+        *risk_errors,
         0 * structural,
         share_error(fatal, samples),
         share_error(cut, tally.failures),
     ]
     return ImportanceReport(
         Importances._make(measures),
-        1 - tally.failures / samples,
-        tally.failures / samples,
+        1 - risk,
+        risk,
         [_FEW_FAILURES] * (tally.failures < FEW) + [_NO_CUT_SETS] * (tally.in_failed_cut is None),
         Importances._make(np.where(np.isfinite(measures), errors, np.nan)),
         float(share_error(failures, samples)),

@@ -1,1 +1,1 @@
-"""A structure joined to a law of component failures."""
+"""Exact models of a system's life: by its signature, its decision diagram or a Markov chain."""

@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import takewhile
 
 import numpy as np
 from scipy import special
@@ -129,7 +130,10 @@ class ColdQueue(GroupStates):
 
     def __init__(self, group: StandbyGroup, lifetimes: Sequence[Lifetime], start: Booleans) -> None:
         self.places, self._lifetimes = list(group.components), lifetimes
-        self._members = [member for member in group.members if start[list(member)].all()]
+        whole = (member for member in group.members if start[list(member)].all())
+        # Only the parts that can fail matter, and the queue stops at a member that has none.
+        mortal = (tuple(place for place in member if lifetimes[place].constant_rate != 0) for member in whole)
+        self._members = list(takewhile(bool, mortal))
         _check_queue([[lifetimes[place] for place in member] for member in self._members])
         # For each state: the components that have failed, and its probability followed by its rates.
         self._states = list(self._following((), None, ()))

@@ -1,1 +1,1 @@
-"""Seeded Monte Carlo for every structure and law of failures."""
+"""Seeded Monte Carlo for every structure and kind of dependence."""

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from tests.support.calls import ask, codes
-from tests.support.reference import Enumerated, exponential, own_distributions, weibull, within_noise
+from tests.support.reference import Enumerated, exponential, gamma, own_distributions, weibull, within_noise
 
 CUTS = [[1, 2], [3, 4], [1, 5, 4], [2, 5, 3]]
 BRIDGE = {
@@ -104,3 +104,15 @@ def test_a_state_that_cannot_occur_gives_null_and_says_so():
     answer = ask("importance", system=BRIDGE | CAUSES, time=0)
     defined = {part.name for part in answer.components if not math.isnan(part.birnbaum)}
     assert defined == {"3"} and {"undefined_condition", "no_risk"} <= set(codes(answer))
+
+
+@pytest.mark.parametrize("lifetime", [exponential(0.01), gamma(2, 50)])
+def test_a_standby_component_is_ranked_by_taking_it_out_and_by_making_it_perfect(lifetime):
+    """Without either of a cold pair the other runs alone, and with either perfect the pair cannot fail."""
+    system = {"structure": {"type": "parallel", "n": 2}, "lifetime": lifetime}
+    answer = ask("importance", system=system | {"standby": [{"members": [1, 2], "running": 1}]}, time=80)
+    alone = ask("reliability", system={"lifetime": lifetime}, times=[80]).unreliability[0]
+    for part in answer.components:
+        assert (part.birnbaum, part.criticality) == approx((alone, 1), rel=1e-8)
+        assert part.risk_achievement_worth == approx(alone / answer.unreliability, rel=1e-8)
+    assert [part.barlow_proschan for part in answer.components] == approx([0, 1])

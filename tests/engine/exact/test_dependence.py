@@ -245,7 +245,7 @@ def test_a_location_only_shifts_a_loaded_life():
     assert late.reliability == approx(plain.reliability, abs=1e-9) and late.mttf == approx(1e12)
 
 
-def test_equal_stage_rates_give_an_erlang_law():
+def test_equal_stage_rates_give_an_erlang_distribution():
     system = {
         "structure": k_out_of_n(3, 4),
         "lifetime": exponential(1),
