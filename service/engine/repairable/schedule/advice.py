@@ -150,7 +150,7 @@ def cautions(schedule: Schedule) -> Iterator[Notice]:
             f"The value for {_names(problem, hurried)} is only the shortest that was searched, since doing "
             "the task more often never hurts. Give the task its price and duration, or list `intervals`.",
         )
-    lies_failed = problem.by_choice(1.0 * (schedule.figures.part_availability[problem.rows] < 0.5)) > 0
+    lies_failed = problem.any_row(schedule.figures.part_availability[problem.rows] < 0.5)
     if (untested := np.flatnonzero(lies_failed & problem.is_test)).size:
         yield Notice(
             "tests_do_not_pay",

@@ -147,7 +147,8 @@ def _retuned(problem: Problem, values: Floats, simulated: float) -> Floats:
     down = solve_exactly(problem.plant_with(values), None, None).figures.long_run.unavailability
     if not (down and simulated) or 1 / CLOSE < simulated / down < CLOSE or goal.objective != "cost":
         return values
-    ratio = simulated / down
+    if (ratio := simulated / down) > 1 and not goal.is_met(down):
+        return values
     plant = replace(
         problem.plant, prices=SystemPrices(ratio * prices.downtime, ratio * prices.failure, prices.visit)
     )

@@ -122,6 +122,10 @@ class Problem:
             return by_row
         return np.add.reduceat(by_row, self.sizes.cumsum() - self.sizes, axis=0)
 
+    def any_row(self, holds: Booleans) -> Booleans:
+        """Whether something holds for any of each choice's rows."""
+        return self.by_choice(holds.astype(np.float64)) > 0
+
     def parts(self, choice: int) -> list[Part]:
         return [self.plant.parts[place] for place in self.places[choice]]
 

@@ -130,11 +130,14 @@ class _Bracket:
                 )
             return known[logs.tobytes()]
 
+        def loss(logs: Floats) -> tuple[float, Floats]:
+            return figures(logs)[0][0], figures(logs)[1][0]
+
         found = optimize.minimize(
-            lambda logs: figures(logs)[0][0],
+            loss,
             np.log(values[free]),
-            jac=lambda logs: figures(logs)[1][0],
-            bounds=optimize.Bounds(*np.log(search.bounds[free]).T),
+            jac=True,
+            bounds=np.log(search.bounds[free]).tolist(),
             constraints=optimize.NonlinearConstraint(
                 lambda logs: figures(logs)[0][1], 0.0, np.inf, lambda logs: figures(logs)[1][1:]
             ),

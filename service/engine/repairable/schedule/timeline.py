@@ -21,6 +21,8 @@ from ..policies import Duration
 
 # A longer common period is cut short at this many tasks.
 MOST_TASKS = 50_000
+# A calendar this many times slower than the quickest is taken at its mean throughout.
+SLOWEST = 20_000
 # Cells after each visit, at most and at least: even ones, and those that end with a stop.
 MOST_CUTS, FEWEST_CUTS = 12, 4
 # The cumulative hazards at which a stop of random length is cut.
@@ -38,12 +40,14 @@ class Timeline:
             self.is_whole, self.weights, self.visit_rates = True, np.ones(1), np.zeros(0)
             return
         period = common_period({each.interval for each in rounds})
+        shortest = min(each.interval for each in rounds)
+        rounds = [each for each in rounds if each.interval <= SLOWEST * shortest]
         longest = max(each.interval for each in rounds)
         turns = int(MOST_TASKS / sum(float(longest / each.interval) for each in rounds))
         span = min(period, max(turns, 1) * longest)
         tasks = sum(each.count(span) for each in rounds)
-        cure = "Allow intervals that are closer together."
-        work.limits().check("max_curve_points", 10 * tasks, "values", cure, ("intervals",))
+        cure = "Give fewer distinct offsets, or list `intervals` that are closer together."
+        work.limits().check("max_curve_points", 10 * tasks, "values", cure, ("maintenance",))
         work.spend(100 * tasks)
         times, kinds = self._find_visits(rounds, span)
         counts = np.bincount(kinds)
@@ -51,7 +55,7 @@ class Timeline:
         cuts = int(np.clip(cells // (2 * times.size), FEWEST_CUTS, MOST_CUTS))
         kept = _some_of_each(kinds, counts, cells // (2 * cuts))
         self.is_whole = span == period and kept.size == times.size
-        even = np.linspace(0, float(min(each.interval for each in rounds)), cuts + 1)
+        even = np.linspace(0, float(shortest), cuts + 1)
         offsets = np.union1d(even, _ends_of(stops, cuts))
         edges = np.minimum(offsets, np.diff(times, append=times[0] + float(span))[kept, None])
         visit, cell = np.nonzero(np.diff(edges) > 1e-12 * float(span))
@@ -76,7 +80,7 @@ class Timeline:
 
     def due(self, each: Round) -> Booleans:
         """Whether the round is due at each kind of visit, whose rates are `visit_rates`."""
-        return self._due[each]
+        return self._due.get(each, np.zeros(self.visit_rates.size, bool))
 
     def means(self, cycle: Course, each: Round) -> tuple[Floats, float]:
         """A part's unavailability and failure rate in each cell, and its failure rate over all time."""
@@ -88,6 +92,8 @@ class Timeline:
             steps = np.maximum(rates @ _RULE.weights, 0.0) * np.diff(edges)
             self._totals[cycle, interval] = edges, np.hstack([np.zeros((2, 1)), steps.cumsum(axis=1)])
         edges, totals = self._totals[cycle, interval]
+        if each not in self._due:
+            return (totals[:, -1:] / interval).repeat(self.weights.size, axis=1), totals[1, -1] / interval
         starts = (self._starts - float(each.first)) % interval
         turns, ends = np.divmod(starts + self._widths, interval)
         rises = [

@@ -58,4 +58,4 @@ def _stands_still(problem: Problem, values: Floats) -> Booleans:
     if patched := [row for row, each in enumerate(policies) if isinstance(each, MinimalRepair)]:
         down = TaskRates([parts[row] for row in patched], 0.0).at(own[patched, None])[DOWN, :, 0]
         still[patched] |= down > 0.5
-    return problem.by_choice(still.astype(float)) > 0
+    return problem.any_row(still)

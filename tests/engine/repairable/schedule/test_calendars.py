@@ -153,3 +153,17 @@ def test_an_age_and_a_test_interval_are_chosen_together(most):
         lambda logs: figures(np.exp(logs))[0], [6, 5.5], method="SLSQP", constraints=target or (), tol=1e-9
     )
     assert answer.feasible and answer.cost_rate == pytest.approx(best.fun, rel=1e-4)
+
+
+def test_intervals_that_are_worlds_apart_are_each_near_their_own_best():
+    rates = {"1": 1e-2, "2": 1e-12}
+    lives = {name: {"lifetime": {"type": "exponential", "rate": rate}} for name, rate in rates.items()}
+    answer = ask(
+        "schedule",
+        system={"structure": {"type": "series", "n": 2}, "components": lives},
+        maintenance={"policy": {"type": "inspection"}, "costs": {"inspection": 1}},
+        costs={"downtime": 1e4},
+    )
+    # Each costs 1/τ + 10,000 λτ/2, to first order.
+    assert answer.cost_rate == pytest.approx(sum(math.sqrt(2e4 * rate) for rate in rates.values()), rel=1e-3)
+    assert intervals_of(answer)[1] > 1000 * intervals_of(answer)[0]
