@@ -16,9 +16,6 @@ from ..schemas.fleet import AssetPlan, FleetRequest, FleetResponse
 from .fleet_assets import FleetAssets
 from .operation import FileInput, Operation
 
-# The cost of waiting is taken over this share of a life's spread: more for a simulated life, which is rough.
-EXACT_MOMENT, SIMULATED_MOMENT = 1e-7, 0.1
-
 
 def fleet(request: FleetRequest) -> FleetResponse:
     """Plans every asset under the age policy, says when each is due, and ranks them by urgency.
@@ -44,12 +41,11 @@ def _response(assets: FleetAssets) -> FleetResponse:
     ages, due_in, size = solved.columns.ages, solved.due_in, solved.due_in.size
     rates, urgency = np.full(size, math.nan), np.zeros(size)
     if due_now.size:
-        is_exact = described.lives.samples[described.states.life] == np.inf
-        rates[due_now] = deferral_rates(described, np.where(is_exact, EXACT_MOMENT, SIMULATED_MOMENT))
+        rates[due_now] = deferral_rates(described)
         urgency[due_now] = urgencies(rates[due_now], described.classes.price[described.states.asset_class])
     overdue_by = np.maximum(ages - solved.best_age, 0.0)
     comparable = len(assets.time_units) <= 1
-    order = _by_urgency(due_in, urgency, overdue_by) if comparable else np.arange(0)
+    order = _by_urgency(due_in, urgency, rates, overdue_by) if comparable else np.arange(0)
     ranks = np.full(size, None)
     ranks[order] = range(1, order.size + 1)
     status = _statuses(solved.best_age, due_in)
@@ -100,11 +96,13 @@ def _or_null(values: Floats) -> list[float | None]:
     return listed
 
 
-def _by_urgency(due_in: Floats, urgency: Floats, overdue_by: Floats) -> Integers:
+def _by_urgency(due_in: Floats, urgency: Floats, rates: Floats, overdue_by: Floats) -> Integers:
     """The assets that have a due time. Those due now come by their cost of waiting over their price."""
     now, later = np.flatnonzero(due_in == 0), np.flatnonzero((due_in > 0) & (due_in < np.inf))
+    # Free renewals are all infinitely urgent, so their costs of waiting decide among them.
+    when_free = np.where(urgency == np.inf, rates, 0.0)
     # Single precision drops the rounding that would otherwise break a tie.
-    now = now[np.lexsort(np.array([-overdue_by[now], -urgency[now].astype(np.float32)]))]
+    now = now[np.lexsort(-np.array([overdue_by[now], when_free[now], urgency[now].astype(np.float32)]))]
     return np.concatenate([now, later[np.argsort(due_in[later], kind="stable")]])
 
 

@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import repeat
-from typing import Annotated, Any
+from types import GenericAlias
+from typing import Any
 
 import numpy as np
 from pydantic import BaseModel, TypeAdapter, ValidationError
@@ -133,6 +134,5 @@ class _Objects:
 
 @cache
 def _column_type(schema: type[BaseModel], name: str) -> TypeAdapter[list[Any]]:
-    field = schema.model_fields[name]
-    item = Annotated[field.annotation, *field.metadata, None]  # type: ignore[name-defined]
-    return TypeAdapter(list[item], config=Schema.model_config)
+    column: Any = GenericAlias(list, (schema.model_fields[name].rebuild_annotation(),))
+    return TypeAdapter(column, config=Schema.model_config)

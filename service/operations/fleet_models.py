@@ -29,6 +29,19 @@ from ..schemas.system import GivenSchema, SystemSchema
 _NO_STOPS = Durations()
 # An asset whose cumulative hazard is within this of the end of its model's table gets a table of its own.
 _EXACT_RESERVE, _SIMULATED_RESERVE = 7.0, 2.5
+_STAND_IN = Notice(
+    "risk_approximate",
+    "Hardly any such system reaches this age and state, so its risk of failing is that of the nearest age "
+    "that could be solved. The true risk and cost of waiting may be much higher.",
+)
+
+
+class RemainingLife(NamedTuple):
+    """A life, and an asset's age on its clock."""
+
+    table: LifeTable
+    age: float = 0.0
+    notices: tuple[Notice, ...] = ()
 
 
 class Solution(NamedTuple):
@@ -77,6 +90,10 @@ class Asset:
         return distribution if isinstance(distribution, Family) else None
 
 
+def _aged(age: float) -> GivenSchema:
+    return GivenSchema.model_validate({"age": age})
+
+
 def by_model(assets: Mapping[int, Asset]) -> list[dict[int, Asset]]:
     """Group the assets that have equal systems, costs and durations."""
     # The default system may be large, so it is written out only once.
@@ -105,7 +122,6 @@ class Model:
         best = self._plan.followed
         saving, notices = best.saving(self._plan.baseline), tuple(self._plan.notices)
         self._solution = Solution(best.policy.rule.time, best.cost_rate, saving, math.nan, notices)
-        self._own_tables: dict[str, LifeTable | None] = {}
 
     @property
     def class_figures(self) -> tuple[float, ...]:
@@ -122,30 +138,54 @@ class Model:
         """The life of a new system."""
         return self._table_by(self._plan.solver)
 
-    def own_table(self, asset: Asset) -> LifeTable | None:
-        """The life that remains, where the asset's age on `table` would not tell it."""
-        reserve = _SIMULATED_RESERVE if self.table.samples else _EXACT_RESERVE
-        if not asset.given or (asset.only_age_is_known and asset.given.age <= self.table.age_with(reserve)):
-            return None
-        key = asset.given.model_dump_json()
-        if key not in self._own_tables:
-            self._own_tables[key] = self._remaining_life(asset.given, asset.only_age_is_known)
-        return self._own_tables[key]
+    def remaining_lives(self, members: Mapping[int, Asset]) -> dict[int, RemainingLife | Refusal]:
+        """The lives that remain to those assets whose ages on `table` would not tell them."""
+        last_age = self.table.age_with(_SIMULATED_RESERVE if self.table.samples else _EXACT_RESERVE)
+        lives: dict[int, RemainingLife | Refusal] = {}
+        by_given: dict[str, RemainingLife | Refusal | None] = {}
+        ages: dict[int, float] = {}
+        for index, asset in members.items():
+            if not asset.given or (asset.only_age_is_known and asset.given.age <= last_age):
+                continue
+            key = asset.given.model_dump_json()
+            if key not in by_given:
+                by_given[key] = None if asset.only_age_is_known else self._life_from(asset.given)
+            if life := by_given[key]:
+                lives[index] = life
+            else:
+                ages[index] = asset.given.age
+        by_age = self._lives_at(sorted(set(ages.values())))
+        for index, age in ages.items():
+            is_whole = members[index].only_age_is_known
+            lives[index] = by_age[age] if is_whole else by_age[age]._replace(notices=(_STAND_IN,))
+        return lives
 
-    def _remaining_life(self, given: GivenSchema, may_fall_back: bool) -> LifeTable | None:
-        now = present_situation(self._system, given.build(self._system))
+    def _lives_at(self, ages: list[float]) -> dict[float, RemainingLife]:
+        """For rising ages. Past those that can be solved the oldest stands in, so none ranks below it."""
+        lives: dict[float, RemainingLife] = {}
+        for age in ages:
+            if not isinstance(life := self._life_from(_aged(age)), RemainingLife):
+                break
+            lives[age] = life
+        else:
+            return lives
+        oldest, end = max(lives, default=0.0), float(self.table.times[-1])
+        stand_in = lives.get(oldest, RemainingLife(self.table, end))
+        if oldest < end and isinstance(life := self._life_from(_aged(end)), RemainingLife):
+            stand_in = life
+        return dict.fromkeys(ages, stand_in._replace(notices=(_STAND_IN,))) | lives
+
+    def _life_from(self, given: GivenSchema) -> RemainingLife | Refusal | None:
+        """None if hardly any system reaches that state."""
         try:
+            now = present_situation(self._system, given.build(self._system))
             if isinstance(now, Refusal):
                 return None
             by_component = self._economics.has_non_identical_costs
-            return self._table_by(
-                Solver(now, self._plan.method, self._plan.solver.sampling, [], by_component)
-            )
-        except Refusal:
-            # Hardly any system lasts this long. The end of the model's own table stands in.
-            if may_fall_back:
-                return None
-            raise
+            solver = Solver(now, self._plan.method, self._plan.solver.sampling, [], by_component)
+            return RemainingLife(self._table_by(solver))
+        except Refusal as refusal:
+            return refusal.with_traceback(None)
 
     def _table_by(self, solver: Solver) -> LifeTable:
         def table(cycles: Cycles) -> LifeTable:

@@ -12,7 +12,7 @@ from ..engine.arrays import Floats, Integers
 from ..engine.errors import Refusal
 from ..engine.fleet.columns import distinct, take
 from ..engine.fleet.description import Classes, Fleet, States
-from ..engine.fleet.lives import LifeTable, Lives
+from ..engine.fleet.lives import Lives
 from ..engine.fleet.units import UnitPlans, UnitPrices, best_ages, best_waits, net_prices
 from ..engine.lifetimes.families import Family
 from ..engine.notices import Notice
@@ -165,27 +165,23 @@ class SolvedFleet:
         for number, (model, members) in enumerate(models, first):
             figures.append(np.array(model.class_figures)[:, None])
             life[members] = asset_class[members] = number
-            # Past its table's end a life has no memory, and a huge age would only round short times away.
-            ages[members] = np.minimum(ages[members], model.table.times[-1])
-            for index in members:
-                if table := self._own_table(model, index):
-                    if id(table) not in numbers:
-                        numbers[id(table)] = first + len(tables)
-                        tables.append(table)
-                    life[index], ages[index] = numbers[id(table)], 0.0
+            numbers[id(model.table)] = number
+            for index, remaining in model.remaining_lives({at: self.parsed[at] for at in members}).items():
+                if isinstance(remaining, Refusal):
+                    self.refuse(index, remaining)
+                    continue
+                if id(remaining.table) not in numbers:
+                    numbers[id(remaining.table)] = first + len(tables)
+                    tables.append(remaining.table)
+                life[index], ages[index] = numbers[id(remaining.table)], remaining.age
+                if remaining.notices:
+                    self.notices[index] = (*self.notices.get(index, ()), *remaining.notices)
         due_in = self.due_in.copy()
         due_in[np.isnan(due_in)] = self.best_age[np.isnan(due_in)]
         assets = np.flatnonzero(is_wanted & ~np.isnan(self.best_age))
         lives = Lives([units.distributions for units in self._units], tables)
         states = take(States(asset_class, life, ages, due_in), assets)
         return Fleet(lives, Classes(*np.hstack(figures)), states, self.discount_rate), assets
-
-    def _own_table(self, model: Model, index: int) -> LifeTable | None:
-        try:
-            return model.own_table(self.parsed[index])
-        except Refusal as refusal:
-            self.refuse(index, refusal)
-            return None
 
 
 def _parameter_names(family: int) -> tuple[str, ...]:

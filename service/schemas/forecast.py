@@ -94,12 +94,12 @@ class ForecastFileOptions(FleetFileOptions):
 
 
 class CountRange(Answer):
-    """The 2.5% and 97.5% points of a count."""
+    """The 2.5% and 97.5% points of a count. They are approximate: most come from its mean and variance."""
 
     low: int
-    """The count is at least this, with a probability of 97.5% or more."""
+    """The count is below this with a probability of about 2.5% at most."""
     high: int
-    """The count is at most this, with a probability of 97.5% or more."""
+    """The count is above this with a probability of about 2.5% at most."""
 
 
 class PeriodFigures(Answer):

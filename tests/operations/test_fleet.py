@@ -16,6 +16,7 @@ from overhaul.schemas.fleet import FleetAsset, FleetRequest
 from overhaul.schemas.plan import PlanRequest
 from overhaul.schemas.validation import parse
 from tests.files.saving import text, workbook
+from tests.support.calls import ask
 
 WEAR = {"type": "weibull", "shape": 2.5, "scale": 1000}
 COSTS = {"preventive": 1, "failure": 6}
@@ -324,3 +325,27 @@ def test_names_in_another_code_page_ask_for_the_encoding():
     with pytest.raises(Refusal, match="encoding=cp1251"):
         from_file(body)
     assert from_file(body, encoding="cp1251")["assets"][0]["id"] == "Насос"
+
+
+def test_a_system_about_to_fail_comes_first_though_it_has_redundancy_left():
+    system = {
+        "structure": {"type": "parallel", "n": 3},
+        "lifetime": {"type": "weibull", "shape": 2, "scale": 10},
+    }
+    defaults = {"system": system, "costs": {"preventive": 1, "failure": 8}}
+    assets = [{"given": {"age": 15}}, {"given": {"age": 300, "failed": []}}]
+    worn, doomed = ask("fleet", defaults=defaults, assets=assets).assets
+    assert (doomed.rank, worn.rank) == (1, 2)
+    assert doomed.deferral_rate > worn.deferral_rate > 0
+
+
+def test_free_renewals_are_ranked_by_their_cost_of_waiting():
+    defaults = {
+        "system": {"lifetime": {"type": "weibull", "shape": 3, "scale": 10}},
+        "durations": {"preventive": 0.1, "failure": 1},
+    }
+    assets = [
+        {"costs": {"preventive": 0, "failure": 0, "downtime": price}, "given": {"age": age}}
+        for price, age in ((1, 12), (100, 9))
+    ]
+    assert [each.rank for each in ask("fleet", defaults=defaults, assets=assets).assets] == [2, 1]

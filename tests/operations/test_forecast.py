@@ -121,3 +121,34 @@ def test_a_forecast_that_runs_out_of_work_says_how_rough_it_is():
 )
 def test_every_kind_of_answer_has_a_table_and_a_chart(change, rows, said):
     assert_table_and_chart("forecast", REQUEST | change, rows, said)
+
+
+PAIR = {"structure": {"type": "parallel", "n": 2}, "lifetime": WEAR}
+
+
+def test_a_system_too_old_to_solve_is_flagged_and_ranks_below_no_younger_one():
+    assets = [{"given": {"age": age}} for age in (1e6, 60, 200, 150)]
+    request = {"defaults": DEFAULTS | {"system": PAIR}, "assets": assets}
+    due = ask("fleet", **request).assets
+    assert [each.rank for each in due] == [1, 4, 2, 3]
+    assert ["risk_approximate" in codes(each) for each in due] == [True, False, False, False]
+    answer = ask("forecast", **(REQUEST | request))
+    assert [job.index for job in answer.renew_first] == [0, 2, 3, 1]
+    assert "risk_approximate" in codes(answer)
+    (known,) = ask("fleet", **(request | {"assets": [{"given": {"age": 1e6, "failed": ["1"]}}]})).assets
+    assert known.status == "due_now"
+
+
+def test_failures_too_rare_for_a_simulated_life_are_not_called_certain():
+    system = PAIR | {
+        "components": {"2": {"lifetime": WEAR | {"scale": 60}}},
+        "dependence": {"type": "load_sharing", "weights": 0.5},
+    }
+    answer = ask("forecast", **(REQUEST | {"assets": [{"system": system}], "period": 0.01}))
+    assert answer.totals.failures < answer.totals.standard_error.failures < 1e-4
+
+
+def test_a_budget_past_the_limit_is_refused_before_any_work():
+    request = REQUEST | {"assets": [{"system": PAIR}] * 30_000, "periods": 1000, "budget": 5}
+    with work.running(work.Work(budget_seconds=0)):
+        assert "max_forecast_steps" in refused("forecast", **request).message

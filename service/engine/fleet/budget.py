@@ -21,7 +21,8 @@ RELATIVE_ERROR = 0.01
 FEWEST_HISTORIES, MOST_HISTORIES, USUAL_STEPS = 48, 20_000, 5_000_000
 ASSETS_AT_ONCE = 100_000
 # The rows of a history's figures.
-PREVENTIVE, FAILURES, COST, PLANNED_SPENDING, BACKLOG, PRESENT_VALUE, DRAWN_FAILURES = range(7)
+ROWS = 7
+PREVENTIVE, FAILURES, COST, PLANNED_SPENDING, BACKLOG, PRESENT_VALUE, DRAWN_FAILURES = range(ROWS)
 CURE = "Forecast fewer periods, split the fleet, or leave out `budget`."
 
 
@@ -39,17 +40,23 @@ class Budgeted:
 
     @property
     def span(self) -> int:
-        """The periods to simulate."""
-        return max(self.periods, math.ceil(self.lead_time / self.period - 1e-9))
+        return _span(self.period, self.periods, self.lead_time)
+
+    @property
+    def counted_groups(self) -> int:
+        return int(self.groups.max()) + 1 if self.lead_time else 0
 
 
 @dataclass(frozen=True)
 class Histories:
-    """`figures` are by row, period and history. The others are by group and history."""
+    """What the simulation found."""
 
+    # By row, period and history.
     figures: Floats
+    # The failures within the lead time, by group and history.
     drawn_in_lead_time: Floats
-    expected_in_lead_time: Floats
+    # E[N] and E[N(N − 1)] of each asset's failures within the lead time.
+    moments_in_lead_time: Floats
 
     @property
     def count(self) -> int:
@@ -72,36 +79,47 @@ def may_be_bought(states: States, period: float) -> Booleans:
     return (states.due_in < period) & is_used
 
 
-def check_size(plan: Budgeted, expected_failures: float, samples: int | None) -> tuple[float, float]:
-    """Refuse a simulation past the limits, or give one history's steps and the most histories allowed."""
-    work.limits().check(
-        "max_periods", plan.span, "periods", "Shorten the lead time.", ("spares", "lead_time")
-    )
-    steps = plan.fleet.size * plan.span + 3 * expected_failures * plan.span / plan.periods
-    cure, where = (
-        ("Lower `simulation.samples`.", ("simulation", "samples")) if samples else (CURE, ("periods",))
-    )
-    work.limits().check("max_forecast_steps", steps * (samples or FEWEST_HISTORIES), "steps", cure, where)
-    stored = 7 * plan.span + 2 * (int(plan.groups.max()) + 1) * bool(plan.lead_time)
-    work.limits().check("max_integral_values", stored * (samples or FEWEST_HISTORIES), "values", cure, where)
-    return steps, min(work.limits().max_forecast_steps / steps, work.limits().max_integral_values / stored)
+def _span(period: float, periods: int, lead_time: float) -> int:
+    """The periods to simulate."""
+    return max(periods, math.ceil(lead_time / period - 1e-9))
+
+
+def check_request(assets: int, period: float, periods: int, lead_time: float, samples: int | None) -> None:
+    """Refuse what is past the limits even if nothing fails. No asset need be planned to tell."""
+    span = _span(period, periods, lead_time)
+    work.limits().check("max_periods", span, "periods", "Shorten the lead time.", ("spares", "lead_time"))
+    _most_histories(assets * span, ROWS * span, samples)
+
+
+def _most_histories(steps: float, values: float, samples: int | None) -> float:
+    """How many histories the limits allow, each of these steps and stored values. Too few are refused."""
+    limits, fewest = work.limits(), samples or FEWEST_HISTORIES
+    cure, where = ("Lower `samples`.", ("simulation", "samples")) if samples else (CURE, ("periods",))
+    limits.check("max_forecast_steps", steps * fewest, "steps", cure, where)
+    limits.check("max_integral_values", values * fewest, "values", cure, where)
+    return min(limits.max_forecast_steps / steps, limits.max_integral_values / values)
 
 
 def simulate(plan: Budgeted, expected_failures: float, seed: int, samples: int | None) -> Histories:
     """`samples` histories, or enough for the error. `expected_failures` is a guess, to size the work."""
-    steps, most = check_size(plan, expected_failures, samples)
+    steps = plan.fleet.size * plan.span + 3 * expected_failures * plan.span / plan.periods
+    most = _most_histories(steps, ROWS * plan.span + plan.counted_groups, samples)
     wanted = samples or int(
         np.clip(USUAL_STEPS / steps, FEWEST_HISTORIES, min(MOST_HISTORIES, most / 10 + FEWEST_HISTORIES))
     )
     generator, batches, done = np.random.default_rng(seed), [], 0
+    moments = np.zeros((2, plan.fleet.size))
     while True:
         work.spend(100 * steps * (wanted - done))
         while done < wanted:
             count = min(max(ASSETS_AT_ONCE // plan.fleet.size, 1), wanted - done)
-            batches.append(_Run(plan, count, generator).histories())
+            run = _Run(plan, count, generator).histories()
+            batches.append((run.figures, run.drawn_in_lead_time))
+            moments += count * run.moments_in_lead_time
             done += count
             work.report(done / wanted)
-        histories = Histories(*(np.concatenate(each, axis=-1) for each in zip(*batches, strict=True)))
+        figures, drawn = (np.concatenate(each, axis=-1) for each in zip(*batches, strict=True))
+        histories = Histories(figures, drawn, moments / done)
         wanted = int(min(1.2 * done * (histories.relative_error / RELATIVE_ERROR) ** 2, most))
         if samples or histories.relative_error <= RELATIVE_ERROR or wanted <= done:
             return histories
@@ -120,19 +138,23 @@ class _Run:
         fleet, size = self.plan.fleet, self.plan.fleet.size
         self._history, self._asset = np.divmod(np.arange(self.count * size), size)
         self._states = take(fleet.states, self._asset)
-        self._figures = np.zeros((7, self.plan.span, self.count))
-        groups = int(self.plan.groups.max()) + 1 if self.plan.lead_time else 0
-        self._in_lead_time = np.zeros((2, groups, self.count))
+        self._figures = np.zeros((ROWS, self.plan.span, self.count))
+        # Within the lead time: each asset's drawn failures in each history, and the sums for its moments.
+        self._drawn, self._moments = np.zeros(self._asset.size), np.zeros((2, self._asset.size))
         shortest = float(fleet.spreads[fleet.states.asset_class].min())
         self._deferral_steps = 2 if self.plan.period < shortest / 4 else 8
 
     @quiet
-    def histories(self) -> tuple[Floats, Floats, Floats]:
+    def histories(self) -> Histories:
         for number in range(self.plan.span):
             if number:
                 self._buy(number)
             self._run_through(number)
-        return self._figures[:, : self.plan.periods], self._in_lead_time[0], self._in_lead_time[1]
+        drawn = np.zeros((self.plan.counted_groups, self.count))
+        if self.plan.lead_time:
+            np.add.at(drawn, (self.plan.groups[self._asset], self._history), self._drawn)
+        moments = self._moments.reshape(2, self.count, -1).mean(axis=1)
+        return Histories(self._figures[:, : self.plan.periods], drawn, moments)
 
     def _add(self, row: int, number: int, places: Integers, values: Floats | None = None) -> None:
         self._figures[row, number] += np.bincount(self._history[places], values, self.count)
@@ -173,9 +195,8 @@ class _Run:
             lives, ages = plan.fleet.lives.of(states.life[places]), states.age[places]
             spent = lives.cumulative_hazard(ages)
             gained = lives.gained(ages, left, spent)
-            risk, price = -np.expm1(-gained), plan.fleet.classes.corrective_cost[states.asset_class[places]]
-            cost = price * risk + lives.parts(ages, left, gained)
-            self._add(FAILURES, number, places, risk)
+            cost = self._cost_within(places, left, gained)
+            self._add(FAILURES, number, places, -np.expm1(-gained))
             self._add(COST, number, places, cost)
             draws = self.generator.standard_exponential(places.size)
             fails = np.flatnonzero(draws < gained)
@@ -184,21 +205,34 @@ class _Run:
             lasted = np.where(spent[fails] < np.inf, np.clip(ends - ages[fails], 0.0, left[fails]), 0.0)
             self._add(DRAWN_FAILURES, number, failed)
             if rate:
-                # Each cost is discounted from the middle of its span; the drawn failures correct for that.
-                middle = np.exp(-rate * (end - left / 2))
-                at_failure = np.exp(-rate * (end - left[fails] + lasted))
-                self._add(PRESENT_VALUE, number, places, cost * middle)
-                self._add(PRESENT_VALUE, number, failed, price[fails] * (at_failure - middle[fails]))
+                discounted = np.exp(-rate * (end - left)) * self._discounted(places, left, spent, cost)
+                self._add(PRESENT_VALUE, number, places, discounted)
             if plan.lead_time > number * plan.period:
                 inside = np.clip(plan.lead_time - (end - left), 0.0, left)
-                self._count_spares(0, failed, (lasted < inside[fails]).astype(float))
-                self._count_spares(1, places, -np.expm1(-lives.gained(ages, inside, spent)))
+                risk = -np.expm1(-lives.gained(ages, inside, spent))
+                # A failure makes two ordered pairs with each one before it.
+                self._moments[:, places] += [risk, 2 * risk * self._drawn[places]]
+                self._drawn[failed] += lasted < inside[fails]
             states.age[places] += left
             states.due_in[places] -= left
             self._renew(failed)
             places, left = failed, left[fails] - lasted
 
-    def _count_spares(self, row: int, places: Integers, values: Floats) -> None:
-        totals = self._in_lead_time[row]
-        cells = self.plan.groups[self._asset[places]] * self.count + self._history[places]
-        totals += np.bincount(cells, values, totals.size).reshape(totals.shape)
+    def _cost_within(self, places: Integers, lengths: Floats, gained: Floats) -> Floats:
+        """C: the expected cost of each present life's failure and failed components, within the lengths."""
+        fleet, states = self.plan.fleet, self._states
+        parts = fleet.lives.of(states.life[places]).parts(states.age[places], lengths, gained)
+        price: Floats = fleet.classes.corrective_cost[states.asset_class[places]]
+        return parts - price * np.expm1(-gained)
+
+    def _discounted(self, places: Integers, lengths: Floats, spent: Floats, cost: Floats) -> Floats:
+        """That cost, discounted to the start of the length L, with no bias.
+
+        By parts it is e^(−δL) C(L) + ∫₀ᴸ δe^(−δt) C(t) dt, and one drawn time stands for the integral.
+        """
+        fleet, states = self.plan.fleet, self._states
+        weight = -np.expm1(-fleet.discount_rate * lengths)
+        times = -np.log1p(-weight * self.generator.random(places.size)) / fleet.discount_rate
+        gained = fleet.lives.of(states.life[places]).gained(states.age[places], times, spent)
+        discounted: Floats = (1 - weight) * cost + weight * self._cost_within(places, times, gained)
+        return discounted

@@ -5,6 +5,7 @@ is then given the binomial, Poisson or negative binomial distribution that has i
 """
 
 import math
+from bisect import bisect_left
 
 import numpy as np
 from scipy import special
@@ -56,23 +57,31 @@ def quantile_by_moments(mean: float, dispersion: float, probability: float) -> t
     """The least count that is not exceeded with this probability, and the probability that it is not."""
     if mean <= 0:
         return 0, 1.0
-    reach = 12 * math.sqrt(mean * dispersion) + 20 * max(dispersion, 1.0)
-    counts = np.unique(np.linspace(max(mean - reach, 0.0), mean + reach, min(int(4 * reach), 10**6)).round())
+    # Cantelli's inequality bounds the count.
+    bound = math.ceil(mean + math.sqrt(mean * dispersion * probability / (1 - probability))) + 1
+    count = bisect_left(range(bound), probability, key=lambda count: _at_most(count, mean, dispersion))
+    return count, _at_most(count, mean, dispersion)
+
+
+def _at_most(count: int, mean: float, dispersion: float) -> float:
     if abs(dispersion - 1) < 1e-6:
-        reached = special.gammaincc(counts + 1, mean)
-    elif dispersion < 1:
-        left = mean / (1 - dispersion) - counts
-        reached = np.where(left > 0, special.betainc(np.maximum(left, 1e-300), counts + 1, dispersion), 1.0)
-    else:
-        reached = special.betainc(mean / (dispersion - 1), counts + 1, 1 / dispersion)
-    place = min(int(reached.searchsorted(probability)), counts.size - 1)
-    return int(counts[place]), float(reached[place])
+        return float(special.gammaincc(count + 1, mean))
+    if dispersion > 1:
+        return float(special.betainc(mean / (dispersion - 1), count + 1, 1 / dispersion))
+    trials_left = mean / (1 - dispersion) - count
+    return float(special.betainc(trials_left, count + 1, dispersion)) if trials_left > 0 else 1.0
 
 
-def quantile_of_sample(counts: Floats, mean: float, probability: float) -> tuple[int, float]:
-    """The same from simulated counts, whose mean is known better than they show it."""
+def quantile_of_sample(
+    counts: Floats, mean: float, probability: float, dispersion: float = 1.0
+) -> tuple[int, float]:
+    """The same from simulated counts, whose mean is known better than they show it.
+
+    `dispersion` serves if they are too few to show their own.
+    """
     if counts.size * min(probability, 1 - probability) >= FEWEST_BEYOND:
         count = np.quantile(counts, probability, method="inverted_cdf")
         return int(count), float((counts <= count).mean())
-    dispersion = counts.var(ddof=1) / counts.mean() if counts.sum() >= FEWEST_COUNTED else 1.0
-    return quantile_by_moments(mean, float(dispersion), probability)
+    if counts.sum() >= FEWEST_COUNTED:
+        dispersion = float(counts.var(ddof=1) / counts.mean())
+    return quantile_by_moments(mean, dispersion, probability)

@@ -17,6 +17,8 @@ from .discounting import span_totals
 
 # Prices that add up to the budget must fit in it, whatever their rounding.
 ROUNDING = 1 + 1e-9
+# Shares of a life's spread over which the cost of waiting is taken. A simulated life needs the longer one.
+INSTANT, SHORT_WHILE = 1e-7, 0.1
 
 
 class Deferrals(NamedTuple):
@@ -43,11 +45,24 @@ def rough_deferral_costs(fleet: Fleet, states: States, period: float, steps: int
 
 
 @quiet
-def deferral_rates(fleet: Fleet, shares: Floats) -> Floats:
-    """The cost of waiting, per unit of time, over these small shares of each class's spread of life."""
-    states = fleet.states
-    moment = np.maximum(shares * fleet.spreads[states.asset_class], 1e-8 * states.age)
-    uptime, risk, parts = _stepwise(fleet, states, moment, 1)
+def deferral_rates(fleet: Fleet) -> Floats:
+    """The cost of waiting from now, per unit of time.
+
+    A worn system that is known to have redundancy left runs no risk in the first instant, however soon it
+    will fail. If that hides its urgency, the rate is taken over a short while instead.
+    """
+    states, spreads = fleet.states, fleet.spreads[fleet.states.asset_class]
+    shares = np.where(fleet.lives.samples[states.life] == np.inf, INSTANT, SHORT_WHILE)
+    rates = _mean_rates(fleet, states, np.maximum(shares * spreads, 1e-8 * states.age), 1)
+    fails_soon = fleet.lives.of(states.life).gained(states.age, SHORT_WHILE * spreads) > 1
+    hidden = np.flatnonzero((states.life != states.asset_class) & (fails_soon | (rates <= 0)))
+    longer = _mean_rates(fleet, take(states, hidden), SHORT_WHILE * spreads[hidden], 32)
+    rates[hidden] = np.maximum(rates[hidden], longer)
+    return rates
+
+
+def _mean_rates(fleet: Fleet, states: States, lengths: Floats, steps: int) -> Floats:
+    uptime, risk, parts = _stepwise(fleet, states, lengths, steps)
     return _net_cost(fleet, states, uptime, risk, parts) / uptime
 
 

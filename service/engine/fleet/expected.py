@@ -74,7 +74,7 @@ class _Solver:
 
     def refined(self, classes: Integers, steps: int, most_steps: float) -> tuple[Floats, Floats]:
         """The classes' summed figures, and how far those that never settled last moved."""
-        totals, doubts = np.zeros((2, 5, self.periods))
+        totals, doubts, settled_moves = np.zeros((3, 5, self.periods))
         coarse = self._figures(classes, steps // REFINEMENT)
         while classes.size:
             parts = [
@@ -83,13 +83,16 @@ class _Solver:
             fine = np.concatenate(parts, axis=2)
             moved = abs(fine - coarse)
             unsettled = (moved > AGREEMENT * fine + self._floors(classes)).any(axis=(0, 1))
+            # Only the sums are reported, and many classes settle together long before each does alone.
+            if (settled_moves + moved.sum(axis=2) <= AGREEMENT * (totals + fine.sum(axis=2))).all():
+                unsettled = np.zeros(classes.size, dtype=bool)
+            settled_moves += moved[..., ~unsettled].sum(axis=2)
             steps *= REFINEMENT
             if unsettled.any() and steps > min(most_steps, MOST_STEPS):
                 return totals + fine.sum(axis=2), moved[..., unsettled].sum(axis=2)
             # Richardson's extrapolation removes the error in the square of the step.
-            totals += np.maximum(fine + (fine - coarse) / (REFINEMENT**2 - 1), 0.0)[..., ~unsettled].sum(
-                axis=2
-            )
+            extrapolated = np.maximum(fine + (fine - coarse) / (REFINEMENT**2 - 1), 0.0)
+            totals += extrapolated[..., ~unsettled].sum(axis=2)
             classes, coarse = classes[unsettled], fine[..., unsettled]
         return totals, doubts
 

@@ -100,7 +100,6 @@ def forecast_under_budget(
     plan = simulation.Budgeted(
         renewed, period, periods, budget, groups, simulated.lead_time if simulated else 0.0
     )
-    simulation.check_size(plan, 0.0, sampling.samples)
     with work.stage(0.0, 0.1):
         unlimited, notices = _expected(fleet, period, periods)
     with work.stage(0.1, 1.0):
@@ -108,9 +107,15 @@ def forecast_under_budget(
             plan, float(unlimited.failures.sum()), sampling.seed, sampling.samples
         )
     cost = fleet.classes.preventive_cost[fleet.states.asset_class[bought.assets]].sum()
-    rows = [simulation.PREVENTIVE, simulation.PLANNED_SPENDING, simulation.BACKLOG, simulation.COST]
-    first = [taken.sum(), prices[taken].sum(), (~taken).sum(), cost, cost]
-    histories.figures[[*rows, simulation.PRESENT_VALUE], 0] += np.array(first)[:, None]
+    first_purchase = {
+        simulation.PREVENTIVE: taken.sum(),
+        simulation.PLANNED_SPENDING: prices[taken].sum(),
+        simulation.BACKLOG: (~taken).sum(),
+        simulation.COST: cost,
+        simulation.PRESENT_VALUE: cost,
+    }
+    for row, amount in first_purchase.items():
+        histories.figures[row, 0] += amount
 
     with_totals = np.concatenate([histories.figures, histories.figures.sum(axis=1, keepdims=True)], axis=1)
     means = with_totals.mean(axis=2)
@@ -123,7 +128,7 @@ def forecast_under_budget(
         )
     ]
     if simulated:
-        stocked: list[Stock] | None = _simulated_stocks(histories, simulated.service_level)
+        stocked: list[Stock] | None = _simulated_stocks(histories, simulated)
     else:
         stocked = spares and stocks(renewed.left_to_fail(), groups, spares.lead_time, spares.service_level)
     preventive, failures, costs, spending = means[:4, :-1]
@@ -163,7 +168,10 @@ def _errors_from_lives(fleet: Fleet, figures: Expected) -> Floats | None:
     survival = np.exp(-fleet.lives.of(states.life).cumulative_hazard(states.age))
     share = float((1 / np.maximum(samples * survival, 1.0))[simulated].sum())
     counts = np.array([figures.preventive, figures.failures])
-    errors = np.sqrt(share * np.column_stack([counts, counts.sum(axis=1)]))
+    counts = np.column_stack([counts, counts.sum(axis=1)])
+    # Failures too rare to have been drawn at all are still uncertain by one in n.
+    counts[1] += share
+    errors = np.sqrt(share * counts)
     prices = np.array([fleet.classes.preventive_cost, fleet.classes.corrective_cost])[
         :, states.asset_class[simulated]
     ]
@@ -177,13 +185,16 @@ def _by_urgency(fleet: Fleet, assets: Integers, period: float) -> WorkList:
     return WorkList(assets[order], costs[order], probabilities[order])
 
 
-def _simulated_stocks(histories: simulation.Histories, service_level: float) -> list[Stock]:
-    drawn, means = histories.drawn_in_lead_time, histories.expected_in_lead_time.mean(axis=1)
+def _simulated_stocks(histories: simulation.Histories, spares: SparesWanted) -> list[Stock]:
+    """A group with few failures takes its variance from its assets' own, as if they were independent."""
+    drawn, (means, pairs) = histories.drawn_in_lead_time, histories.moments_in_lead_time
+    group_means, variances = (
+        [*np.bincount(spares.groups, each).tolist(), float(each.sum())]
+        for each in (means, np.maximum(pairs + means - means**2, 0.0))
+    )
     return [
-        Stock(*quantile_of_sample(counts, mean, service_level), mean)
-        for counts, mean in zip(
-            [*drawn, drawn.sum(axis=0)], [*means.tolist(), float(means.sum())], strict=True
-        )
+        Stock(*quantile_of_sample(counts, mean, spares.service_level, variance / (mean or 1.0)), mean)
+        for counts, mean, variance in zip([*drawn, drawn.sum(axis=0)], group_means, variances, strict=True)
     ]
 
 

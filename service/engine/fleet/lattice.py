@@ -44,7 +44,7 @@ class Lattice:
 
     @cached_property
     def times(self) -> Floats:
-        return self.step * np.arange(self.steps + 1)[:, None]
+        return self.step * np.arange(self.steps + 1, dtype=float)[:, None]
 
     @cached_property
     def failed(self) -> Floats:

@@ -71,6 +71,8 @@ def _ranked(panel: FigureBase, assets: list[Result], result: Result, due_now: in
     for bar in waiting.patches:
         bar.set_color(RED)
     waiting.tick_params(axis="y", length=0)
+    # Each bar has its figure, and long ticks would collide in so narrow a panel.
+    waiting.set_xticks([])
     among = f" {len(assets)} of the {due_now:,} that are due now" if due_now > len(assets) else " first"
     timing.set_title(f"The most urgent{among}")
 

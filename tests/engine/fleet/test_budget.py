@@ -135,3 +135,29 @@ def test_a_young_asset_with_early_failures_is_not_renewed():
 def test_a_period_longer_than_the_best_age_is_flagged():
     assert "period_too_long" in codes(forecast(budget=100, period=20, periods=2))
     assert not codes(forecast(budget=100))
+
+
+def test_failed_components_are_discounted_from_when_they_fail():
+    system = {
+        "structure": {"type": "parallel", "n": 3},
+        "lifetime": {"type": "weibull", "shape": 2, "scale": 6},
+    }
+    request = {
+        "defaults": {"system": system, "costs": {"preventive": 10, "failure": 60, "component": 30}},
+        "assets": [{"given": {"age": 8}}],
+        "period": 10,
+        "periods": 2,
+        "discount_rate": 0.2,
+    }
+    simulated = ask("forecast", **request, budget=0)
+    exact = ask("forecast", **request, policy="run_to_failure")
+    assert simulated.present_value == pytest.approx(exact.present_value, rel=0.015)
+
+
+@pytest.mark.parametrize(("kind", "age"), [(KINDS[0], 15.0), (KINDS[0], 5.0), ((0.6, 4.0, 1.0, 2.0), 0.0)])
+def test_a_class_of_one_asset_gets_its_own_stock_from_few_histories(kind, age):
+    spares = {"lead_time": 3, "service_level": 0.94}
+    simulated = forecast([(kind, age)], budget=0, spares=spares, simulation={"samples": 70}).spares
+    exact = forecast([(kind, age)], policy="run_to_failure", spares=spares).spares
+    assert simulated.stock == exact.stock
+    assert simulated.probability == pytest.approx(exact.probability, abs=0.03)
