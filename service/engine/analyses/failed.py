@@ -76,7 +76,7 @@ def failed_report(situation: Situation, time: float, method: Method, sampling: S
         else:
             shares = np.zeros(situation.structure.size + 1)
             shares[: weights.size] = (
-                weights if situation.theta else np.maximum(weights, 0.0)
+                weights if situation.improper else np.maximum(weights, 0.0)
             ) / weights.sum()
             distributions[name] = Distribution(shares, samples and float(weights.sum()))
             notices += [NEGATIVE] * bool((shares < -1e-15).any())

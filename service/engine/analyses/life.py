@@ -99,7 +99,7 @@ def _exact(situation: Situation, times: Floats | None, probabilities: Floats) ->
         residual[(reliability < least) & (residual < np.inf)] = np.nan
         quantiles[np.minimum(probabilities, 1 - probabilities) < least / 100] = np.nan
         density, hazard = np.maximum(density, 0.0), np.maximum(hazard, 0.0)
-    if not situation.theta:
+    if not situation.improper:
         reliability, unreliability = np.clip(reliability, 0.0, 1.0), np.clip(unreliability, 0.0, 1.0)
     figures = LifeFigures(
         reliability, unreliability, density, hazard, residual, moments.mean, moments.std, quantiles

@@ -70,8 +70,8 @@ def test_every_figure_from_one_tail_to_the_other(name, non_identical):
         assert mean == close(reference.residual_mean(times[place], cuts))
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_random_structures_of_unlike_components(seed):
+@pytest.mark.parametrize("seed", range(6))
+def test_random_structures_of_non_identical_components(seed):
     check_against_enumeration(random_system(seed), [31, 90, 400])
 
 

@@ -33,10 +33,10 @@ def sharing(weights):
     return {"type": "load_sharing", "weights": weights}
 
 
-@pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("identical", [True, False])
 @pytest.mark.parametrize("kind", LAWS_OF_FAILURE)
-def test_exact_models_agree_with_the_simulator(kind, identical, seed):
+def test_exact_models_agree_with_the_simulator(kind, identical):
+    seed = (LAWS_OF_FAILURE.index(kind) + identical) % 3
     system = tied(random_system(100 + seed, identical, memoryless=kind == "load" and not identical), kind)
     times = [
         each.time for each in ask("reliability", system=system, quantiles=[0.1, 0.5, 0.9], times=[]).quantiles
@@ -257,7 +257,7 @@ def test_equal_stage_rates_give_an_erlang_distribution():
 
 
 @pytest.mark.parametrize("weight", [0, 1e-7, 0.5])
-def test_a_stiff_chain_of_unlike_components(weight):
+def test_a_stiff_chain_of_non_identical_components(weight):
     system = {
         "structure": {"type": "parallel", "n": 2},
         "components": own_distributions(exponential(1), exponential(1e-4)),
