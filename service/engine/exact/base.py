@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Floats, product, quiet
 from ..lifetimes.base import LifePoints, Lifetime
+from ..numerics.edges import edges_from
 from ..numerics.panels import Panels
 from ..numerics.span import panels_until, span_of
 from ..numerics.table import IntegralTable, Rows, tabulate
@@ -73,7 +74,14 @@ class Model(Lifetime):
         """A time by which the system has all but surely failed, where that saves work."""
         if self.size <= FEW_COMPONENTS or self.noise:
             return math.inf
-        return float(self.time_at(np.array([LAST_LEVEL]))[0])
+        # R alone is read, since H costs far more where R underflows.
+        times = edges_from(self.breakpoints()).times[1:]
+        for _ in range(3):
+            first = int((self.survival(times) < math.exp(-LAST_LEVEL)).argmax()) if times.size else 0
+            if not first:
+                return float(self.time_at(np.array([LAST_LEVEL]))[0])
+            last, times = float(times[first]), np.geomspace(times[first - 1], times[first], 8)
+        return last
 
     def while_alive(self, panels: Panels) -> Panels:
         """The panels, cut short at `last_time`."""
@@ -135,7 +143,6 @@ class Model(Lifetime):
     def failed_counts(self, time: float) -> FailedCounts:
         """The number failed: at the system's failure, if it works at `time`, and if it fails by then."""
         free = np.zeros(self.size)
-        span = span_of(self.survival, self.breakpoints(), power=0, detail=1e-3, noise=self.noise)
         counts, seen = self.most_failures(self.last_time), self.most_failures(max(self.last_time, time))
         working = self.count_rows(np.array([time]), 0.0, free, seen)[:seen, 0]
         if not self.has_density:
@@ -154,6 +161,7 @@ class Model(Lifetime):
             weights = totals[1:] - totals[0]
             return np.append(0.0, np.where(abs(weights) < 1e-15 * abs(totals[0]), 0.0, weights))
 
+        span = span_of(self.survival, self.breakpoints(), power=0, detail=1e-3, noise=self.noise)
         return FailedCounts(
             by_failure(self.while_alive(span.panels)),
             working,
