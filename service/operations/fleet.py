@@ -14,6 +14,7 @@ from ..schemas.base import warnings_from
 from ..schemas.file_options import FleetFileOptions
 from ..schemas.fleet import AssetPlan, FleetRequest, FleetResponse
 from .fleet_assets import FleetAssets
+from .fleet_solving import SolvedFleet
 from .operation import FileInput, Operation
 
 
@@ -37,12 +38,8 @@ def fleet_file(body: bytes, options: FleetFileOptions) -> FleetResponse:
 @quiet
 def _response(assets: FleetAssets) -> FleetResponse:
     solved = assets.solved
-    described, due_now = solved.as_arrays(np.flatnonzero(solved.due_in == 0))
+    rates, urgency = _costs_of_waiting(solved)
     ages, due_in, size = solved.columns.ages, solved.due_in, solved.due_in.size
-    rates, urgency = np.full(size, math.nan), np.zeros(size)
-    if due_now.size:
-        rates[due_now] = deferral_rates(described)
-        urgency[due_now] = urgencies(rates[due_now], described.classes.price[described.states.asset_class])
     overdue_by = np.maximum(ages - solved.best_age, 0.0)
     comparable = len(assets.time_units) <= 1
     order = _by_urgency(due_in, urgency, rates, overdue_by) if comparable else np.arange(0)
@@ -89,6 +86,18 @@ def _response(assets: FleetAssets) -> FleetResponse:
             **assets.source,
         }
     )
+
+
+def _costs_of_waiting(solved: SolvedFleet) -> tuple[Floats, Floats]:
+    """The deferral rate of each asset that is due now, and that rate over its price."""
+    rates, urgency = np.full(solved.due_in.size, math.nan), np.zeros(solved.due_in.size)
+    for batch in solved.in_batches(np.flatnonzero(solved.due_in == 0)):
+        described, due_now = solved.as_arrays(batch)
+        if due_now.size:
+            rates[due_now] = deferral_rates(described)
+            prices = described.classes.price[described.states.asset_class]
+            urgency[due_now] = urgencies(rates[due_now], prices)
+    return rates, urgency
 
 
 def _or_null(values: Floats) -> list[float | None]:

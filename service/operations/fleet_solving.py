@@ -1,7 +1,7 @@
 """Plan every asset of a fleet: single units together as arrays, and the rest by their models."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ from ..engine.arrays import Floats, Integers
 from ..engine.errors import Refusal
 from ..engine.fleet.columns import distinct, take
 from ..engine.fleet.description import Classes, Fleet, States
-from ..engine.fleet.lives import Lives
+from ..engine.fleet.lives import Lives, check_tables
 from ..engine.fleet.units import UnitPlans, UnitPrices, best_ages, best_waits, net_prices
 from ..engine.lifetimes.families import Family
 from ..engine.notices import Notice
@@ -24,6 +24,7 @@ from .fleet_columns import FAMILIES, NO_UNIT, read_columns
 from .fleet_models import Asset, Model, by_model
 
 OPERATIONS_PER_UNIT, OPERATIONS_PER_PARSED_ASSET = 2_500, 20_000
+MODELS_AT_ONCE = 100
 
 
 class _Units(NamedTuple):
@@ -141,10 +142,17 @@ class SolvedFleet:
                 if solution.notices:
                     self.notices[index] = solution.notices
 
-    def as_arrays(self, wanted: Integers) -> tuple[Fleet, Integers]:
+    def in_batches(self, wanted: Integers) -> Iterator[Integers]:
+        """The wanted assets of a few models at a time, and the single units with the first."""
+        batch = np.zeros(len(self._sent), dtype=np.int64)
+        for number, (_, members) in enumerate(self._models):
+            batch[members] = number // MODELS_AT_ONCE
+        return (wanted[batch[wanted] == number] for number in np.unique(batch[wanted]))
+
+    def as_arrays(self, wanted: Integers, within_limit: bool = False) -> tuple[Fleet, Integers]:
         """The engine's description of the wanted assets that have no error, and which assets those are.
 
-        An asset with no age is taken as new.
+        An asset with no age is taken as new. `within_limit` refuses lives that would take too much memory.
         """
         size = len(self._sent)
         is_wanted, (asset_class, life) = np.isin(np.arange(size), wanted), np.zeros((2, size), dtype=np.int64)
@@ -179,6 +187,8 @@ class SolvedFleet:
         due_in = self.due_in.copy()
         due_in[np.isnan(due_in)] = self.best_age[np.isnan(due_in)]
         assets = np.flatnonzero(is_wanted & ~np.isnan(self.best_age))
+        if within_limit:
+            check_tables(tables)
         lives = Lives([units.distributions for units in self._units], tables)
         states = take(States(asset_class, life, ages, due_in), assets)
         return Fleet(lives, Classes(*np.hstack(figures)), states, self.discount_rate), assets

@@ -38,7 +38,7 @@ class ForecastAssets:
             units = ", ".join(sorted(map(repr, assets.time_units))[:5])
             message = f"The assets' times are in different units: {units}. Convert them to one."
             raise Refusal(message, ("assets",))
-        fleet, kept = solved.as_arrays(np.arange(len(assets.sent)))
+        fleet, kept = solved.as_arrays(np.arange(len(assets.sent)), within_limit=True)
         fleet = fleet.left_to_fail() if terms.policy == "run_to_failure" else fleet
         own = fleet.states.asset_class
         fits = (fleet.spreads[own] * MOST_SPREADS > span) & (fleet.classes.best_age[own] * MOST_CYCLES > span)

@@ -152,3 +152,16 @@ def test_a_budget_past_the_limit_is_refused_before_any_work():
     request = REQUEST | {"assets": [{"system": PAIR}] * 30_000, "periods": 1000, "budget": 5}
     with work.running(work.Work(budget_seconds=0)):
         assert "max_forecast_steps" in refused("forecast", **request).message
+
+
+def test_many_different_systems_are_bounded_in_a_forecast_and_ranked_in_batches(monkeypatch):
+    assets = [
+        {"system": PAIR | {"lifetime": WEAR | {"scale": scale}}, "given": {"age": 70}}
+        for scale in (*range(40, 60), 39)
+    ]
+    request = {"defaults": DEFAULTS, "assets": [*assets, *ASSETS]}
+    whole = ask("fleet", **request)
+    monkeypatch.setattr("overhaul.operations.fleet_solving.MODELS_AT_ONCE", 4)
+    with work.running(work.Work(Limits(max_integral_values=300_000))):
+        assert [each.rank for each in ask("fleet", **request).assets] == [each.rank for each in whole.assets]
+        assert "different systems" in refused("forecast", **(REQUEST | request)).message

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
+from .. import work
 from ..arrays import Floats, Integers, quiet
 from ..lifetimes.families import Family
 from ..renewal.curves import Curve
@@ -16,6 +17,8 @@ from .columns import take
 REFINEMENT = 16
 # A table ends where an exact survival falls to the first, or where a simulation has the second left.
 LEAST_SURVIVAL, FEWEST_SURVIVORS = 1e-8, 100
+# What a table and its cubics store for each of its times.
+VALUES_PER_TIME = 18
 
 
 class LifeTable(NamedTuple):
@@ -55,6 +58,13 @@ class LifeTable(NamedTuple):
         levels = self.cumulative_hazard
         start = max(int(levels.searchsorted(levels[-1] - 1)) - 1, 0)
         return float(max(levels[-1] - levels[start], 1e-300) / (self.times[-1] - self.times[start]))
+
+
+def check_tables(tables: Sequence[LifeTable]) -> None:
+    """Refuse more tables than may be held at once."""
+    values = VALUES_PER_TIME * sum(table.times.size for table in tables)
+    cure = "There are too many different systems, or states of them. Split the fleet."
+    work.limits().check("max_integral_values", values, "values", cure, ("assets",))
 
 
 class _Tables:
