@@ -25,7 +25,8 @@ def lay_out(structure: dict[str, Any], names: Sequence[str], canvas: Canvas) -> 
             return f"The system works while at least {needed:,} of its {size:,} components work."
         case "weighted":
             threshold, weights = number(structure["threshold"]), structure["weights"]
-            canvas.notes = {name: f"weight {number(each)}" for name, each in zip(names, weights, strict=True)}
+            for name, weight in zip(names, weights, strict=True):
+                canvas.note(name, f"weight {number(weight)}")
             blocks.draw(Group(1, list(names), vote=f"≥ {threshold}"), canvas)
             return f"The system works while the weights of its working components sum to {threshold} or more."
         case "path_sets":

@@ -26,12 +26,18 @@ class Canvas:
 
     importance: Mapping[str, float]
     failed: Collection[str]
-    notes: Mapping[str, str] = field(default_factory=dict)
+    notes: dict[str, str] = field(default_factory=dict)
     shapes: list[DrawnShape] = field(default_factory=list)
     lines: list[DrawnLine] = field(default_factory=list)
 
+    def note(self, name: str, text: str) -> None:
+        """Add to the second line of a component."""
+        self.notes[name] = f"{self.notes[name]}, {text}" if name in self.notes else text
+
     def width_of(self, name: str) -> float:
-        return box_width(name, self.notes.get(name, ""))
+        note = self.notes.get(name, "")
+        # A note is set in smaller type.
+        return box_width(name, note[: len(note) * 5 // 6 + 1])
 
     def component(self, name: str, centre: Point, size: Point | None = None) -> None:
         size = size or (self.width_of(name), BOX_HEIGHT)

@@ -1,17 +1,16 @@
-"""A fault tree, with its top event on the left. The gates nearest the top are opened while there is room."""
+"""A fault tree, with its top event on the left. Gates over the most important parts are opened first."""
 
-from collections import deque
 from dataclasses import dataclass, field
 from typing import Any
 
 from ..engine import work
 from .canvas import BOX_HEIGHT, GAP, MARGIN, Canvas, box_width
 
-MOST_ROWS, MOST_LEVELS, MOST_INPUTS = 24, 5, 10
+MOST_ROWS, MOST_LEVELS, MOST_INPUTS = 20, 6, 10
 ROW = BOX_HEIGHT + 8
 
 
-@dataclass
+@dataclass(eq=False)
 class _Node:
     """A component or a gate in its place; or, with no name, the inputs that there was no room for."""
 
@@ -25,11 +24,11 @@ def draw(structure: dict[str, Any], canvas: Canvas) -> None:
     gates = structure["gates"]
     inputs = {name: gate.get("and") or gate.get("or") or gate["of"] for name, gate in gates.items()}
     top, opened = _opened(structure["top"], inputs, canvas)
-    width, rows = box_width(*opened, *_shown_names(top), "9,999 components"), 0
+    width, rows = max(box_width("AND: all fail"), *map(canvas.width_of, _shown_names(top))), 0
 
     def place(node: _Node) -> tuple[float, float]:
         nonlocal rows
-        x = MARGIN + node.level * (width + 1.5 * GAP) + width / 2
+        x = MARGIN + node.level * (width + GAP) + width / 2
         ends = [place(each) for each in node.inputs]
         y = (ends[0][1] + ends[-1][1]) / 2 if ends else MARGIN + (rows + 0.5) * ROW
         rows += not ends
@@ -65,25 +64,22 @@ def _opened(top: str, inputs: dict[str, list[str]], canvas: Canvas) -> tuple[_No
     weights = _weights(top, inputs, canvas)
     root, rows = _Node(top, 0, _components([top], inputs)), 1
     opened: set[str] = set()
-    waiting = deque([root])
+    waiting = [root]
     while waiting:
-        node = waiting.popleft()
+        node = min(waiting, key=lambda each: (-weights[each.name or ""], each.level))
+        waiting.remove(node)
         if node.name not in inputs or node.name in opened or node.level == MOST_LEVELS:
             continue
-        own = inputs[node.name]
-        shown = (
-            own
-            if len(own) <= MOST_INPUTS
-            else sorted(own, key=lambda name: -weights[name])[: MOST_INPUTS - 1]
-        )
-        if rows + min(len(own), MOST_INPUTS) - 1 > MOST_ROWS:
+        own, room = inputs[node.name], min(MOST_INPUTS, MOST_ROWS - rows + 1)
+        if len(own) > room < 3:
             continue
+        shown = own if len(own) <= room else sorted(own, key=lambda name: -weights[name])[: room - 1]
         node.inputs = [_Node(name, node.level + 1, _components([name], inputs)) for name in shown]
+        waiting += node.inputs
         if hidden := [name for name in own if name not in shown]:
             node.inputs.append(_Node(None, node.level + 1, _components(hidden, inputs)))
         opened.add(node.name)
         rows += len(node.inputs) - 1
-        waiting.extend(sorted(node.inputs, key=lambda each: -weights.get(each.name or "", 0.0)))
     return root, opened
 
 

@@ -32,13 +32,13 @@ def draw(structure: dict[str, Any], names: Sequence[str], canvas: Canvas) -> Non
     number = {name: place for place, name in enumerate(nodes)}
     ends = np.array([[number[edge["from"]], number[edge["to"]]] for edge in edges])
     named = len(nodes) + len(edge_names) / 2 <= MOST_NAMED
-    widest = max(map(box_width, [*names, *terminals]))
+    widest = max(map(canvas.width_of, [*names, *terminals]))
     step = (2 * widest + 40 if edge_names else widest + 50) if named else 44.0
     places = _fitted(_positions(ends, len(nodes), number[terminals[0]], number[terminals[-1]]), step, named)
 
     def size(name: str) -> Point:
         if name in terminals or (named and name in failing):
-            return box_width(name), BOX_HEIGHT
+            return canvas.width_of(name), BOX_HEIGHT
         return (box_width(name) - 8, 22.0) if named else DOT
 
     seen: Counter[tuple[int, ...]] = Counter()
@@ -50,12 +50,16 @@ def draw(structure: dict[str, Any], names: Sequence[str], canvas: Canvas) -> Non
         canvas.line(_point(places[tail]), _point(middle), _point(end), arrow=structure["directed"])
         if edge_names:
             name = edge_names[place]
-            canvas.component(name, _point(middle), (box_width(name), 24.0) if named else DOT)
+            canvas.component(name, _point(middle), _edge_size(name, canvas) if named else DOT)
     for name, centre in zip(nodes, places, strict=True):
         if name in failing:
             canvas.component(name, _point(centre), size(name))
         else:
             canvas.shape("terminal" if name in terminals else "junction", name, _point(centre), size(name))
+
+
+def _edge_size(name: str, canvas: Canvas) -> Point:
+    return canvas.width_of(name), BOX_HEIGHT if name in canvas.notes else 24.0
 
 
 def _point(place: Floats) -> Point:

@@ -22,6 +22,9 @@ from .operation import Operation
 from .reliability import reliability
 
 _EVEN_CHANCE = {"type": "fixed", "reliability": 0.5}
+_MOST_NAMED = 3
+# Simulation alone can leave a criticality a little under 0.
+_LEAST_CRITICALITY = -0.01
 
 
 class _Shades(NamedTuple):
@@ -43,10 +46,12 @@ def drawing(request: DrawingRequest) -> DrawingResponse:
     shades = _shades(request, structure, notices)
     canvas = Canvas(shades.values, set(request.failed))
     described = system.structure.model_dump(by_alias=True, exclude_none=True) if system.structure else None
-    sentences = [lay_out(described or {"type": "series"}, structure.names, canvas)]
+    groups = _note_groups(system, canvas)
+    sentences = [lay_out(described or {"type": "series"}, structure.names, canvas), *groups]
     shown = [shape.label for shape in canvas.shapes if shape.kind == "component"]
     if len(set(shown)) < structure.size:
         sentences.append(f"{len(set(shown)):,} of its {structure.size:,} components are shown by name.")
+        sentences += _foremost(shades.values)
     if len(set(shown)) < len(shown):
         sentences.append("A name that repeats is one component.")
     if request.failed and works is not None:
@@ -64,6 +69,26 @@ def drawing(request: DrawingRequest) -> DrawingResponse:
         lines=canvas.lines,
         warnings=warnings_from(notices),
     )
+
+
+def _note_groups(system: SystemSchema, canvas: Canvas) -> list[str]:
+    """Mark the members of standby and common-cause groups, which the connections do not show."""
+    for group in system.standby or ():
+        for place, train in enumerate(group.trains):
+            for name in train:
+                canvas.note(name, "duty" if place < group.running else "standby")
+    for number, cause in enumerate(system.common_cause or (), 1):
+        for name in cause.components:
+            canvas.note(name, f"cause {number}")
+    standby = ["A standby part takes over when one on duty fails."] if system.standby else []
+    return standby + (["Parts with the same cause can fail together."] if system.common_cause else [])
+
+
+def _foremost(values: dict[str, float]) -> list[str]:
+    """Name the few components that stand out, since a fold may hide them."""
+    ranked = sorted(values, key=lambda name: -values[name])[: _MOST_NAMED + 1]
+    named = [f"'{name}'" for name in ranked[:-1] if values[name] > 1.001 * max(values[ranked[-1]], 0.0)]
+    return [f"The most important: {', '.join(named)}."] if named else []
 
 
 def _works(structure: Structure, failed: Sequence[str]) -> bool | None:
@@ -108,9 +133,12 @@ def _criticality(system: SystemSchema, time: float | None) -> _Shades:
             raise Refusal("The system has no median life. Give `time`.")
         time = median.time
     ranked = importance(ImportanceRequest.model_construct(system=system, time=time)).components
-    values = {each.name: each.criticality or 0.0 for each in ranked}
-    if not all(map(math.isfinite, values.values())):
-        raise Refusal("The system cannot have failed by this `time`. Choose a later one.")
+    given = ((each.name, each.criticality) for each in ranked)
+    values = {name: value for name, value in given if value is not None and math.isfinite(value)}
+    if not values:
+        raise Refusal("No criticality is defined at this `time`. The system may be unable to fail so soon.")
+    if min(values.values()) < _LEAST_CRITICALITY:
+        raise Refusal("The parts depend on each other so much that criticality does not rank them.")
     return _Shades(values, "criticality", time)
 
 

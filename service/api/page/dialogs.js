@@ -12,14 +12,13 @@ export function dialog(title, ...children) {
   return element;
 }
 
-let toastTimer = 0;
-
-/** @param {string} message @param {() => void} [undo] */
+/** @param {string} message @param {() => void} [undo] @returns {() => void} It takes the message away. */
 export function toast(message, undo) {
-  const clear = () => fill(byId("toast"));
-  fill(byId("toast"), h("div", {}, message, undo && button("Undo", () => (clear(), undo()), "link")));
-  clearTimeout(toastTimer);
-  toastTimer = setTimeout(clear, undo ? 15_000 : 8000);
+  const element = h("div", {}, message, undo && button("Undo", undo, "link"));
+  const withdraw = () => element.remove();
+  fill(byId("toast"), element);
+  setTimeout(withdraw, undo ? 20_000 : 10_000);
+  return withdraw;
 }
 
 /** The key that the user enters; empty if the dialog is closed. @param {boolean} refused @returns {Promise<string>} */

@@ -17,7 +17,7 @@ function register() {
   const duties = [["Boiler feed", 24000], ["Cooling water", 9000], ["Transfer", 6000], ["Dosing", 12000]];
   const rows = Array.from({ length: 24 }, (_, place) => {
     const [duty, failure] = duties[place % 4];
-    return `P-${101 + place},${duty},${dayFromToday(-40 - ((place * 397 + 610) % 1010))},${failure}`;
+    return `P-${101 + place},${duty},${dayFromToday(-20 - ((place * 337 + 610) % 830))},${failure}`;
   });
   return new Blob([["Tag,Service,Installed,Failure cost", ...rows, ""].join("\n")]);
 }
@@ -59,8 +59,8 @@ export async function exampleState() {
       file: { ...upload("pump-bearings.csv", register()), example: true },
       options: { preventive: 1800, time_unit: "days" },
       fit: { name: "bearing", lifetime: { type: "lognormal", mu: 7.275, sigma: 0.5398 }, unit: "days", example: true },
-      forecast: { periods: 8, budget: 7200, service_level: 0.95 },
-      choices: { period: "quarter" },
+      forecast: { periods: 5, budget: 14400, service_level: 0.95 },
+      choices: { period: "year" },
     },
   };
 }

@@ -68,6 +68,6 @@ export function parameterControls(owner, lifetime, pointer, onEdit = () => {}) {
   // The uncertainty belongs to the fitted values.
   const then = () => (delete lifetime.covariance, onEdit(), edited());
   return parametersOf(lifetime).map((name) =>
-    h("div", "with-name", h("span", { "aria-hidden": "true" }, name),
+    h("div", `with-name ${name}`, h("span", { "aria-hidden": "true" }, name),
       numberControl(`${owner}: ${name}`, lifetime, name, { pointer: `${pointer}/${name}`, then })));
 }

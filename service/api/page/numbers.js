@@ -21,7 +21,7 @@ export function percent(share) {
 }
 
 /** @param {number | null | undefined} value @param {string | null} unit */
-export const duration = (value, unit) => (value == null ? DASH : `${figure(value, 3)} ${unit ?? ""}`.trim());
+export const duration = (value, unit, digits = 3) => (value == null ? DASH : `${figure(value, digits)} ${unit ?? ""}`.trim());
 
 /** @param {{low: number | null, high: number | null} | null | undefined} ends @param {(value: number) => string} show */
 export function range(ends, show = (value) => figure(value, 3)) {

@@ -53,7 +53,7 @@ export class Panel {
   /** Dim the answer, since a new question is on its way. */
   outdate() {
     this.#restart();
-    this.#identity = "";
+    this.#identity = "outdated";
     this.#setBusy(true);
     fill(this.#status);
   }
@@ -163,7 +163,7 @@ export class Panel {
     const frame = h("div", { class: "chart", "aria-busy": "true" }, this.body.querySelector(".chart img"));
     const actions = h("span");
     this.svg(answer).then(async (blob) => {
-      const image = h("img", { src: URL.createObjectURL(blob), alt: `${title}. ${answer.result.summary}` });
+      const image = h("img", { src: URL.createObjectURL(plotAlone(await blob.text())), alt: `${title}. ${answer.result.summary}` });
       await new Promise((resolve) => (image.onload = image.onerror = resolve));
       URL.revokeObjectURL(image.src);
       fill(frame, image);
@@ -172,6 +172,13 @@ export class Panel {
       .finally(() => frame.setAttribute("aria-busy", "false"));
     return card([title, explain(term)], actions, frame);
   }
+}
+
+/** A chart cut to its view `#plot`, since the page has its title and warnings already. @param {string} svg */
+function plotAlone(svg) {
+  const [, box, height] = svg.match(/<view id="plot" viewBox="([\d ]+ (\d+))"/) ?? [];
+  const cut = box ? svg.replace(/height="[^"]*" viewBox="[^"]*"/, `height="${height}pt" viewBox="${box}"`) : svg;
+  return new Blob([cut], { type: "image/svg+xml" });
 }
 
 /** @param {Answer} answer */

@@ -10,17 +10,14 @@ export const changes = new EventTarget();
 export const edited = () => void changes.dispatchEvent(new Event("edit"));
 export const reshaped = () => void changes.dispatchEvent(new Event("reshape"));
 
-/** @param {State} next */
-export function replaceState(next) {
-  Object.assign(state, next);
-  reshaped();
-}
-
 /** Make a change that overwrites work, and offer to undo it. @param {() => string} change It says what it did. */
 export function undoably(change) {
   const before = structuredClone(state);
-  toast(change(), () => replaceState(before));
+  const message = change();
   reshaped();
+  const withdraw = toast(message, () => (Object.assign(state, before), reshaped()));
+  // Undoing would also lose whatever is changed next.
+  for (const type of ["edit", "reshape"]) changes.addEventListener(type, withdraw, { once: true });
 }
 
 /** @param {string} name @param {Blob} content @returns {Upload} */

@@ -12,6 +12,7 @@ INK, FAINT, FAILED = "#1f2933", "#66727f", "#b3261e"
 # From no importance to the highest. Black text reads well on all of it.
 PALE, DEEP = (247, 249, 251), (245, 158, 60)
 LEAST_WIDTH, LINE_HEIGHT, CHARACTER_WIDTH = 520.0, 17, 7.0
+LEAST_LABELLED = 26
 _FILLS = {"terminal": INK, "junction": "#e4e8ec", "gate": "#e1edf7"}
 _MEASURES = {
     "criticality": "criticality, the chance that it is why the system is down",
@@ -34,7 +35,7 @@ def svg(result: Result) -> bytes:
     for line in result["lines"]:
         _line(picture, line)
     for shape in result["shapes"]:
-        _shape(picture, shape, most)
+        _shape(picture, shape, most, result["shading"] == "criticality")
     caption = _add(root, "g", data_caption="", fill=FAINT)
     for row, text in enumerate(lines):
         _add(caption, "text", x=16, y=result["height"] + LINE_HEIGHT * (row + 0.8)).text = _safe(text)
@@ -74,7 +75,16 @@ def _joined(points: list[list[float]]) -> str:
     return " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
 
 
-def _shape(parent: Element, shape: Result, most: float) -> None:
+def _note(shape: Result, as_chance: bool) -> str:
+    """The second line. It says what the colour does, for those who cannot tell colours apart."""
+    if shape["kind"] == "component" and shape["failed"]:
+        return "failed"
+    if shape["note"] or not as_chance or shape["kind"] != "component" or shape["importance"] is None:
+        return _safe(shape["note"])
+    return f"{shape['importance']:.0%}" if shape["importance"] >= 0.01 else "<1%"
+
+
+def _shape(parent: Element, shape: Result, most: float, as_chance: bool) -> None:
     kind, x, y, width, height = (shape[name] for name in ("kind", "x", "y", "width", "height"))
     group, label = _add(parent, "g"), _safe(shape["label"])
     if kind == "component":
@@ -96,11 +106,10 @@ def _shape(parent: Element, shape: Result, most: float) -> None:
     }
     if kind == "folded":
         box.set("stroke-dasharray", "4 3")
-    room = int((width - 6) / CHARACTER_WIDTH)
-    # A failed part says so in words too, for those who cannot tell it by its colour.
-    note = "failed" if down and height > 30 else _safe(shape["note"])
+    note = _note(shape, as_chance) if height > 30 else ""
     rows = [(label, -2.0, 12), (note, 11.0, 10)] if note else [(label, 4.0, 12)]
-    for text, drop, size in rows if label and room > 2 else ():
+    for text, drop, size in rows if label and width > LEAST_LABELLED else ():
+        room = int((width - 6) / (CHARACTER_WIDTH * size / 12))
         colour = "white" if down or kind == "terminal" else INK
         written = _add(group, "text", x=x, y=y + drop, fill=colour, font_size=size, text_anchor="middle")
-        written.text = text if len(text) <= room else f"{text[: room - 6]}…{text[-5:]}"
+        written.text = text if len(text) <= room else f"{text[: max(room - 6, 1)]}…{text[-5:]}"

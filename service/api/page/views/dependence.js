@@ -42,9 +42,21 @@ function groups(key, fresh, fields) {
   const noun = key.replace("_", " ");
   return [
     listed.map((group, place) => h("div", "block stack", fields(group, `/system/${key}/${place}`),
-      button("Remove this group", () => set(listed.toSpliced(place, 1)), "quiet"))),
+      button("Remove", () => set(listed.toSpliced(place, 1)), "quiet", `Remove this ${noun} group`))),
     button("+ Group", () => set([...listed, fresh]), "quiet", `Add a ${noun} group`),
   ];
+}
+
+/** A new group starts with the first two parts that have one lifetime, if there are such. */
+function likelyPair() {
+  /** @type {Map<string, string>} */
+  const firstWith = new Map();
+  for (const { name, lifetime } of parts()) {
+    const twin = firstWith.get(JSON.stringify(lifetime));
+    if (twin) return [twin, name];
+    firstWith.set(JSON.stringify(lifetime), name);
+  }
+  return [];
 }
 
 export function dependenceFields() {
@@ -63,12 +75,12 @@ export function dependenceFields() {
     topic("Copula", "copula", sharing ? "copula" : "dependence",
       dependenceCheck("Lives are tied together", { type: "fgm", theta: +(0.5 / parts().length).toPrecision(1) }),
       dependence?.type === "fgm" && numberField("Theta", dependence, "theta", { pointer: "/system/dependence/theta" })),
-    topic("Standby", "standby", "standby", groups("standby", { members: [], running: 1, idle_rate: 0 }, (group, pointer) => [
+    topic("Standby", "standby", "standby", groups("standby", { members: likelyPair(), running: 1, idle_rate: 0 }, (group, pointer) => [
       nameList("Members, in order of use", group.members, `${pointer}/members`),
       pair(numberField("Number running", group, "running", { pointer: `${pointer}/running` }),
         numberField("Idle rate", group, "idle_rate", { pointer: `${pointer}/idle_rate`, percent: true })),
     ])),
-    topic("Common cause", "common cause", "common_cause", groups("common_cause", { components: [], beta: 0.1 }, (group, pointer) => [
+    topic("Common cause", "common cause", "common_cause", groups("common_cause", { components: likelyPair(), beta: 0.1 }, (group, pointer) => [
       nameList("Members", group.components, `${pointer}/components`),
       numberField("Beta", group, "beta", { pointer: `${pointer}/beta`, percent: true }),
     ])));

@@ -115,9 +115,12 @@ export function showFit(answer, panel) {
   const subjects = subjectsOf(answer);
   const few = subjects.length <= MOST_CARDS;
   // With groups, the API's summary is about the pooled fit.
-  const detail = result.groups ? null : result.summary.replaceAll("`", "");
+  const apart = result.group_difference?.clear && "They clearly differ from each other, so each has a lifetime of its own.";
+  const detail = result.groups ? apart : result.summary.replaceAll("`", "");
+  // The page offers no pooled fit of groups that differ, so it need not warn against one.
+  const warnings = result.warnings.filter((/** @type {Json} */ { code }) => code !== "groups_differ");
   return {
-    lead: panel.advice(answer, headline(result), detail, few && h("div", "fits", subjects.map((subject) => fitCard(subject, answer, panel)))),
+    lead: panel.advice({ ...answer, result: { warnings } }, headline(result), detail, few && h("div", "fits", subjects.map((subject) => fitCard(subject, answer, panel)))),
     body: [
       !few && subjectTable("The fit for each group", subjects, answer, true),
       result.modes && subjectTable("The fit for each failure mode", result.modes, answer, false),

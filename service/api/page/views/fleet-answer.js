@@ -15,6 +15,9 @@ const STATUSES = {
 /** @param {number | null} value */
 const short = (value) => figure(value, 3);
 
+/** An expected count. @param {number | null} value */
+const expected = (value) => value?.toLocaleString("en", { minimumFractionDigits: 2, maximumFractionDigits: 2 }) ?? "–";
+
 /** @param {string} label @param {string | null} unit */
 const withUnit = (label, unit) => (unit ? `${label} (${unit})` : label);
 
@@ -30,6 +33,8 @@ export function showDueList(answer, panel) {
   /** @type {Json[]} */
   const ranked = assets.toSorted((/** @type {Json} */ a, /** @type {Json} */ b) => (a.rank ?? assets.length + 1) - (b.rank ?? assets.length + 1));
   const year = unitsInYear(unit);
+  // One number of decimals for every age, so that they line up.
+  const age = ranked.some((asset) => asset.age >= 200) ? (/** @type {number | null} */ value) => figure(value && Math.round(value)) : short;
   const next = ranked.find((asset) => asset.status === "due_later");
   const note = (/** @type {Json} */ asset) => [asset.error?.detail, ...asset.warnings.map((/** @type {Json} */ each) => each.message)].filter(Boolean).join(" ");
   const [headline, detail] = firstSentence(summary.replaceAll("`", ""));
@@ -44,9 +49,9 @@ export function showDueList(answer, panel) {
       { label: "Asset", value: (row) => row.id },
       { label: "Status", value: (row) => STATUSES[row.status][1], show: (row) => badge(...STATUSES[row.status]) },
       dueColumn(ranked, unit),
-      numbers(withUnit("Age", unit), (row) => row.present_age, short),
-      numbers("Best age", (row) => row.age, short, "best age"),
-      numbers("Overdue by", (row) => row.overdue_by || null, short),
+      numbers(withUnit("Age", unit), (row) => row.present_age, age),
+      numbers("Best age", (row) => row.age, age, "best age"),
+      numbers("Overdue by", (row) => row.overdue_by || null, age),
       numbers("Saving", (row) => row.saving, percent, "saving"),
       ...(ranked.some(note) ? [{ label: "Note", value: note, show: (/** @type {Json} */ row) => h("span", "note", note(row)) }] : []),
     ], ranked),
@@ -60,11 +65,12 @@ export function showForecast(answer, panel) {
   const period = Object.keys(PERIODS_IN_YEAR).find((name) => PERIODS_IN_YEAR[name] === inYear) ?? "period";
   const spending = work.reduce((/** @type {number} */ sum, /** @type {Json} */ job) => sum + job.price, 0);
   const numbered = (/** @type {Json[]} */ rows) => rows.map((row, place) => ({ ...row, place: place + 1 }));
-  const [headline, detail] = firstSentence(summary.replaceAll("`", ""));
+  const worded = summary.replaceAll("`", "").replace(/\bperiod\b/g, period);
+  const [headline, detail] = firstSentence(period === "period" ? worded : worded.replace(/^Over the next [^ ]+ \w+,/, `Over the next ${counted(periods.length, period)},`));
   return {
     lead: panel.advice(answer, headline, detail, keyFigures(
       [`This ${period}'s work`, counted(work.length, "renewal"), `for ${figure(spending)}`],
-      [`Failures this ${period}`, short(periods[0].failures), `likely ${range(periods[0].failures_range)}`],
+      [`Failures this ${period}`, expected(periods[0].failures), `likely ${range(periods[0].failures_range)}`],
       budget && ["To clear the backlog", figure(budget.to_clear_backlog), `for ${counted(budget.worth_renewing, "asset")}`, "backlog"],
       spares && ["Spares to hold", figure(spares.stock), `enough with ${percent(spares.probability)} chance`, "spares"])),
     body: [
@@ -80,11 +86,11 @@ export function showForecast(answer, panel) {
       tableCard(`Forecast by ${period}`, [
         numbers(capital(period), (row) => row.place),
         periods[0].end_date ? { label: "Ends", value: (row) => row.end_date, show: (row) => day(row.end_date) } : numbers("Ends", (row) => row.end),
-        numbers("Renewals", (row) => row.preventive, short),
-        numbers("Failures", (row) => row.failures, short),
+        numbers("Renewals", (row) => row.preventive, expected),
+        numbers("Failures", (row) => row.failures, expected),
         { label: "Likely failures", value: (row) => range(row.failures_range), numeric: true },
         numbers("Cost", (row) => row.cost),
-        ...(budget ? [numbers("Backlog", (row) => row.backlog, short, "backlog")] : []),
+        ...(budget ? [numbers("Backlog", (row) => row.backlog, expected, "backlog")] : []),
       ], numbered(periods)),
     ],
   };

@@ -24,7 +24,7 @@ const TYPED = "typed in";
 const take = (file) => undoably(() => {
   const { fleet } = state;
   const ownPrices = !fleet.file.example || fleet.choices.ownPrices;
-  if (fleet.file.example) Object.assign(fleet.forecast, { budget: null, periods: 5 }), (fleet.choices.period = "year");
+  if (fleet.file.example) fleet.forecast.budget = null;
   if (fleet.fit?.example && !fleet.choices.ownLifetime) fleet.fit = null;
   if (!fleet.fit && state.fits.length === 1 && !state.fits[0].example) fleet.fit = structuredClone(state.fits[0]);
   fleet.options = ownPrices ? { preventive: fleet.options.preventive, failure: fleet.options.failure } : {};

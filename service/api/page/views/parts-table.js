@@ -92,7 +92,7 @@ export function partsCard() {
   };
   const unit = field(menu("All times are in", system.time_unit ?? "", [...UNIT_CHOICES, ["", "no unit"]], setUnit, "/system/time_unit"));
   const headings = HEADINGS.map((label, place) =>
-    h("th", { scope: "col", class: place > 1 && "numeric" }, h("div", {}, label, place > 5 && system.time_unit && ` (${system.time_unit})`, explain(TERMS[place]))));
+    h("th", { scope: "col", class: place > 1 && "numeric" }, h("div", {}, label, explain(TERMS[place]))));
   return card("Parts", [h("div", "inline", unit), button("Download CSV", save, "quiet", "Download CSV: Parts")],
     h("div", "scroll", h("table", { class: "editable parts", "aria-label": "Parts", onpaste }, h("thead", {}, h("tr", {}, headings)), h("tbody", {}, shown.map(partRow)))),
     more, h("div", "screen-only", hint("To fill the table from Excel, copy the cells there and paste them into any cell here. Rows with known names go to those parts.")));

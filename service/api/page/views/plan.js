@@ -22,7 +22,7 @@ const POLICIES = {
   critical_state: "Once one more failure would stop it",
 };
 /** @type {import("../fields.js").Choices} */
-const TASKS = [["age", "Renew by age"], ["block", "By calendar"], ["minimal_repair", "Patch, renew"], ["inspection", "Test"], ["run_to_failure", "Run to failure"]];
+const TASKS = [["age", "By age"], ["block", "By calendar"], ["minimal_repair", "Patch"], ["inspection", "Test"], ["run_to_failure", "None"]];
 /** @type {import("../fields.js").Choices} */
 const AIMS = [["cost", "The least cost"], ["availability", "The least downtime"]];
 
@@ -99,6 +99,7 @@ function serviceInputs() {
         menuField("Aim for", service, "objective", AIMS, { pointer: "/objective" }),
         numberField("Least availability", service, "min_availability", { pointer: "/min_availability", percent: true, term: "availability", placeholder: "Any" }),
         numbersField("Allowed intervals", service, "intervals", { pointer: "/intervals", unit, placeholder: "Any, or such as 90; 180; 365" }),
+        numberField("Horizon", service, "horizon", { pointer: "/horizon", unit, placeholder: "None", term: "horizon" }),
         pair(numberField("Cost of a visit", service.costs, "visit", { pointer: "/costs/visit", placeholder: "0" }),
           numberField("Repair crews", service, "crews", { pointer: "/crews", placeholder: "Enough" })))),
   ];

@@ -9,7 +9,7 @@ const DAYS_IN_CENTURY = 36_525;
 
 /** @param {Json} policy @param {string | null} unit */
 function rule({ type, age, count, delay }, unit) {
-  const [atAge, atCount] = [age != null && `at age ${duration(age, unit)}`, count != null && `after ${counted(count, "part failure")}`];
+  const [atAge, atCount] = [age != null && `at age ${duration(age, unit, 4)}`, count != null && `after ${counted(count, "part failure")}`];
   const critical = delay != null && `${delay ? `${duration(delay, unit)} after` : "once"} one more failure would stop it`;
   const when = [atAge, atCount, critical].filter(Boolean).join(", or ");
   const names = /** @type {Json} */ ({ age: "an age", failure_count: "a count", age_or_count: "an age or a count", critical_state: "a critical state" });
@@ -20,16 +20,16 @@ function rule({ type, age, count, delay }, unit) {
 function wait({ due_in: due, failure_probability: risk }, unit) {
   if (!due) return ["This one can wait", due === 0 ? "No: act now" : "Until it fails", null, "wait"];
   const days = (due * 365.25) / (unitsInYear(unit) ?? NaN);
-  return ["This one can wait", duration(due, unit), `${days < DAYS_IN_CENTURY ? `until ${day(dayFromToday(days))}, ` : ""}${percent(risk)} risk`, "wait"];
+  return ["This one can wait", duration(due, unit, 4), `${days < DAYS_IN_CENTURY ? `until ${day(dayFromToday(days))}, ` : ""}${percent(risk)} risk`, "wait"];
 }
 
 /** @param {Json} uncertainty @param {string | null} unit */
 function uncertaintyCard({ best_age, cost_rate, probability_of_saving }, unit) {
   const rate = rateScale(unit);
   return card("How sure is this, given your records?", null, keyFigures(
-    ["The best age lies", best_age.low == null ? "Never" : range(best_age), unit, "interval"],
+    ["Best renewal age", best_age.low == null ? "Never" : range(best_age), unit, "interval"],
     cost_rate && [`Cost ${rate.label}`, range({ low: rate.of(cost_rate.low), high: rate.of(cost_rate.high) }), "if you follow the advice"],
-    ["Chance that it saves", percent(probability_of_saving), "against running to failure"]));
+    ["Chance that it saves", probability_of_saving > 0.99 ? "Over 99%" : percent(probability_of_saving), "against running to failure"]));
 }
 
 /** @param {Answer} answer @param {import("../panel.js").Panel} panel */

@@ -1,7 +1,7 @@
 // The advice on servicing each part.
 
 import { card, h } from "../dom.js";
-import { counted, duration, figure, percent, range, rateScale } from "../numbers.js";
+import { counted, duration, figure, percent, range, rateScale, unitsInYear } from "../numbers.js";
 import { keyFigures } from "../panel.js";
 import { numbers, tableCard } from "../table.js";
 
@@ -19,6 +19,12 @@ function taskOf(part) {
   return offset ? `${task}, first at ${figure(offset)}` : task;
 }
 
+/** The mean time between events, in years if it is long. @param {number} rate @param {string | null} unit */
+function between(rate, unit) {
+  const years = 1 / (rate * (unitsInYear(unit) ?? Infinity));
+  return years >= 2 ? duration(years, "years") : duration(1 / rate, unit);
+}
+
 /** @param {Json} result */
 function headline({ components, saving, feasible }) {
   const serviced = components.filter((/** @type {Json} */ part) => intervalOf(part) != null).length;
@@ -31,14 +37,15 @@ function headline({ components, saving, feasible }) {
 /** @param {Answer} answer @param {import("../panel.js").Panel} panel */
 export function showSchedule(answer, panel) {
   const { result } = answer;
-  const { time_unit: unit, run_to_failure: baseline, packages } = result;
+  const { time_unit: unit, run_to_failure: baseline, packages, over_horizon: early } = result;
   const rate = rateScale(unit);
   const every = unit ? `Every (${unit})` : "Every";
   return {
     lead: panel.advice(answer, headline(result), null, keyFigures(
       [`Cost ${rate.label}`, figure(rate.of(result.cost_rate)), baseline.cost_rate != null && `${figure(rate.of(baseline.cost_rate))} if run to failure`],
       ["Availability", percent(result.availability), baseline.availability != null && `${percent(baseline.availability)} if run to failure`, "availability"],
-      result.failure_rate > 0 && ["A failure stops it every", duration(1 / result.failure_rate, unit), "on average"])),
+      result.failure_rate > 0 && ["A failure stops it every", between(result.failure_rate, unit), "on average"],
+      early && [`In the first ${duration(early.horizon, unit)}`, percent(early.availability), `available, at a cost of ${figure(early.cost)}`, "horizon"])),
     body: [
       tableCard("Task list", [
         { label: "Part", value: (row) => row.name },

@@ -18,8 +18,9 @@ import { partsCard } from "./parts-table.js";
 import { structureCard } from "./structure-editor.js";
 
 // A drawing is shown a little larger than its own size, and scrolls before its text gets too small.
-const LARGEST_SCALE = 1.25;
-const SMALLEST_SCALE = 0.75;
+const LARGEST_SCALE = 1.45;
+const SMALLEST_SCALE = 0.72;
+const USUAL_HEIGHT = 460;
 
 /** The API's SVG, in which each part is a button. The page words the caption itself. @param {string} text @param {Json} result */
 function interactive(text, result) {
@@ -30,7 +31,8 @@ function interactive(text, result) {
   svg.removeAttribute("height");
   svg.setAttribute("role", "group");
   svg.setAttribute("aria-label", "The structure. Press a part to mark it as failed.");
-  Object.assign(svg.style, { maxWidth: `${LARGEST_SCALE * result.width}px`, minWidth: `${SMALLEST_SCALE * result.width}px` });
+  const scale = Math.max(1, Math.min(LARGEST_SCALE, USUAL_HEIGHT / result.height));
+  Object.assign(svg.style, { maxWidth: `${scale * result.width}px`, minWidth: `${SMALLEST_SCALE * result.width}px` });
   for (const part of all(svg, "[data-component]")) {
     const name = part.getAttribute("data-component") ?? "";
     const toggle = () => (toggleFailed(name), edited());
