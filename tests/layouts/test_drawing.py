@@ -1,6 +1,6 @@
 """A drawing shows every kind of structure legibly, and says what it leaves out."""
 
-from itertools import combinations
+from itertools import combinations, product
 from xml.etree import ElementTree
 
 import pytest
@@ -81,3 +81,59 @@ def test_a_name_stays_text():
     marked = [each.get("data-component") for each in picture.iter() if "data-component" in each.attrib]
     assert marked == [names[0], '"&\ufffd']
     assert not any("style" in each.attrib or each.tag.endswith("img") for each in picture.iter())
+
+
+def tree(gates, **more):
+    return {"structure": {"type": "fault_tree", "top": "top", "gates": gates}, **more}
+
+
+def test_a_fault_tree_opens_a_shared_gate_once():
+    gates = {
+        "top": {"at_least": 2, "of": ["left", "right", "c"]},
+        "left": {"or": ["a", "power"]},
+        "right": {"or": ["b", "power"]},
+        "power": {"and": ["grid", "diesel"]},
+    }
+    answer = ask("drawing", system=tree(gates), failed=["grid", "diesel"])
+    notes = sorted((shape.label, shape.note) for shape in answer.shapes if shape.label in ("top", "power"))
+    assert notes == [("power", "AND: all fail"), ("power", "drawn elsewhere"), ("top", "2 of 3 fail")]
+    drawn = sorted(shape.label for shape in answer.shapes if shape.kind == "component")
+    assert (drawn, answer.works) == (["a", "b", "c", "diesel", "grid"], False)
+    # Every shape but the top has one line to its gate.
+    assert len(answer.lines) == len(answer.shapes) - 1
+    assert not any(overlap(*pair) for pair in combinations(answer.shapes, 2))
+
+
+def test_a_large_fault_tree_is_opened_toward_its_most_important_component():
+    paths = ["".join(steps) for depth in range(4) for steps in product("01234", repeat=depth)]
+    gates = {f"top{path}": {"or": [f"top{path}{step}" for step in "01234"]} for path in paths}
+    weak = {"top4321": {"lifetime": {"type": "fixed", "reliability": 0.5}}}
+    system = tree(gates, lifetime={"type": "fixed", "reliability": 0.9999}, components=weak)
+    answer = ask("drawing", system=system)
+    assert "top4321" in [shape.label for shape in answer.shapes if shape.kind == "component"]
+    assert "of its 625 components" in answer.summary and "The most important: 'top4321'." in answer.summary
+    assert answer.width < 1000 and answer.height < 900
+    assert not any(overlap(*pair) for pair in combinations(answer.shapes, 2))
+
+
+def test_a_deep_fault_tree_is_cut_short():
+    gates = {f"top{level or ''}": {"or": [f"part {level}", f"top{level + 1}"]} for level in range(1500)}
+    answer = ask("drawing", system=tree(gates))
+    assert answer.width < 1200 and [shape.kind for shape in answer.shapes].count("folded") == 1
+
+
+@pytest.mark.parametrize(
+    ("group", "notes"),
+    [
+        ({"standby": [{"members": ["a", "b"], "running": 1}]}, ["", "duty", "standby"]),
+        ({"common_cause": [{"components": ["a", "b"], "beta": 0.1}]}, ["", "cause 1", "cause 1"]),
+    ],
+)
+def test_groups_that_the_lines_do_not_show_are_noted(group, notes):
+    answer = ask("drawing", system={"structure": PAIR_AND_ONE, "lifetime": exponential(1), **group})
+    assert [shape.note for shape in answer.shapes if shape.kind == "component"] == notes
+
+
+def test_an_undefined_criticality_is_not_shown_as_none():
+    answer = ask("drawing", system={"structure": PAIR_AND_ONE, "lifetime": weibull(2, 1)}, time=0)
+    assert (answer.shading, codes(answer)) == ("structural", ["shading_reduced"])

@@ -32,17 +32,19 @@ export function goTo(control) {
 
 /**
  * A message of the API. Where it names an option, as in `as_of=2024-03-31`, the page links to that field instead.
- * @param {string} message @param {HTMLElement} scope @returns {Child[]}
+ * @param {string} message @param {HTMLElement} scope @param {string} [at] The pointer of the field that it is about.
+ * @returns {Child[]}
  */
-export function prose(message, scope) {
-  const plain = message.replaceAll(" in the query, as `", " in `").replaceAll(" in the query", "").replaceAll(", in `groups`", "");
+export function prose(message, scope, at) {
+  const plain = message.replace(/ in the query, as `(\w+)=[^`]*`/g, (_, name) => (`/${name}` === at ? " here" : ` in \`${name}\``))
+    .replaceAll(" in the query", "").replaceAll(", in `groups`", "");
   return plain.split("`").map((piece, place) => {
     if (place % 2 === 0) return piece;
     const [name, value] = piece.split("=");
     const pointer = `/${name.replaceAll(".", "/")}`;
     const find = () => all(scope, "[data-pointer]").find((each) => [pointer, `/system${pointer}`].includes(each.dataset.pointer ?? ""));
     const control = find();
-    if (!control) return h("code", {}, piece);
+    if (!control) return /^[a-z_]+$/.test(piece) ? piece.replaceAll("_", " ") : h("code", {}, piece);
     const choice = control instanceof HTMLSelectElement && [...control.options].find((option) => value && option.value === value);
     return [button(labelOf(control), () => goTo(find()), "link"), choice && ` to “${choice.text}”`];
   });
@@ -53,7 +55,7 @@ export function markFaults(scope, faults) {
   const marks = faults.flatMap(({ pointer, message }) => {
     const control = controlAt(scope, pointer);
     if (!control || control.hasAttribute("aria-invalid")) return [];
-    const text = h("p", { class: "fault", id: newId() }, prose(message, scope));
+    const text = h("p", { class: "fault", id: newId() }, prose(message, scope, pointer));
     const row = control.closest("tr");
     const note = row ? h("tr", "fault-row", h("td", { colspan: row.cells.length }, text)) : text;
     if (row) row.after(note);

@@ -2,7 +2,7 @@
 
 import { Refusal } from "./api.js";
 import { toast } from "./dialogs.js";
-import { button, chooseFile, download, h } from "./dom.js";
+import { button, card, chooseFile, download, h, hint } from "./dom.js";
 import { field, menu, menuField, pair, textField } from "./fields.js";
 import { TIME_UNITS } from "./numbers.js";
 import { edited, upload } from "./state.js";
@@ -84,7 +84,7 @@ export class Reading {
   /** The menu of the columns that may serve a role. @param {string} label @param {string} role @param {Json} options @param {string} [key] Where the choice is kept. */
   menu(label, role, options, key = role) {
     const pointer = key === role ? `/${role}` : undefined;
-    if (!this.headers.length) return textField(label, options, key, { pointer, placeholder: "Its header" });
+    if (!this.headers.length) return textField(label, options, key, { pointer, placeholder: "Automatic" });
     const ignored = () => (options.ignore ? options.ignore.split(",") : []);
     const found = ignored().includes(this.columns[role]) ? "" : this.columns[role];
     const set = (/** @type {string} */ header) => {
@@ -96,13 +96,20 @@ export class Reading {
       edited();
     };
     const choices = this.headers.map((header) => /** @type {[string, string]} */ ([header, header]));
-    return field(menu(label, options[key] ?? found ?? "", [["", "None"], ...choices], set, pointer));
+    return field(menu(label, options[key] ?? found ?? "", [["", this.layout ? "None" : "Automatic"], ...choices], set, pointer));
   }
 
   /** Whether a role deserves a menu in plain sight. @param {string} role @param {Json} options */
   uses(role, options) {
     return Boolean(this.columns[role] || options[role] || this.wanted.has(role));
   }
+}
+
+/** Small pictures of files that can be read. @param {string} note @param {[caption: string, ...rows: string[]][]} samples */
+export function sampleFiles(note, samples) {
+  const line = (/** @type {string} */ row, /** @type {"th" | "td"} */ tag) => h("tr", {}, row.split(",").map((cell) => h(tag, {}, cell)));
+  return card("What a file can look like", null, hint(note), h("div", "samples", samples.map(([caption, header, ...rows]) =>
+    h("table", {}, h("caption", {}, caption), h("thead", {}, line(header, "th")), h("tbody", {}, rows.map((row) => line(row, "td")))))));
 }
 
 /** @type {import("./fields.js").Choices} */

@@ -15,6 +15,7 @@ const MOST_FAULTS = 6;
  * @property {(answer: Answer, panel: Panel) => Shown | Promise<Shown>} show It may throw a Refusal.
  * @property {(outcome: Answer | Refusal) => void} [settled] Called before an answer or its faults are shown.
  * @property {(fault: Fault) => Fault} [reword]
+ * @property {() => Child} [help] Shown below a fault in the inputs.
  * @property {(fault: Fault) => Child} [elsewhere] A link to a field that is in another view.
  */
 
@@ -129,11 +130,12 @@ export class Panel {
     const lines = faults.slice(0, MOST_FAULTS).map((fault) => {
       const control = controlAt(scope, fault.pointer);
       const link = control ? button(labelOf(control), () => goTo(controlAt(scope, fault.pointer)), "link") : this.behaviour.elsewhere?.(fault);
-      return h("p", {}, link && [link, ": "], prose(fault.message, scope));
+      return h("p", {}, link && [link, ": "], prose(fault.message, scope, fault.pointer));
     });
     const more = faults.length > MOST_FAULTS && hint(`There are ${faults.length - MOST_FAULTS} more.`);
     const title = refusal.passing ? "No answer yet" : faults.length > 1 ? "Some inputs need attention" : "One input needs attention";
-    this.#settle({ lead: notice("problem", title, lines, more, refusal.passing && question && this.#again(question)) }, faults);
+    const lead = notice("problem", title, lines, more, refusal.passing && question && this.#again(question));
+    this.#settle({ lead, body: !refusal.passing && this.behaviour.help?.() }, faults);
   }
 
   /**

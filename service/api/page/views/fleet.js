@@ -3,7 +3,7 @@
 import { Refusal, identity } from "../api.js";
 import { card, disclosure, fill, h, viewFrame } from "../dom.js";
 import { field, menu, menuField, numberField, pair, textField } from "../fields.js";
-import { Reading, SPREADSHEETS, UNIT_CHOICES, dropZone, formatFields, takeDrops, takePastes } from "../files.js";
+import { Reading, SPREADSHEETS, UNIT_CHOICES, dropZone, formatFields, sampleFiles, takeDrops, takePastes } from "../files.js";
 import { describe, familyMenu, lifetimeOf, parameterControls } from "../lifetimes.js";
 import { dayFromToday, unitsInYear } from "../numbers.js";
 import { Panel } from "../panel.js";
@@ -104,6 +104,10 @@ export function fleetView() {
   const due = new Panel(() => element, {
     show: showDueList,
     reword,
+    help: () => sampleFiles("Each asset needs an age or an install date. A lifetime or a price can be a column, or be entered once for all.", [
+      ["The least", "Tag,Installed", "P-101,2023-08-15", "P-102,2024-11-03"],
+      ["Everything in columns", "Tag,Age (days),Shape,Scale,Preventive,Failure", "P-101,780,2.8,600,1800,9000", "F-201,95,1.9,2400,650,4000"],
+    ]),
     settled(outcome) {
       if (reading.learn(outcome)) fill(columns, columnMenus(reading)), showPrices();
       const before = dueList;

@@ -3,7 +3,7 @@
 import { Refusal } from "../api.js";
 import { button, card, disclosure, fill, h, viewFrame } from "../dom.js";
 import { field, menu, menuField, numberField, pair, textField } from "../fields.js";
-import { Reading, SPREADSHEETS, UNIT_CHOICES, dropZone, formatFields, takeDrops, takePastes } from "../files.js";
+import { Reading, SPREADSHEETS, UNIT_CHOICES, dropZone, formatFields, sampleFiles, takeDrops, takePastes } from "../files.js";
 import { dayFromToday } from "../numbers.js";
 import { Panel } from "../panel.js";
 import { fitQuestion } from "../questions.js";
@@ -81,6 +81,11 @@ export function recordsView() {
   const [inputs, columns] = [h("div", "inputs"), h("div", "stack")];
   const panel = new Panel(() => element, {
     show: showFit,
+    help: () => sampleFiles("Include the units that have not failed. Other headers and extra columns do no harm.", [
+      ["Ages", "Hours,Status", "4210,failed", "6050,running"],
+      ["Dates", "Installed,Ended,Status", "2021-03-02,2023-08-14,failed", "2023-08-15,,running"],
+      ["Work orders", "Asset,Date,Work type", "P-101,2022-05-30,Corrective", "P-101,2023-09-12,Preventive"],
+    ]),
     settled(outcome) {
       if (reading.learn(outcome)) fill(columns, columnMenus(reading));
       state.fits = outcome instanceof Refusal ? [] : fitsIn(outcome);
