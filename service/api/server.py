@@ -71,4 +71,4 @@ def announce(settings: Settings, host: str, port: int) -> None:
             "Serving beyond loopback with no API keys: anyone in reach may use it. Set OVERHAUL_API_KEYS."
         )
     url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
-    print(f"Overhaul is serving at {url} (try it at {url}/docs). Ctrl-C stops it.", flush=True)
+    print(f"Overhaul is serving at {url} (the page; the API is at /docs). Ctrl-C stops it.", flush=True)

@@ -24,7 +24,7 @@ def draw(structure: dict[str, Any], canvas: Canvas) -> None:
     gates = structure["gates"]
     inputs = {name: gate.get("and") or gate.get("or") or gate["of"] for name, gate in gates.items()}
     top, opened = _opened(structure["top"], inputs, canvas)
-    width, rows = max(box_width("AND: all fail"), *map(canvas.width_of, _shown_names(top))), 0
+    width, rows = max(box_width("e999 + 99 more"), *map(canvas.width_of, _shown_names(top))), 0
 
     def place(node: _Node) -> tuple[float, float]:
         nonlocal rows
@@ -34,7 +34,7 @@ def draw(structure: dict[str, Any], canvas: Canvas) -> None:
         rows += not ends
         for end in ends:
             canvas.line((x, y), ((x + end[0]) / 2, y), ((x + end[0]) / 2, end[1]), end)
-        size, count = (width, BOX_HEIGHT), f"{len(node.holds):,} component{'s' if node.holds[1:] else ''}"
+        size, count = (width, BOX_HEIGHT), _contents(node.holds, canvas)
         if node.name is None:
             canvas.shape("folded", "other inputs", (x, y), size, count, node.holds)
         elif node.name not in gates:
@@ -47,6 +47,12 @@ def draw(structure: dict[str, Any], canvas: Canvas) -> None:
         return x, y
 
     place(top)
+
+
+def _contents(names: list[str], canvas: Canvas) -> str:
+    """A closed gate names its most important component, so that its shade has an owner."""
+    first = min(names, key=lambda name: (-canvas.weight([name]), name))
+    return f"{first} + {len(names) - 1:,} more" if len(names) > 1 else first
 
 
 def _rule(gate: dict[str, Any]) -> str:

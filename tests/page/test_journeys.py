@@ -153,9 +153,11 @@ def test_every_kind_of_structure_and_dependence_is_drawn(visit):
     planner.press("Fault tree")
     # The same logic in another form ranks the parts alike.
     assert sorted(planner.view.locator("[data-component] title").all_text_contents()) == sorted(as_blocks)
+    planner.press("Blocks")
+    assert planner.view.locator("[data-component] title").all_text_contents() == as_blocks
     for kind in ("Series", "Parallel", "k of n", "Neighbours", "Capacity", "Cut sets", "Network"):
         planner.press(kind)
-        expect(planner.button("seal A")).to_be_visible()
+        expect(planner.button("seal A").first).to_be_visible()
     planner.press("Undo")
     assert planner.sent("drawing")["system"]["structure"]["type"] == "cut_sets"
 

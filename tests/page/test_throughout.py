@@ -11,7 +11,8 @@ from tests.support.live import Service, eventually
 
 HOSTILE = "<img src=x onerror=alert(1)>'\"/~"
 UNLABELLED = """() => [...document.querySelectorAll("input, select, textarea, button")]
-  .filter((each) => !(each.labels?.[0]?.textContent || each.ariaLabel || (each.matches("button") && each.textContent)))
+  .filter((each) => !(each.labels?.[0]?.textContent || each.ariaLabel))
+  .filter((each) => !(each.matches("button") && each.textContent))
   .map((each) => each.outerHTML)"""
 # WCAG's contrast ratio of each piece of text against the nearest background.
 FAINT = """() => {
@@ -24,7 +25,10 @@ FAINT = """() => {
   };
   return [...document.querySelectorAll("body *:not(svg *)")]
     .filter((each) => each.checkVisibility() && [...each.childNodes].some((node) => node.nodeValue?.trim()))
-    .filter((each) => Math.abs(Math.log(luminance(getComputedStyle(each).color) / luminance(ground(each)))) < Math.log(4.5))
+    .filter((each) => {
+      const ratio = luminance(getComputedStyle(each).color) / luminance(ground(each));
+      return Math.max(ratio, 1 / ratio) < 4.5;
+    })
     .map((each) => each.textContent);
 }"""
 
@@ -141,7 +145,8 @@ def test_a_key_a_root_path_and_long_work(guarded, visit):
     expect(page.get_by_role("progressbar")).to_be_visible()
     with page.expect_response(lambda response: response.request.method == "DELETE") as deleted:
         planner.button("Cancel").click()
-    assert deleted.value.json()["status"] == "cancelled"
+    job = guarded.http.get(deleted.value.url, headers={"Authorization": "Bearer sesame"})
+    assert job.json()["status"] == "cancelled"
 
     guarded.run("worker")
     before = len(planner.requests)

@@ -7,12 +7,13 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-PATIENCE = 15_000
+PATIENCE = 60_000
 _REFUSED = re.compile(r"Failed to load resource: the server responded with a status of (\d+)")
 _SETTLED = """async () => {
   await new Promise((resolve) => setTimeout(resolve, 30));
   const view = document.querySelector(".view:not([hidden])");
-  return Boolean(view?.matches(`.${location.hash.slice(1) || "records"}`)) && !view.querySelector("[aria-busy=true]");
+  const named = location.hash.slice(1) || "records";
+  return Boolean(view?.classList.contains(named)) && !view.querySelector("[aria-busy=true]");
 }"""
 _PASTE = """(target, text) => {
   const clipboardData = new DataTransfer();

@@ -67,15 +67,22 @@ async function send(url, init) {
 function address({ route, query }, format) {
   const url = new URL(route, ROOT);
   for (const [name, value] of Object.entries({ ...query, format })) {
-    if (value != null && value !== "") url.searchParams.set(name, typeof value === "object" ? JSON.stringify(value) : value);
+    if (value != null && value !== "")
+      url.searchParams.set(name, typeof value === "object" ? JSON.stringify(value) : value);
   }
   return url;
 }
 
-/** An empty input is null in the state, and is left out of the request. @param {Json} body */
+/**
+ * An empty input is null in the state, and is left out of the request.
+ * @param {Json} body
+ */
 const bodyText = (body, indent = 0) => JSON.stringify(body, (_, value) => value ?? undefined, indent);
 
-/** Equal for questions that ask the same. @param {Question} question */
+/**
+ * Equal for questions that ask the same.
+ * @param {Question} question
+ */
 export const identity = (question) => `${address(question)} ${question.file?.id ?? bodyText(question.body)}`;
 
 /**
@@ -88,7 +95,11 @@ export const identity = (question) => `${address(question)} ${question.file?.id 
 async function compute(question, format, signal, onProgress) {
   const type = question.file ? "application/octet-stream" : "application/json";
   const body = question.file?.content ?? bodyText(question.body);
-  const response = await send(address(question, format), { method: "POST", body, headers: { "Content-Type": type, Prefer: "wait=0" } });
+  const response = await send(address(question, format), {
+    method: "POST",
+    body,
+    headers: { "Content-Type": type, Prefer: "wait=0" },
+  });
   if (response.status !== 202) return { response };
   const job = (await response.json()).id;
   // If this fails, the job just runs to its end.
@@ -122,18 +133,27 @@ export async function answerTo(question, signal, onProgress = () => {}) {
   return { question, job, result: await response.json() };
 }
 
-/** An answer's chart as SVG. A job's is drawn from its result, so heavy work is done once. @param {Answer} answer @param {AbortSignal} signal */
+/**
+ * An answer's chart as SVG. A job's is drawn from its result, so heavy work is done once.
+ * @param {Answer} answer
+ * @param {AbortSignal} signal
+ */
 export async function chartOf({ question, job }, signal) {
   if (job) return (await send(resultAddress(job, "svg"), { signal })).blob();
   return (await compute(question, "svg", signal, () => {})).response.blob();
 }
 
-/** The request as a command for a POSIX shell. It names a variable in place of the key. @param {Question} question */
+/**
+ * The request as a command for a POSIX shell. It names a variable in place of the key.
+ * @param {Question} question
+ */
 export function asCurl(question) {
   const quoted = (/** @type {string} */ text) => `'${text.replaceAll("'", "'\\''")}'`;
   const content = question.file
     ? [`--data-binary ${quoted(`@${question.file.name}`)}`]
     : ["-H 'Content-Type: application/json'", `-d ${quoted(bodyText(question.body, 1))}`];
   const authorization = key ? ['-H "Authorization: Bearer $OVERHAUL_API_KEY"'] : [];
-  return [`curl ${quoted(address(question).href)}`, "-H 'Prefer: wait=60'", ...authorization, ...content].join(" \\\n  ");
+  return [`curl ${quoted(address(question).href)}`, "-H 'Prefer: wait=60'", ...authorization, ...content].join(
+    " \\\n  ",
+  );
 }

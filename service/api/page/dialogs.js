@@ -2,10 +2,19 @@
 
 import { button, byId, fill, h, newId } from "./dom.js";
 
-/** A modal dialog, open until its `close` is called. @param {string} title @param {Child[]} children */
+/**
+ * A modal dialog, open until its `close` is called.
+ * @param {string} title
+ * @param {Child[]} children
+ */
 export function dialog(title, ...children) {
   const id = newId();
-  const element = h("dialog", { "aria-labelledby": id, onclose: () => element.remove() }, h("h2", { id }, title), children);
+  const element = h(
+    "dialog",
+    { "aria-labelledby": id, onclose: () => element.remove() },
+    h("h2", { id }, title),
+    children,
+  );
   element.append(button("×", () => element.close(), "remove close", "Close"));
   document.body.append(element);
   element.showModal();
@@ -21,7 +30,11 @@ export function toast(message, undo) {
   return withdraw;
 }
 
-/** The key that the user enters; empty if the dialog is closed. @param {boolean} refused @returns {Promise<string>} */
+/**
+ * The key that the user enters; empty if the dialog is closed.
+ * @param {boolean} refused
+ * @returns {Promise<string>}
+ */
 export function askForKey(refused) {
   return new Promise((resolve) => {
     // A header can hold nothing but printable ASCII.
@@ -33,20 +46,39 @@ export function askForKey(refused) {
     };
     const box = dialog(
       "This server needs a key",
-      h("p", {}, "Whoever runs the server can give you one. It is kept until you close this tab, and is never saved with your work."),
-      h("form", { onsubmit },
-        h("div", "field", h("label", { for: input.id }, "API key"), input, refused && h("p", "fault", "That key was not accepted.")),
-        h("footer", {}, h("button", "button primary", "Continue"))),
+      h(
+        "p",
+        {},
+        "Whoever runs the server can give you one. It is kept until you close this tab, and is never saved with your work.",
+      ),
+      h(
+        "form",
+        { onsubmit },
+        h(
+          "div",
+          "field",
+          h("label", { for: input.id }, "API key"),
+          input,
+          refused && h("p", "fault", "That key was not accepted."),
+        ),
+        h("footer", {}, h("button", "button primary", "Continue")),
+      ),
     );
     box.addEventListener("close", () => resolve(""));
   });
 }
 
-/** Copy a command, and show it: a page that is served over plain HTTP has no clipboard. @param {string} command */
+/**
+ * Copy a command, and show it: a page that is served over plain HTTP has no clipboard.
+ * @param {string} command
+ */
 export async function copyCommand(command) {
   const text = h("textarea", { readonly: true, rows: 14, class: "command", "aria-label": "The curl command" }, command);
   const status = h("p", { role: "status" }, "Press Ctrl+C or ⌘C to copy it.");
   dialog("This request as curl", status, text);
   text.select();
-  await navigator.clipboard?.writeText(command).then(() => (status.textContent = "It is on your clipboard."), () => {});
+  await navigator.clipboard?.writeText(command).then(
+    () => (status.textContent = "It is on your clipboard."),
+    () => {},
+  );
 }

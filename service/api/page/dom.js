@@ -33,7 +33,11 @@ export const all = (parent, selector) => /** @type {HTMLElement[]} */ ([...paren
 let lastId = 0;
 export const newId = () => `element-${++lastId}`;
 
-/** Replace what an element holds. The keyboard keeps its place. @param {HTMLElement} parent @param {Child[]} children */
+/**
+ * Replace what an element holds. The keyboard keeps its place.
+ * @param {HTMLElement} parent
+ * @param {Child[]} children
+ */
 export function fill(parent, ...children) {
   const controls = () => all(parent, "input, select, textarea, button, summary, a, [tabindex]");
   const place = controls().indexOf(/** @type {HTMLElement} */ (document.activeElement));
@@ -44,7 +48,12 @@ export function fill(parent, ...children) {
   if (control instanceof HTMLInputElement && control.type === "text") control.select();
 }
 
-/** @param {Child} label @param {() => unknown} onclick @param {string} kind @param {string} [name] For a screen reader. */
+/**
+ * @param {Child} label
+ * @param {() => unknown} onclick
+ * @param {string} kind
+ * @param {string} [name] For a screen reader.
+ */
 export const button = (label, onclick, kind = "", name) =>
   h("button", { type: "button", class: `button ${kind}`, onclick, "aria-label": name }, label);
 
@@ -61,14 +70,22 @@ export const hint = (...children) => h("p", "hint", children);
 /** @type {Set<string>} */
 const openSections = new Set();
 
-/** A section that stays open or closed when it is rebuilt. @param {string} key @param {string} title @param {Child[]} children */
+/**
+ * A section that stays open or closed when it is rebuilt.
+ * @param {string} key
+ * @param {string} title
+ * @param {Child[]} children
+ */
 export function disclosure(key, title, ...children) {
   const details = h("details", { open: openSections.has(key) }, h("summary", {}, title), children);
   details.addEventListener("toggle", () => (details.open ? openSections.add(key) : openSections.delete(key)));
   return details;
 }
 
-/** A line drawing, 48 by 30. @param {string} path */
+/**
+ * A line drawing, 48 by 30.
+ * @param {string} path
+ */
 export function picture(path) {
   const space = "http://www.w3.org/2000/svg";
   const svg = document.createElementNS(space, "svg");
@@ -91,6 +108,16 @@ export function chooseFile(accept, take) {
   input.click();
 }
 
-/** The frame of a view. @param {string} title @param {string} purpose @param {Child[]} children */
+/**
+ * The frame of a view.
+ * @param {string} title
+ * @param {string} purpose
+ * @param {Child[]} children
+ */
 export const viewFrame = (title, purpose, ...children) =>
-  h("div", `view ${title.toLowerCase()}`, h("header", "view-head", h("h1", { tabindex: -1 }, title), h("p", {}, purpose)), children);
+  h(
+    "div",
+    `view ${title.toLowerCase()}`,
+    h("header", "view-head", h("h1", { tabindex: -1 }, title), h("p", {}, purpose)),
+    children,
+  );

@@ -3,7 +3,14 @@
 import { dayFromToday } from "./numbers.js";
 import { upload } from "./state.js";
 
-/** @param {string} name @param {number} shape @param {number} scale @param {number[]} prices @param {number[]} stops @returns {Part} */
+/**
+ * @param {string} name
+ * @param {number} shape
+ * @param {number} scale
+ * @param {number[]} prices
+ * @param {number[]} stops
+ * @returns {Part}
+ */
 const part = (name, shape, scale, prices, stops) => ({
   name,
   lifetime: { type: "weibull", shape, scale },
@@ -14,7 +21,12 @@ const part = (name, shape, scale, prices, stops) => ({
 
 /** Its dates follow today's, so that the example always has work both due and to come. */
 function register() {
-  const duties = [["Boiler feed", 24000], ["Cooling water", 9000], ["Transfer", 6000], ["Dosing", 12000]];
+  const duties = [
+    ["Boiler feed", 24000],
+    ["Cooling water", 9000],
+    ["Transfer", 6000],
+    ["Dosing", 12000],
+  ];
   const rows = Array.from({ length: 24 }, (_, place) => {
     const [duty, failure] = duties[place % 4];
     return `P-${101 + place},${duty},${dayFromToday(-20 - ((place * 337 + 610) % 830))},${failure}`;

@@ -2,14 +2,20 @@
 
 import { all, button, h, newId } from "./dom.js";
 
-/** The control at a pointer, or else the first within it, or else the nearest around it. @param {HTMLElement} scope @param {string} pointer */
+/**
+ * The control at a pointer, or else the first within it, or else the nearest around it.
+ * @param {HTMLElement} scope
+ * @param {string} pointer
+ */
 export function controlAt(scope, pointer) {
   if (!pointer) return undefined;
   const controls = all(scope, "[data-pointer]");
   const own = (/** @type {HTMLElement} */ control) => control.dataset.pointer ?? "";
   // A pointer as wide as /system says nothing of any one field.
   const within = pointer === "/system" ? undefined : controls.find((control) => own(control).startsWith(`${pointer}/`));
-  const around = controls.filter((control) => pointer.startsWith(`${own(control)}/`)).sort((a, b) => own(b).length - own(a).length);
+  const around = controls
+    .filter((control) => pointer.startsWith(`${own(control)}/`))
+    .sort((a, b) => own(b).length - own(a).length);
   return controls.find((control) => own(control) === pointer) ?? within ?? around.at(0);
 }
 
@@ -19,7 +25,8 @@ export const labelOf = (control) =>
 
 /** @param {HTMLElement} control */
 function unfold(control) {
-  for (let fold = control.closest("details"); fold; fold = fold.parentElement?.closest("details") ?? null) fold.open = true;
+  for (let fold = control.closest("details"); fold; fold = fold.parentElement?.closest("details") ?? null)
+    fold.open = true;
 }
 
 /** @param {HTMLElement | undefined} control */
@@ -36,21 +43,30 @@ export function goTo(control) {
  * @returns {Child[]}
  */
 export function prose(message, scope, at) {
-  const plain = message.replace(/ in the query, as `(\w+)=[^`]*`/g, (_, name) => (`/${name}` === at ? " here" : ` in \`${name}\``))
-    .replaceAll(" in the query", "").replaceAll(", in `groups`", "");
+  const plain = message
+    .replace(/ in the query, as `(\w+)=[^`]*`/g, (_, name) => (`/${name}` === at ? " here" : ` in \`${name}\``))
+    .replaceAll(" in the query", "")
+    .replaceAll(", in `groups`", "");
   return plain.split("`").map((piece, place) => {
     if (place % 2 === 0) return piece;
     const [name, value] = piece.split("=");
     const pointer = `/${name.replaceAll(".", "/")}`;
-    const find = () => all(scope, "[data-pointer]").find((each) => [pointer, `/system${pointer}`].includes(each.dataset.pointer ?? ""));
+    const find = () =>
+      all(scope, "[data-pointer]").find((each) => [pointer, `/system${pointer}`].includes(each.dataset.pointer ?? ""));
     const control = find();
     if (!control) return /^[a-z_]+$/.test(piece) ? piece.replaceAll("_", " ") : h("code", {}, piece);
-    const choice = control instanceof HTMLSelectElement && [...control.options].find((option) => value && option.value === value);
+    const choice =
+      control instanceof HTMLSelectElement && [...control.options].find((option) => value && option.value === value);
     return [button(labelOf(control), () => goTo(find()), "link"), choice && ` to “${choice.text}”`];
   });
 }
 
-/** Show each fault at its field. @param {HTMLElement} scope @param {Fault[]} faults @returns {() => void} It clears them. */
+/**
+ * Show each fault at its field.
+ * @param {HTMLElement} scope
+ * @param {Fault[]} faults
+ * @returns {() => void} It clears them.
+ */
 export function markFaults(scope, faults) {
   const marks = faults.flatMap(({ pointer, message }) => {
     const control = controlAt(scope, pointer);

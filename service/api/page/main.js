@@ -14,14 +14,20 @@ import { systemView } from "./views/system.js";
 
 Object.assign(state, (await kept()) ?? (await exampleState()));
 
-const views = new Map([["#records", recordsView()], ["#system", systemView()], ["#plan", planView()], ["#fleet", fleetView()]]);
+const views = new Map([
+  ["#records", recordsView()],
+  ["#system", systemView()],
+  ["#plan", planView()],
+  ["#fleet", fleetView()],
+]);
 const currentHash = () => (views.has(location.hash) ? location.hash : "#records");
 const current = () => /** @type {View} */ (views.get(currentHash()));
 const damage = h("div");
 
 function show() {
   for (const view of views.values()) view.element.hidden = view !== current();
-  for (const link of all(document, "nav a")) link.ariaCurrent = link.getAttribute("href") === currentHash() ? "page" : null;
+  for (const link of all(document, "nav a"))
+    link.ariaCurrent = link.getAttribute("href") === currentHash() ? "page" : null;
   document.title = `${current().element.querySelector("h1")?.textContent} · Overhaul`;
   byId("tip").hidden = true;
   fill(damage);
@@ -31,7 +37,15 @@ function show() {
   } catch (error) {
     // Saved work can have been edited by hand.
     current().element.hidden = true;
-    fill(damage, notice("problem", "This work cannot be shown", h("p", {}, String(error)), button("Start from the examples", reset)));
+    fill(
+      damage,
+      notice(
+        "problem",
+        "This work cannot be shown",
+        h("p", {}, String(error)),
+        button("Start from the examples", reset),
+      ),
+    );
     reportError(error);
   }
 }
@@ -41,7 +55,10 @@ let writes = 0;
 async function remember() {
   const write = ++writes;
   byId("kept").textContent = "";
-  const outcome = await keep(state).then(() => "Kept in this browser", () => "Not kept: use Save");
+  const outcome = await keep(state).then(
+    () => "Kept in this browser",
+    () => "Not kept: use Save",
+  );
   if (write === writes) byId("kept").textContent = outcome;
 }
 
@@ -70,9 +87,15 @@ function rebuildSoon() {
   });
 }
 
-addEventListener("mousedown", (event) => (pressed = !event.button && !(event.target instanceof HTMLSelectElement)), true);
-for (const type of ["mouseup", "dragend", "keydown"]) addEventListener(type, () => ((pressed = false), rebuildSoon()), true);
+addEventListener(
+  "mousedown",
+  (event) => (pressed = !event.button && !(event.target instanceof HTMLSelectElement)),
+  true,
+);
+for (const type of ["mouseup", "dragend", "keydown"])
+  addEventListener(type, () => ((pressed = false), rebuildSoon()), true);
 changes.addEventListener("reshape", () => ((rebuildDue = true), rebuildSoon()));
+changes.addEventListener("note", remember);
 changes.addEventListener("edit", () => (current().ask(), remember()));
 
 addEventListener("hashchange", () => {
@@ -83,7 +106,10 @@ addEventListener("hashchange", () => {
 });
 // A file that misses its view must not take the browser away from the page.
 for (const type of ["dragover", "drop"]) {
-  addEventListener(type, (event) => /** @type {DragEvent} */ (event).dataTransfer?.types.includes("Files") && event.preventDefault());
+  addEventListener(
+    type,
+    (event) => /** @type {DragEvent} */ (event).dataTransfer?.types.includes("Files") && event.preventDefault(),
+  );
 }
 for (const type of ["beforeprint", "afterprint"]) {
   addEventListener(type, () => {
@@ -96,5 +122,9 @@ byId("save").onclick = async () => download(await toFile(state), `overhaul-${day
 byId("print").onclick = () => print();
 byId("reset").onclick = reset;
 
-fill(all(document, "main")[0], damage, [...views.values()].map((view) => view.element));
+fill(
+  all(document, "main")[0],
+  damage,
+  [...views.values()].map((view) => view.element),
+);
 show();

@@ -3,7 +3,10 @@
 const DASH = "–";
 const DECIMAL_COMMA = (1.5).toLocaleString().includes(",");
 
-/** A figure in the style of the API's sentences, such as 12,500 or 0.0125. @param {number | null | undefined} value */
+/**
+ * A figure in the style of the API's sentences, such as 12,500 or 0.0125.
+ * @param {number | null | undefined} value
+ */
 export function figure(value, digits = 4) {
   if (value == null) return DASH;
   const size = Math.abs(value);
@@ -12,7 +15,10 @@ export function figure(value, digits = 4) {
   return value.toLocaleString("en", precision);
 }
 
-/** A share, never rounded to 0% or to 100% unless it is that. @param {number | null | undefined} share */
+/**
+ * A share, never rounded to 0% or to 100% unless it is that.
+ * @param {number | null | undefined} share
+ */
 export function percent(share) {
   if (share == null) return DASH;
   const gap = 100 * Math.min(Math.abs(share), Math.abs(1 - share));
@@ -21,9 +27,13 @@ export function percent(share) {
 }
 
 /** @param {number | null | undefined} value @param {string | null} unit */
-export const duration = (value, unit, digits = 3) => (value == null ? DASH : `${figure(value, digits)} ${unit ?? ""}`.trim());
+export const duration = (value, unit, digits = 3) =>
+  value == null ? DASH : `${figure(value, digits)} ${unit ?? ""}`.trim();
 
-/** @param {{low: number | null, high: number | null} | null | undefined} ends @param {(value: number) => string} show */
+/**
+ * @param {{low: number | null, high: number | null} | null | undefined} ends
+ * @param {(value: number) => string} show
+ */
 export function range(ends, show = (value) => figure(value, 3)) {
   if (ends?.low == null) return ends?.high == null ? DASH : `up to ${show(ends.high)}`;
   return ends.high == null ? `${show(ends.low)} or more` : `${show(ends.low)} to ${show(ends.high)}`;
@@ -52,7 +62,10 @@ export function readNumber(text) {
   return /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(bare) && Number.isFinite(+bare) ? +bare : text.trim();
 }
 
-/** A value as it stands in an input, so that `readNumber` reads it back. @param {unknown} value */
+/**
+ * A value as it stands in an input, so that `readNumber` reads it back.
+ * @param {unknown} value
+ */
 export function writeNumber(value) {
   if (typeof value !== "number") return typeof value === "string" ? value : "";
   // A fitted parameter is cut short. A typed one is not.
@@ -61,18 +74,37 @@ export function writeNumber(value) {
 }
 
 /** @param {string} text */
-export const readNumbers = (text) => (text.trim() ? text.trim().split(/\s*;\s*|,\s+|\s+/).filter(Boolean).map(readNumber) : null);
+export const readNumbers = (text) =>
+  text.trim()
+    ? text
+        .trim()
+        .split(/\s*;\s*|,\s+|\s+/)
+        .filter(Boolean)
+        .map(readNumber)
+    : null;
 
-const DAYS = new Map([["h", 1 / 24], ["days", 1], ["weeks", 7], ["months", 365.25 / 12], ["years", 365.25]]);
+const DAYS = new Map([
+  ["h", 1 / 24],
+  ["days", 1],
+  ["weeks", 7],
+  ["months", 365.25 / 12],
+  ["years", 365.25],
+]);
 export const TIME_UNITS = [...DAYS.keys(), "km", "miles", "cycles"];
 
-/** How many of a unit make a year; undefined for one such as km. @param {string | null | undefined} unit */
+/**
+ * How many of a unit make a year; undefined for one such as km.
+ * @param {string | null | undefined} unit
+ */
 export function unitsInYear(unit) {
   const days = DAYS.get(unit ?? "");
   return days && 365.25 / days;
 }
 
-/** How to show a rate: by the year where a calendar counts in the unit. @param {string | null} unit */
+/**
+ * How to show a rate: by the year where a calendar counts in the unit.
+ * @param {string | null} unit
+ */
 export function rateScale(unit) {
   const factor = unitsInYear(unit);
   return {
@@ -82,7 +114,11 @@ export function rateScale(unit) {
   };
 }
 
-/** The continuous rate for each unit of time that equals a yearly one. @param {Json} yearly @param {string | null} unit */
+/**
+ * The continuous rate for each unit of time that equals a yearly one.
+ * @param {Json} yearly
+ * @param {string | null} unit
+ */
 export function discountRate(yearly, unit) {
   const factor = unitsInYear(unit);
   return typeof yearly === "number" && yearly > 0 && factor ? Math.log1p(yearly) / factor : yearly;
@@ -91,7 +127,9 @@ export function discountRate(yearly, unit) {
 /** The local date so many days from today, as 2025-03-31. */
 export function dayFromToday(days = 0) {
   const now = new Date();
-  return new Date(Date.UTC(now.getFullYear(), now.getMonth(), now.getDate() + Math.floor(days))).toISOString().slice(0, 10);
+  return new Date(Date.UTC(now.getFullYear(), now.getMonth(), now.getDate() + Math.floor(days)))
+    .toISOString()
+    .slice(0, 10);
 }
 
 const DAY = new Intl.DateTimeFormat("en-GB", { day: "numeric", month: "short", year: "numeric", timeZone: "UTC" });

@@ -68,7 +68,11 @@ export class Panel {
   /** @param {Question} question @param {AbortSignal} signal */
   async #run(question, signal) {
     try {
-      const answer = await answerTo(question, signal, (progress) => signal.aborted || this.#showProgress(question, progress));
+      const answer = await answerTo(
+        question,
+        signal,
+        (progress) => signal.aborted || this.#showProgress(question, progress),
+      );
       if (signal.aborted) return;
       this.behaviour.settled?.(answer);
       const shown = await this.behaviour.show(answer, this);
@@ -76,7 +80,9 @@ export class Panel {
     } catch (error) {
       if (signal.aborted) return;
       if (error instanceof Refusal) return this.#refuse(error, question);
-      this.#settle({ lead: notice("problem", "The answer could not be shown", h("p", {}, String(error)), this.#again(question)) });
+      this.#settle({
+        lead: notice("problem", "The answer could not be shown", h("p", {}, String(error)), this.#again(question)),
+      });
       throw error;
     }
   }
@@ -91,13 +97,24 @@ export class Panel {
     this.#setBusy(true);
     const cancel = () => {
       this.#restart();
-      this.#settle({ lead: notice("", "Cancelled", h("p", {}, "Change an input, or run it again."), this.#again(question, "Run again")) });
+      this.#settle({
+        lead: notice(
+          "",
+          "Cancelled",
+          h("p", {}, "Change an input, or run it again."),
+          this.#again(question, "Run again"),
+        ),
+      });
     };
     if (progress === undefined) {
-      fill(this.#status, h("div", "working", h("span"), h("progress", { "aria-label": "Progress" }), button("Cancel", cancel)));
+      fill(
+        this.#status,
+        h("div", "working", h("span"), h("progress", { "aria-label": "Progress" }), button("Cancel", cancel)),
+      );
     }
     const [label, bar] = this.#status.children[0].children;
-    label.textContent = progress === null ? "Waiting for a worker…" : progress ? `Working… ${Math.floor(100 * progress)}%` : "Working…";
+    label.textContent =
+      progress === null ? "Waiting for a worker…" : progress ? `Working… ${Math.floor(100 * progress)}%` : "Working…";
     if (progress) bar.setAttribute("value", String(progress));
   }
 
@@ -122,18 +139,28 @@ export class Panel {
     this.#clearFaults = markFaults(this.scope(), this.#faults);
   }
 
-  /** The old answer goes, so that nobody takes it for that of the new inputs. @param {Refusal} refusal @param {Question} [question] */
+  /**
+   * The old answer goes, so that nobody takes it for that of the new inputs.
+   * @param {Refusal} refusal
+   * @param {Question} [question]
+   */
   #refuse(refusal, question) {
     this.behaviour.settled?.(refusal);
     const scope = this.scope();
     const faults = refusal.faults.map((fault) => this.behaviour.reword?.(fault) ?? fault);
     const lines = faults.slice(0, MOST_FAULTS).map((fault) => {
       const control = controlAt(scope, fault.pointer);
-      const link = control ? button(labelOf(control), () => goTo(controlAt(scope, fault.pointer)), "link") : this.behaviour.elsewhere?.(fault);
+      const link = control
+        ? button(labelOf(control), () => goTo(controlAt(scope, fault.pointer)), "link")
+        : this.behaviour.elsewhere?.(fault);
       return h("p", {}, link && [link, ": "], prose(fault.message, scope, fault.pointer));
     });
     const more = faults.length > MOST_FAULTS && hint(`There are ${faults.length - MOST_FAULTS} more.`);
-    const title = refusal.passing ? "No answer yet" : faults.length > 1 ? "Some inputs need attention" : "One input needs attention";
+    const title = refusal.passing
+      ? "No answer yet"
+      : faults.length > 1
+        ? "Some inputs need attention"
+        : "One input needs attention";
     const lead = notice("problem", title, lines, more, refusal.passing && question && this.#again(question));
     this.#settle({ lead, body: !refusal.passing && this.behaviour.help?.() }, faults);
   }
@@ -143,9 +170,25 @@ export class Panel {
    * @param {Answer} answer @param {Child} headline @param {Child} detail @param {Child[]} children
    */
   advice(answer, headline, detail, ...children) {
-    return h("section", "card advice",
-      h("p", "headline", headline), detail && h("p", "detail", detail), children, this.warnings(answer.result.warnings),
-      h("footer", {}, h("span", "hint", answer.result.method === "simulation" && "Estimated by simulation."), curlButton(answer)));
+    return h(
+      "section",
+      "card advice",
+      h("p", "headline", headline),
+      detail && h("p", "detail", detail),
+      children,
+      this.warnings(answer.result.warnings),
+      h(
+        "footer",
+        {},
+        h(
+          "span",
+          "hint",
+          answer.question.file?.example && "This answer is for the example file. ",
+          answer.result.method === "simulation" && "Estimated by simulation.",
+        ),
+        curlButton(answer),
+      ),
+    );
   }
 
   /** @param {{message: string}[]} warnings */
@@ -154,29 +197,48 @@ export class Panel {
     return items.length > 0 && h("ul", { class: "warnings", "aria-label": "Warnings" }, items);
   }
 
-  /** The answer's chart as SVG. @param {Answer} answer */
+  /**
+   * The answer's chart as SVG.
+   * @param {Answer} answer
+   */
   svg(answer) {
     return chartOf(answer, this.#work.signal);
   }
 
-  /** A chart, which arrives after its answer. The last one holds its place meanwhile. @param {Answer} answer @param {string} title @param {string} [term] */
+  /**
+   * A chart, which arrives after its answer. The last one holds its place meanwhile.
+   * @param {Answer} answer
+   * @param {string} title
+   * @param {string} [term]
+   */
   chart(answer, title, term) {
     const { signal } = this.#work;
     const frame = h("div", { class: "chart", "aria-busy": "true" }, this.body.querySelector(".chart img"));
     const actions = h("span");
-    this.svg(answer).then(async (blob) => {
-      const image = h("img", { src: URL.createObjectURL(plotAlone(await blob.text())), alt: `${title}. ${answer.result.summary}` });
-      await new Promise((resolve) => (image.onload = image.onerror = resolve));
-      URL.revokeObjectURL(image.src);
-      fill(frame, image);
-      fill(actions, button("Download SVG", () => download(blob, `${answer.question.route}.svg`), "quiet"));
-    }).catch((error) => signal.aborted || fill(frame, hint(`The chart could not be drawn. ${error.message}`)))
+    this.svg(answer)
+      .then(async (blob) => {
+        const image = h("img", {
+          src: URL.createObjectURL(plotAlone(await blob.text())),
+          alt: `${title}. ${answer.result.summary}`,
+        });
+        await new Promise((resolve) => (image.onload = image.onerror = resolve));
+        URL.revokeObjectURL(image.src);
+        fill(frame, image);
+        fill(
+          actions,
+          button("Download SVG", () => download(blob, `${answer.question.route}.svg`), "quiet"),
+        );
+      })
+      .catch((error) => signal.aborted || fill(frame, hint(`The chart could not be drawn. ${error.message}`)))
       .finally(() => frame.setAttribute("aria-busy", "false"));
     return card([title, explain(term)], actions, frame);
   }
 }
 
-/** A chart cut to its view `#plot`, since the page has its title and warnings already. @param {string} svg */
+/**
+ * A chart cut to its view `#plot`, since the page has its title and warnings already.
+ * @param {string} svg
+ */
 function plotAlone(svg) {
   const [, box, height] = svg.match(/<view id="plot" viewBox="([\d ]+ (\d+))"/) ?? [];
   const cut = box ? svg.replace(/height="[^"]*" viewBox="[^"]*"/, `height="${height}pt" viewBox="${box}"`) : svg;
@@ -189,15 +251,33 @@ export const curlButton = (answer) => button("Copy as curl", () => copyCommand(a
 /** @param {string} kind @param {string} title @param {Child[]} children */
 export const notice = (kind, title, ...children) => h("section", `card notice ${kind}`, h("h2", {}, title), children);
 
-/** A row of key figures. @param {([label: string, value: Child, note?: Child, term?: string] | false | null | undefined)[]} figures */
+/**
+ * A row of key figures.
+ * @param {([label: string, value: Child, note?: Child, term?: string] | false | null | undefined)[]} figures
+ */
 export const keyFigures = (...figures) =>
-  h("dl", "figures", figures.map((each) => each &&
-    h("div", {}, h("dt", {}, each[0], explain(each[3])), h("dd", {}, h("strong", {}, each[1]), each[2] && h("span", {}, each[2])))));
+  h(
+    "dl",
+    "figures",
+    figures.map(
+      (each) =>
+        each &&
+        h(
+          "div",
+          {},
+          h("dt", {}, each[0], explain(each[3])),
+          h("dd", {}, h("strong", {}, each[1]), each[2] && h("span", {}, each[2])),
+        ),
+    ),
+  );
 
 /** @param {string} tone @param {string} text */
 export const badge = (tone, text) => h("span", `badge ${tone}`, text);
 
-/** A summary's first sentence, and the rest. @param {string} summary */
+/**
+ * A summary's first sentence, and the rest.
+ * @param {string} summary
+ */
 export function firstSentence(summary) {
   const end = summary.search(/\.\s+(?=[A-Z])/) + 1 || summary.length;
   return [summary.slice(0, end), summary.slice(end).trim()];

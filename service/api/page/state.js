@@ -8,9 +8,14 @@ export const state = /** @type {State} */ ({});
 export const changes = new EventTarget();
 
 export const edited = () => void changes.dispatchEvent(new Event("edit"));
+/** For a change that no input or answer on view depends on. */
+export const noted = () => void changes.dispatchEvent(new Event("note"));
 export const reshaped = () => void changes.dispatchEvent(new Event("reshape"));
 
-/** Make a change that overwrites work, and offer to undo it. @param {() => string} change It says what it did. */
+/**
+ * Make a change that overwrites work, and offer to undo it.
+ * @param {() => string} change It says what it did.
+ */
 export function undoably(change) {
   const before = structuredClone(state);
   const message = change();

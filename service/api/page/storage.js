@@ -31,7 +31,10 @@ export const keep = (state) => transact("readwrite", (store) => store.put(state,
 /** @returns {Promise<State | undefined>} */
 export const kept = () => transact("readonly", (store) => store.get(FORMAT)).catch(() => undefined);
 
-/** The state as JSON, with its files in Base64. @param {State} state */
+/**
+ * The state as JSON, with its files in Base64.
+ * @param {State} state
+ */
 export async function toFile(state) {
   const saved = /** @type {Json} */ (structuredClone(state));
   for (const { file } of [saved.records, saved.fleet]) {
@@ -42,14 +45,31 @@ export async function toFile(state) {
   return new Blob([JSON.stringify({ format: FORMAT, state: saved }, null, 1)], { type: "application/json" });
 }
 
-/** It throws unless the file holds saved work. @param {File} file @returns {Promise<State>} */
+/**
+ * It throws unless the file holds saved work.
+ * @param {File} file
+ * @returns {Promise<State>}
+ */
 export async function fromFile(file) {
   const { format, state } = JSON.parse(await file.text());
   const { records, fleet, plan, system, drawing, fits, parts, failed } = state;
-  const objects = [records.options, fleet.options, fleet.forecast, fleet.choices, system.structure, drawing,
-    plan.renewal.costs, plan.renewal.durations, plan.service.costs, plan.present.failed_at, plan.choices,
-    ...parts.flatMap((/** @type {Part} */ part) => [part.lifetime, part.policy, part.costs, part.durations])];
-  const whole = objects.every((each) => each && typeof each === "object") && [fits, failed, plan.renewal.policies].every(Array.isArray);
+  const objects = [
+    records.options,
+    fleet.options,
+    fleet.forecast,
+    fleet.choices,
+    system.structure,
+    drawing,
+    plan.renewal.costs,
+    plan.renewal.durations,
+    plan.service.costs,
+    plan.present.failed_at,
+    plan.choices,
+    ...parts.flatMap((/** @type {Part} */ part) => [part.lifetime, part.policy, part.costs, part.durations]),
+  ];
+  const whole =
+    objects.every((each) => each && typeof each === "object") &&
+    [fits, failed, plan.renewal.policies].every(Array.isArray);
   if (format !== FORMAT || !whole) throw new TypeError("Not saved work");
   for (const holder of [records, fleet]) {
     const bytes = Uint8Array.from(atob(holder.file.content), (character) => character.charCodeAt(0));

@@ -12,8 +12,21 @@ const collator = new Intl.Collator(undefined, { numeric: true });
 /** A table keeps its order when its answer is renewed. @type {Map<string, {label: string, sign: number}>} */
 const orders = new Map();
 
-/** A column of numbers. @param {string} label @param {(row: Json) => number | null} value @param {(value: number | null) => string} show @param {string} [term] @returns {Column} */
-export const numbers = (label, value, show = figure, term) => ({ label, value, show: (row) => show(value(row)), numeric: true, term });
+/**
+ * A column of numbers.
+ * @param {string} label
+ * @param {(row: Json) => number | null} value
+ * @param {(value: number | null) => string} show
+ * @param {string} [term]
+ * @returns {Column}
+ */
+export const numbers = (label, value, show = figure, term) => ({
+  label,
+  value,
+  show: (row) => show(value(row)),
+  numeric: true,
+  term,
+});
 
 /** @param {unknown} value */
 function csvField(value) {
@@ -29,7 +42,12 @@ export function downloadCsv(title, lines) {
   download(new Blob(["\ufeff", text], { type: "text/csv" }), `${title.toLowerCase().replace(/[^a-z0-9]+/g, "-")}.csv`);
 }
 
-/** Empty cells come last either way. @param {Json[]} rows @param {Column} column @param {number} sign */
+/**
+ * Empty cells come last either way.
+ * @param {Json[]} rows
+ * @param {Column} column
+ * @param {number} sign
+ */
 function sorted(rows, column, sign) {
   return rows.toSorted((first, second) => {
     const [a, b] = [column.value(first), column.value(second)];
@@ -50,20 +68,51 @@ export function tableCard(title, columns, rows, note) {
   const heading = (/** @type {Column} */ { label, numeric, term }) => {
     const sign = orders.get(title)?.label === label ? orders.get(title)?.sign : 0;
     const onclick = () => (orders.set(title, { label, sign: sign === 1 ? -1 : 1 }), draw());
-    return h("th", { scope: "col", class: numeric && "numeric", "aria-sort": sign ? (sign > 0 ? "ascending" : "descending") : null },
-      h("div", {}, h("button", { type: "button", class: "sort", onclick }, label), explain(term)));
+    return h(
+      "th",
+      { scope: "col", class: numeric && "numeric", "aria-sort": sign ? (sign > 0 ? "ascending" : "descending") : null },
+      h("div", {}, h("button", { type: "button", class: "sort", onclick }, label), explain(term)),
+    );
   };
   const draw = (most = limit) => {
-    const lines = ordered().slice(0, most).map((row) =>
-      h("tr", {}, columns.map((column) => h("td", { class: column.numeric && "numeric" }, (column.show ?? column.value)(row) ?? "–"))));
-    const more = button(rows.length - most > MORE_ROWS ? `Show ${MORE_ROWS} more` : "Show all", () => draw((limit += MORE_ROWS)), "link");
-    fill(holder,
-      h("div", "scroll", h("table", { "aria-label": title }, h("thead", {}, h("tr", {}, columns.map(heading))), h("tbody", {}, lines))),
-      rows.length > most && h("p", "hint more", `The first ${figure(most)} of ${figure(rows.length)} rows. `, more));
+    const lines = ordered()
+      .slice(0, most)
+      .map((row) =>
+        h(
+          "tr",
+          {},
+          columns.map((column) =>
+            h("td", { class: column.numeric && "numeric" }, (column.show ?? column.value)(row) ?? "–"),
+          ),
+        ),
+      );
+    const more = button(
+      rows.length - most > MORE_ROWS ? `Show ${MORE_ROWS} more` : "Show all",
+      () => draw((limit += MORE_ROWS)),
+      "link",
+    );
+    fill(
+      holder,
+      h(
+        "div",
+        "scroll",
+        h("table", { "aria-label": title }, h("thead", {}, h("tr", {}, columns.map(heading))), h("tbody", {}, lines)),
+      ),
+      rows.length > most && h("p", "hint more", `The first ${figure(most)} of ${figure(rows.length)} rows. `, more),
+    );
   };
   holder.addEventListener("beforeprint", () => draw(Math.max(limit, PRINTED_ROWS)));
   holder.addEventListener("afterprint", () => draw());
   draw();
-  const save = () => downloadCsv(title, [columns.map(({ label }) => label), ...ordered().map((row) => columns.map(({ value }) => value(row)))]);
-  return card(title, button("Download CSV", save, "quiet", `Download CSV: ${title}`), note && h("p", "hint", note), holder);
+  const save = () =>
+    downloadCsv(title, [
+      columns.map(({ label }) => label),
+      ...ordered().map((row) => columns.map(({ value }) => value(row))),
+    ]);
+  return card(
+    title,
+    button("Download CSV", save, "quiet", `Download CSV: ${title}`),
+    note && h("p", "hint", note),
+    holder,
+  );
 }

@@ -4,16 +4,19 @@ import { byId, h } from "./dom.js";
 
 /** @type {Record<string, string>} */
 const TERMS = {
-  shape: "How the risk changes with age. For a Weibull or gamma life, above 1 it wears out, and below 1 it fails early.",
+  shape:
+    "How the risk changes with age. For a Weibull or gamma life, above 1 it wears out, and below 1 it fails early.",
   scale: "The size of a typical life. By that age, 63% of Weibull lives have ended.",
-  parameters: "Shape above 1 means wear-out, and scale is a typical life. Mu and sigma describe the logarithm of the life; cv is its spread over its mean.",
+  parameters:
+    "Shape above 1 means wear-out, and scale is a typical life. Mu and sigma describe the logarithm of the life; cv is its spread over its mean.",
   lifetime: "The distribution of the age at which a part fails. Records fits one to your data.",
   AIC: "Akaike's information criterion: how well a family fits, less a penalty for each parameter. Lowest is best; a gap under 2 is a tie.",
   B10: "The age by which 10% have failed.",
   median: "The age by which half have failed.",
   interval: "The range that the data leave open, with 95% confidence.",
   suspension: "A life that had not ended in failure when it was last seen. It still counts as evidence.",
-  "probability plot": "The share failed by each age, on scales that make a Weibull life a straight line. Points near their curve mean a good fit.",
+  "probability plot":
+    "The share failed by each age, on scales that make a Weibull life a straight line. Points near their curve mean a good fit.",
   "end of records": "The day of the export. Units that still run have survived until then.",
   criticality: "The chance that this part is the reason, given that the system is down.",
   Birnbaum: "How much the system's reliability changes with this part's: the chance that all depends on it.",
@@ -22,7 +25,8 @@ const TERMS = {
   "cut set": "A set of parts whose joint failure stops the system.",
   "load sharing": "Each failure multiplies the remaining life of every survivor by this factor, from 0 to 1.",
   copula: "The Farlie–Gumbel–Morgenstern copula ties the lives together weakly. A theta of 0 is independence.",
-  environment: "Conditions turn severe at a random time. From then on, every part's failure rate is multiplied by a factor.",
+  environment:
+    "Conditions turn severe at a random time. From then on, every part's failure rate is multiplied by a factor.",
   standby: "Only the first working members run. The others wait, and age at the idle rate: 0% is cold standby.",
   "common cause": "This share of the members' failures, beta, takes them all at once. They need the same lifetime.",
   "planned price": "The whole price of a renewal that you schedule: parts, labour and lost output.",
@@ -59,8 +63,15 @@ export function explain(term) {
   };
   const hide = () => (tip.hidden = true);
   const mark = h("button", {
-    type: "button", class: "explain", "aria-label": `Explain ${term}`, "aria-describedby": "tip",
-    onmouseenter: show, onfocus: show, onclick: show, onmouseleave: hide, onblur: hide,
+    type: "button",
+    class: "explain",
+    "aria-label": `Explain ${term}`,
+    "aria-describedby": "tip",
+    onmouseenter: show,
+    onfocus: show,
+    onclick: show,
+    onmouseleave: hide,
+    onblur: hide,
     onkeydown: (/** @type {KeyboardEvent} */ event) => event.key === "Escape" && hide(),
   });
   return mark;

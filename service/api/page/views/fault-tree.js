@@ -15,7 +15,13 @@ function adopt({ system: { components, lifetime, ...system }, maintenance, missi
   state.system = system;
   state.parts = namesOf(system.structure).map((name) => {
     const { policy, costs, durations } = { ...newPart(name), ...maintenance, .../** @type {Json} */ (tasks.get(name)) };
-    return newPart(name, { name, lifetime: /** @type {Json} */ (lifetimes.get(name))?.lifetime ?? lifetime ?? newPart(name).lifetime, policy, costs, durations });
+    return newPart(name, {
+      name,
+      lifetime: /** @type {Json} */ (lifetimes.get(name))?.lifetime ?? lifetime ?? newPart(name).lifetime,
+      policy,
+      costs,
+      durations,
+    });
   });
   state.failed = [];
   state.drawing = { time: mission_time };
@@ -38,7 +44,12 @@ export function importer(scope) {
       if (!(outcome instanceof Refusal)) return fill(top);
       const asked = outcome.faults.some(({ pointer }) => pointer === "/top");
       const then = () => panel.ask(structuredClone(question));
-      if (!top.querySelector("input")) fill(top, asked && textField("Top gate", question.query, "top", { pointer: "/top", then }), button("Dismiss", dismiss));
+      if (!top.querySelector("input"))
+        fill(
+          top,
+          asked && textField("Top gate", question.query, "top", { pointer: "/top", then }),
+          button("Dismiss", dismiss),
+        );
     },
   });
   panel.lead.append(top);

@@ -4,7 +4,15 @@ import { toast } from "../dialogs.js";
 import { all, button, card, h, hint } from "../dom.js";
 import { field, menu, nameControl, numberControl, pointerTo } from "../fields.js";
 import { UNIT_CHOICES } from "../files.js";
-import { FAMILIES, describeParameters, familyMenu, inUnit, lifetimeOf, parameterControls, parametersOf } from "../lifetimes.js";
+import {
+  FAMILIES,
+  describeParameters,
+  familyMenu,
+  inUnit,
+  lifetimeOf,
+  parameterControls,
+  parametersOf,
+} from "../lifetimes.js";
 import { figure } from "../numbers.js";
 import { badge } from "../panel.js";
 import { reshaped, state, undoably } from "../state.js";
@@ -21,7 +29,10 @@ let limit = PAGE;
 export function firstParts() {
   const every = parts();
   const more = button("Show more", () => ((limit *= 4), reshaped()), "link");
-  return { shown: every.slice(0, limit), more: every.length > limit && h("p", "hint more", `The first ${limit} of ${figure(every.length)} parts. `, more) };
+  return {
+    shown: every.slice(0, limit),
+    more: every.length > limit && h("p", "hint more", `The first ${limit} of ${figure(every.length)} parts. `, more),
+  };
 }
 
 /** @param {Part} part */
@@ -35,11 +46,14 @@ function lifetimeCells(part) {
     else toast(`That lifetime is in ${fit.unit}, which cannot be turned into ${state.system.time_unit}.`);
     reshaped();
   };
-  const fits = state.fits.map((fit, place) => /** @type {[string, string]} */ ([String(place), `From Records: ${fit.name}`]));
+  const fits = state.fits.map(
+    (fit, place) => /** @type {[string, string]} */ ([String(place), `From Records: ${fit.name}`]),
+  );
   const mark = lifetime.covariance ? badge("good", "fitted") : null;
   const controls = parameterControls(name, lifetime, pointer, () => mark?.remove());
   const family = h("td", {}, h("div", "row", familyMenu(`${name}: lifetime`, lifetime, set, pointer, fits), mark));
-  if (!controls.length || lifetime.location) return [family, h("td", { colspan: 2, class: "hint" }, describeParameters(lifetime))];
+  if (!controls.length || lifetime.location)
+    return [family, h("td", { colspan: 2, class: "hint" }, describeParameters(lifetime))];
   return [family, controls.map((control) => h("td", { colspan: 2 / controls.length }, control))];
 }
 
@@ -50,14 +64,23 @@ function partRow(part) {
     else rename(part.name, name);
     reshaped();
   };
-  return h("tr", {},
+  return h(
+    "tr",
+    {},
     h("td", {}, nameControl(`${part.name}: name`, part.name, setName, pointerTo("system", "components", part.name))),
     lifetimeCells(part),
     AMOUNTS.map(([kind, key], place) => {
-      const placeholder = part[kind][key]?.type ? `mean ${figure(part[kind][key].mean ?? 1 / part[kind][key].rate)}` : "0";
+      const placeholder = part[kind][key]?.type
+        ? `mean ${figure(part[kind][key].mean ?? 1 / part[kind][key].rate)}`
+        : "0";
       const pointer = pointerTo("maintenance", "components", part.name, kind, key);
-      return h("td", {}, numberControl(`${part.name}: ${HEADINGS[4 + place].toLowerCase()}`, part[kind], key, { pointer, placeholder }));
-    }));
+      return h(
+        "td",
+        {},
+        numberControl(`${part.name}: ${HEADINGS[4 + place].toLowerCase()}`, part[kind], key, { pointer, placeholder }),
+      );
+    }),
+  );
 }
 
 /** @param {ClipboardEvent} event */
@@ -90,10 +113,32 @@ export function partsCard() {
     toast("The unit is a label: no number was converted.");
     reshaped();
   };
-  const unit = field(menu("All times are in", system.time_unit ?? "", [...UNIT_CHOICES, ["", "no unit"]], setUnit, "/system/time_unit"));
+  const unit = field(
+    menu("All times are in", system.time_unit ?? "", [...UNIT_CHOICES, ["", "no unit"]], setUnit, "/system/time_unit"),
+  );
   const headings = HEADINGS.map((label, place) =>
-    h("th", { scope: "col", class: place > 1 && "numeric" }, h("div", {}, label, explain(TERMS[place]))));
-  return card("Parts", [h("div", "inline", unit), button("Download CSV", save, "quiet", "Download CSV: Parts")],
-    h("div", "scroll", h("table", { class: "editable parts", "aria-label": "Parts", onpaste }, h("thead", {}, h("tr", {}, headings)), h("tbody", {}, shown.map(partRow)))),
-    more, h("div", "screen-only", hint("To fill the table from Excel, copy the cells there and paste them into any cell here. Rows with known names go to those parts.")));
+    h("th", { scope: "col", class: place > 1 && "numeric" }, h("div", {}, label, explain(TERMS[place]))),
+  );
+  return card(
+    "Parts",
+    [h("div", "inline", unit), button("Download CSV", save, "quiet", "Download CSV: Parts")],
+    h(
+      "div",
+      "scroll",
+      h(
+        "table",
+        { class: "editable parts", "aria-label": "Parts", onpaste },
+        h("thead", {}, h("tr", {}, headings)),
+        h("tbody", {}, shown.map(partRow)),
+      ),
+    ),
+    more,
+    h(
+      "div",
+      "screen-only",
+      hint(
+        "To fill the table from Excel, copy the cells there and paste them into any cell here. Rows with known names go to those parts.",
+      ),
+    ),
+  );
 }

@@ -22,9 +22,15 @@ const LARGEST_SCALE = 1.45;
 const SMALLEST_SCALE = 0.72;
 const USUAL_HEIGHT = 460;
 
-/** The API's SVG, in which each part is a button. The page words the caption itself. @param {string} text @param {Json} result */
+/**
+ * The API's SVG, in which each part is a button. The page words the caption itself.
+ * @param {string} text
+ * @param {Json} result
+ */
 function interactive(text, result) {
-  const svg = /** @type {SVGSVGElement} */ (new DOMParser().parseFromString(text, "image/svg+xml").querySelector("svg"));
+  const svg = /** @type {SVGSVGElement} */ (
+    new DOMParser().parseFromString(text, "image/svg+xml").querySelector("svg")
+  );
   const { width } = svg.viewBox.baseVal;
   for (const each of all(svg, "[data-caption], :scope > title")) each.remove();
   svg.setAttribute("viewBox", `${(width - result.width) / 2} 0 ${result.width} ${result.height}`);
@@ -36,18 +42,29 @@ function interactive(text, result) {
   for (const part of all(svg, "[data-component]")) {
     const name = part.getAttribute("data-component") ?? "";
     const toggle = () => (toggleFailed(name), edited());
-    for (const [key, value] of Object.entries({ role: "button", tabindex: 0, "aria-label": name, "aria-pressed": state.failed.includes(name) })) {
+    for (const [key, value] of Object.entries({
+      role: "button",
+      tabindex: 0,
+      "aria-label": name,
+      "aria-pressed": state.failed.includes(name),
+    })) {
       part.setAttribute(key, String(value));
     }
     part.addEventListener("click", toggle);
-    part.addEventListener("keydown", (event) => ["Enter", " "].includes(event.key) && (event.preventDefault(), toggle()));
+    part.addEventListener(
+      "keydown",
+      (event) => ["Enter", " "].includes(event.key) && (event.preventDefault(), toggle()),
+    );
   }
   return svg;
 }
 
 /** @param {Json} result */
 function legend({ shading, time, time_unit }) {
-  const measure = shading === "criticality" ? ["Criticality", time ? ` at ${duration(time, time_unit)}` : "", explain("criticality")] : "Structural importance";
+  const measure =
+    shading === "criticality"
+      ? ["Criticality", time ? ` at ${duration(time, time_unit)}` : "", explain("criticality")]
+      : "Structural importance";
   return shading && h("span", "legend", measure, h("span", {}, "low"), h("span", "ramp"), h("span", {}, "high"));
 }
 
@@ -57,14 +74,31 @@ async function showDrawing(answer, panel) {
   const blob = await panel.svg(answer);
   const failures = failedNames().length;
   const standing = failures > 0 && [
-    badge(result.works ? "warm" : "bad", `${result.works ? "Still works" : "Down"} with ${counted(failures, "part")} failed`),
+    badge(
+      result.works ? "warm" : "bad",
+      `${result.works ? "Still works" : "Down"} with ${counted(failures, "part")} failed`,
+    ),
     button("Clear marks", () => ((state.failed = []), edited()), "quiet"),
   ];
   return {
-    lead: card("Drawing", standing || h("span", "hint", "Click a part to mark it as failed"),
+    lead: card(
+      "Drawing",
+      standing || h("span", "hint", "Click a part to mark it as failed"),
       h("div", "drawing scroll", interactive(await blob.text(), result)),
-      hint(result.summary), panel.warnings(result.warnings),
-      h("footer", {}, legend(result) || h("span"), h("span", {}, button("Download SVG", () => download(blob, "drawing.svg"), "quiet"), curlButton(answer)))),
+      hint(result.summary),
+      panel.warnings(result.warnings),
+      h(
+        "footer",
+        {},
+        legend(result) || h("span"),
+        h(
+          "span",
+          {},
+          button("Download SVG", () => download(blob, "drawing.svg"), "quiet"),
+          curlButton(answer),
+        ),
+      ),
+    ),
   };
 }
 
@@ -72,24 +106,34 @@ async function showDrawing(answer, panel) {
 function showImportance({ result }, panel) {
   const when = result.time ? `By ${duration(result.time, result.time_unit)}, the` : "The";
   const note = `${when} chance that the system has failed is ${percent(result.unreliability)}.`;
-  const rows = result.components.toSorted((/** @type {Json} */ a, /** @type {Json} */ b) => b.criticality - a.criticality);
+  const rows = result.components.toSorted(
+    (/** @type {Json} */ a, /** @type {Json} */ b) => b.criticality - a.criticality,
+  );
   const short = (/** @type {number | null} */ value) => figure(value, 3);
   return {
     lead: panel.warnings(result.warnings),
-    body: tableCard("Importance", [
-      { label: "Part", value: (row) => row.name },
-      numbers("Criticality", (row) => row.criticality, percent, "criticality"),
-      numbers("Birnbaum", (row) => row.birnbaum, short, "Birnbaum"),
-      numbers("Fussell–Vesely", (row) => row.fussell_vesely, percent, "Fussell–Vesely"),
-      numbers("Risk achievement worth", (row) => row.risk_achievement_worth, short, "risk achievement"),
-    ], rows, note),
+    body: tableCard(
+      "Importance",
+      [
+        { label: "Part", value: (row) => row.name },
+        numbers("Criticality", (row) => row.criticality, percent, "criticality"),
+        numbers("Birnbaum", (row) => row.birnbaum, short, "Birnbaum"),
+        numbers("Fussell–Vesely", (row) => row.fussell_vesely, percent, "Fussell–Vesely"),
+        numbers("Risk achievement worth", (row) => row.risk_achievement_worth, short, "risk achievement"),
+      ],
+      rows,
+      note,
+    ),
   };
 }
 
 /** @returns {View} */
 export function systemView() {
   const [inputs, table, rankAge] = [h("div", "inputs"), h("div", "stack"), h("div", "narrow")];
-  /** The age at which the drawing ranked the parts; undefined while there is no drawing. @type {number | null | undefined} */
+  /**
+   * The age at which the drawing ranked the parts; undefined while there is no drawing.
+   * @type {number | null | undefined}
+   */
   let time;
   const importance = new Panel(() => element, { show: showImportance });
   const ranking = disclosure("importance", "Which parts matter most", rankAge, importance.lead, importance.body);
@@ -97,13 +141,21 @@ export function systemView() {
   ranking.addEventListener("toggle", rank);
   const drawing = new Panel(() => element, {
     show: showDrawing,
-    settled: (outcome) => ((time = outcome instanceof Refusal ? undefined : outcome.result.time ?? state.drawing.time), rank()),
+    settled: (outcome) => (
+      (time = outcome instanceof Refusal ? undefined : (outcome.result.time ?? state.drawing.time)),
+      rank()
+    ),
   });
   const trees = importer(() => element);
   /** @type {HTMLElement} */
-  const element = viewFrame("System", "Say how the parts fit together, how long they last and what they cost.",
-    h("div", "workspace even", inputs, h("div", "stack beside", trees.lead, drawing.lead)), table, h("section", "card fold", ranking),
-    h("p", "onward", h("a", { class: "button primary", href: "#plan" }, "Plan this system")));
+  const element = viewFrame(
+    "System",
+    "Say how the parts fit together, how long they last and what they cost.",
+    h("div", "workspace even", inputs, h("div", "stack beside", trees.lead, drawing.lead)),
+    table,
+    h("section", "card fold", ranking),
+    h("p", "onward", h("a", { class: "button primary", href: "#plan" }, "Plan this system")),
+  );
   takeDrops(element, trees.take);
 
   // Plan points here when the fault is in the system.
@@ -115,8 +167,27 @@ export function systemView() {
     element,
     build() {
       fill(inputs, structureCard(trees.take));
-      fill(table, partsCard(), h("section", "card fold", disclosure("dependence", "More: load sharing, environment, copula, standby and common cause", dependenceFields())));
-      fill(rankAge, numberField("Rank them at the age", state.drawing, "time", { pointer: "/time", unit: state.system.time_unit, placeholder: "Median life" }));
+      fill(
+        table,
+        partsCard(),
+        h(
+          "section",
+          "card fold",
+          disclosure(
+            "dependence",
+            "More: load sharing, environment, copula, standby and common cause",
+            dependenceFields(),
+          ),
+        ),
+      );
+      fill(
+        rankAge,
+        numberField("Rank them at the age", state.drawing, "time", {
+          pointer: "/time",
+          unit: state.system.time_unit,
+          placeholder: "Median life",
+        }),
+      );
     },
     ask() {
       unmark();
