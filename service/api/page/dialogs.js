@@ -73,7 +73,16 @@ export function askForKey(refused) {
  * @param {string} command
  */
 export async function copyCommand(command) {
-  const text = h("textarea", { readonly: true, rows: 14, class: "command", "aria-label": "The curl command" }, command);
+  const text = h(
+    "textarea",
+    {
+      readonly: true,
+      rows: Math.min(command.split("\n").length + 3, 18),
+      class: "command",
+      "aria-label": "The curl command",
+    },
+    command,
+  );
   const status = h("p", { role: "status" }, "Press Ctrl+C or ⌘C to copy it.");
   dialog("This request as curl", status, text);
   text.select();

@@ -71,7 +71,7 @@ export async function exampleState() {
       file: { ...upload("pump-bearings.csv", register()), example: true },
       options: { preventive: 1800, time_unit: "days" },
       fit: { name: "bearing", lifetime: { type: "lognormal", mu: 7.275, sigma: 0.5398 }, unit: "days", example: true },
-      forecast: { periods: 5, budget: 14400, service_level: 0.95 },
+      forecast: { periods: 5, service_level: 0.95 },
       choices: { period: "year" },
     },
   };

@@ -44,6 +44,7 @@ export function goTo(control) {
  */
 export function prose(message, scope, at) {
   const plain = message
+    .replace(/^Add the field '\w+'\. The /, "Enter the ")
     .replace(/ in the query, as `(\w+)=[^`]*`/g, (_, name) => (`/${name}` === at ? " here" : ` in \`${name}\``))
     .replaceAll(" in the query", "")
     .replaceAll(", in `groups`", "");

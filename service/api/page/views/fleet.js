@@ -50,7 +50,6 @@ const take = (file) =>
   undoably(() => {
     const { fleet } = state;
     const ownPrices = !fleet.file.example || fleet.choices.ownPrices;
-    if (fleet.file.example) fleet.forecast.budget = null;
     if (fleet.fit?.example && !fleet.choices.ownLifetime) fleet.fit = null;
     if (!fleet.fit && state.fits.length === 1 && !state.fits[0].example) fleet.fit = structuredClone(state.fits[0]);
     fleet.options = ownPrices ? { preventive: fleet.options.preventive, failure: fleet.options.failure } : {};
