@@ -56,4 +56,4 @@ constraints:
 		--no-header --no-annotate --quiet --output-file constraints.txt $(ARGS)
 
 clean:
-	rm -rf .venv .venv-bench build dist .*_cache .hypothesis .schemathesis
+	rm -rf .node .venv .venv-bench build dist .*_cache .hypothesis .schemathesis

@@ -13,9 +13,10 @@ from tests.support.live import PROGRAM, environment
 from tests.support.manual import ROOT, page
 
 
-def test_the_python_examples(server, monkeypatch):
+@pytest.mark.parametrize("name", ["README.md", "docs/library.md"])
+def test_the_python_examples(name, server, monkeypatch):
     monkeypatch.chdir(ROOT)
-    text = page("docs/library.md").replace("http://127.0.0.1:8000", server.url)
+    text = page(name).replace("http://127.0.0.1:8000", server.url)
     failed, tried = doctest.DocTestRunner().run(
         doctest.DocTestParser().get_doctest(text, {}, "page", None, 0)
     )
