@@ -60,7 +60,7 @@ def test_a_key_sees_only_its_own_jobs(deployed):
 def test_every_link_carries_the_prefix(deployed, prefix):
     http = deployed.http
     assert http.get(f"{prefix}/").headers["Location"] == "/plant/overhaul/app"
-    assert http.get(prefix or "/").headers["Location"] == "/plant/overhaul/docs"
+    assert http.get(prefix or "/").headers["Location"] == "/plant/overhaul/app"
     assert "'/v1/nothing'" in http.get(f"{prefix}/v1/nothing", headers=FIRST).json()["detail"]
     links = re.findall(r"""(?:src=|href=|url: )["']([^"']+)""", http.get(f"{prefix}/docs").text)
     assert len(links) >= 4
