@@ -1,13 +1,16 @@
 """`POST /v1/availability`: how much of the time a system is up when its parts are repaired in service."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from ..engine import work
-from ..engine.repairable.cautions import cautions
+from ..engine.arrays import Floats
+from ..engine.repairable.cautions import cautions, unused_prices
 from ..engine.repairable.plant import Plant
 from ..engine.repairable.policies import Age, Calendar, MinimalRepair, Policy
 from ..engine.repairable.results import Figures, LongRun, Solution
@@ -42,6 +45,7 @@ def availability(request: AvailabilityRequest) -> AvailabilityResponse:
     work.spend(40 * work.PYTHON_STEP * len(plant.parts))
     times = None if request.times is None else np.array(request.times, dtype=float)
     solution = solve(plant, times, request.horizon, request.method, request.sampling)
+    solution = replace(solution, notices=(*solution.notices, *unused_prices(plant)))
     return AvailabilityResponse(**answer_fields(request, plant, solution))
 
 
@@ -49,7 +53,9 @@ def answer_fields(request: AvailabilityRequest, plant: Plant, solution: Solution
     """Every field of an `AvailabilityResponse`."""
     errors, time_unit = solution.standard_error, request.system.time_unit
     parts = list(_parts(plant, solution))
-    uncertain = has_covariance(request.system) or has_covariance(request.maintenance)
+    uncertain = has_covariance(request.system) or (
+        any(own.durations.are_random for own in plant.maintenance) and has_covariance(request.maintenance)
+    )
     return _system_fields(solution.figures) | {
         "summary": summary(plant, solution, time_unit, request.horizon),
         "times": request.times,
@@ -95,23 +101,30 @@ def _over_horizon(solution: Solution, horizon: float | None) -> HorizonAnswer | 
 
 def _parts(plant: Plant, solution: Solution) -> Iterator[PartAnswer]:
     figures, errors = solution.figures.long_run, solution.standard_error
-    shares = figures.part_downtime_share
-    policies = {policy: _policy(policy) for policy in {part.maintenance.policy for part in plant.parts}}
+    downtime = figures.part_downtime_share
+    shares = [None] * len(plant.parts) if downtime is None else _column(downtime)
+    in_force = cache(_policy)
     part_errors = errors and [PartFigures(**fields) for fields in _part_fields(errors.long_run)]
+    names, parts = plant.part_names, plant.parts
     for place, fields in enumerate(_part_fields(figures)):
         yield PartAnswer(
             **fields,
-            name=plant.part_names[place],
-            policy=policies[plant.parts[place].maintenance.policy],
-            downtime_share=None if shares is None else _finite(shares[place]),
+            name=names[place],
+            policy=in_force(parts[place].maintenance.policy),
+            downtime_share=shares[place],
             standard_error=part_errors[place] if part_errors else None,
         )
 
 
 def _part_fields(figures: LongRun) -> Iterator[dict[str, Any]]:
     names = list(PartFigures.model_fields)
-    columns = (map(_finite, getattr(figures, f"part_{name}").tolist()) for name in names)
+    columns = (_column(getattr(figures, f"part_{name}")) for name in names)
     return (dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True))
+
+
+def _column(values: Floats) -> Sequence[float | None]:
+    numbers: list[float] = values.tolist()
+    return numbers if np.isfinite(values).all() else list(map(_finite, numbers))
 
 
 def _finite(value: float) -> float | None:

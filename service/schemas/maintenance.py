@@ -1,8 +1,10 @@
 """How a caller says what is done to each component, what that costs and how long it takes."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import ConfigDict, Discriminator, Field, Tag
@@ -126,6 +128,19 @@ class Assignment(NamedTuple):
     # Its age or interval was left out, and is infinite in `maintenance`.
     free: bool
 
+    def shifted(self, stagger: Fraction) -> "Assignment":
+        """The same, with its calendar later by this share of the interval."""
+        policy = self.maintenance.policy
+        assert isinstance(policy, policies.Calendar)
+        return self._replace(maintenance=replace(self.maintenance, policy=replace(policy, stagger=stagger)))
+
+
+class _Shared(NamedTuple):
+    prices: Callable[..., policies.Prices]
+    durations: Callable[..., policies.Durations]
+    # The components under each policy that has `stagger`.
+    staggered: dict[Location, list[int]]
+
 
 class MaintenanceSchema(PartMaintenance):
     """Every component's default maintenance, and what overrides it."""
@@ -141,25 +156,22 @@ class MaintenanceSchema(PartMaintenance):
         """What is done to each of the system's components, which have these names."""
         group_of = {name: part.group for name, part in system.components.items() if part.group is not None}
         self._check_names(names, list(dict.fromkeys(group_of.values())))
-        # Components with the same entries share one result, so that a large system is built quickly.
-        merged: dict[tuple[str | None, str | None], _Merged] = {}
-        chosen = []
-        for name in names:
+        # Equal things are made once and shared, so that a large system is built quickly.
+        shared = _Shared(cache(policies.Prices), cache(policies.Durations), {})
+        made: dict[tuple[str | None, str | None], Assignment] = {}
+        assignments = []
+        for place, name in enumerate(names):
             group = group_of.get(name)
             key = (group if group in self.groups else None, name if name in self.components else None)
-            if key not in merged:
-                merged[key] = self._merge(*key)
-            chosen.append(merged[key])
-        sharing: dict[Location, list[int]] = {}
-        for place, entry in enumerate(chosen):
-            sharing.setdefault(entry.source, []).append(place)
-        turn = {
-            place: Fraction(rank, len(places))
-            for places in sharing.values()
-            if getattr(chosen[places[0]].policy, "stagger", False)
-            for rank, place in enumerate(places)
-        }
-        return [entry.assignment(turn.get(place, Fraction(0))) for place, entry in enumerate(chosen)]
+            if key not in made:
+                made[key] = self._merge(*key, shared)
+            assignments.append(made[key])
+            if made[key].source in shared.staggered:
+                shared.staggered[made[key].source].append(place)
+        for places in shared.staggered.values():
+            for rank, place in enumerate(places):
+                assignments[place] = assignments[place].shifted(Fraction(rank, len(places)))
+        return assignments
 
     def _check_names(self, names: Sequence[str], groups: Sequence[str]) -> None:
         for unknown in sorted(self.components.keys() - set(names)):
@@ -173,53 +185,51 @@ class MaintenanceSchema(PartMaintenance):
                 f"No component is in the group '{unknown}'. {cure}", ("maintenance", "groups", unknown)
             )
 
-    def _merge(self, group: str | None, name: str | None) -> "_Merged":
+    def _merge(self, group: str | None, name: str | None, shared: _Shared) -> Assignment:
         levels: list[tuple[Location, PartMaintenance]] = [(("maintenance",), self)]
         if group is not None:
             levels.append((("maintenance", "groups", group), self.groups[group]))
         if name is not None:
             levels.append((("maintenance", "components", name), self.components[name]))
-        policy: PartPolicy = RunToFailurePart(type="run_to_failure")
+        policy: PartPolicy | None = None
         source: Location = ("maintenance", "policy")
         prices: dict[str, float] = {}
         durations: dict[str, Duration] = {}
         for location, level in levels:
             if level.policy:
                 policy, source = level.policy, (*location, "policy")
-            prices.update((kind, price) for kind, price in level.costs or () if price is not None)
-            for kind, length in level.durations or ():
+            if level.costs:
+                prices |= {kind: price for kind, price in vars(level.costs).items() if price is not None}
+            for kind, length in vars(level.durations).items() if level.durations else ():
                 if length is not None:
                     durations[kind] = _duration(length, (*location, "durations", kind))
-        if name is not None and "components" in source[1:2] and getattr(policy, "stagger", False):
+        staggered = isinstance(policy, CalendarPart) and policy.stagger
+        if staggered and source[1] == "components":
             raise Refusal(
                 "`stagger` spreads the tasks of several components. Put the policy under `groups`, "
                 "or give this component an `offset`.",
                 (*source, "stagger"),
             )
-        return _Merged(policy, source, policies.Prices(**prices), policies.Durations(**durations))
+        if staggered:
+            shared.staggered.setdefault(source, [])
+        maintenance = Maintenance(_built(policy), shared.prices(**prices), shared.durations(**durations))
+        return _assignment(maintenance, source)
 
 
-class _Merged(NamedTuple):
-    policy: PartPolicy
-    source: Location
-    prices: policies.Prices
-    durations: policies.Durations
-
-    def assignment(self, stagger: Fraction) -> Assignment:
-        policy = _built(self.policy, stagger)
-        maintenance = Maintenance(policy, self.prices, self.durations)
-        if isinstance(policy, policies.Calendar) and policy.interval <= maintenance.longest_constant_stop:
-            raise Refusal(
-                f"The interval of {number(policy.interval)} is no longer than the component's stop of "
-                f"{number(maintenance.longest_constant_stop)}. Lengthen the interval or shorten the stop; "
-                "all times share one unit.",
-                (*self.source, "interval"),
-            )
-        return Assignment(maintenance, self.source, policies.parameter_of(policy) == math.inf)
+def _assignment(maintenance: Maintenance, source: Location) -> Assignment:
+    policy = maintenance.policy
+    if isinstance(policy, policies.Calendar) and policy.interval <= maintenance.longest_constant_stop:
+        raise Refusal(
+            f"The interval of {number(policy.interval)} is no longer than the component's stop of "
+            f"{number(maintenance.longest_constant_stop)}. Lengthen the interval or shorten the stop; "
+            "all times share one unit.",
+            (*source, "interval"),
+        )
+    return Assignment(maintenance, source, policies.parameter_of(policy) == math.inf)
 
 
 def _duration(length: DurationSchema, location: Location) -> Duration:
-    if not isinstance(length, Schema):
+    if isinstance(length, float | int):
         return float(length)
     distribution = length.build()
     if not distribution.has_density:
@@ -235,15 +245,15 @@ def _duration(length: DurationSchema, location: Location) -> Duration:
     return distribution
 
 
-def _built(policy: PartPolicy, stagger: Fraction) -> Policy:
+def _built(policy: PartPolicy | None) -> Policy:
     match policy:
-        case RunToFailurePart():
+        case None | RunToFailurePart():
             return policies.RunToFailure()
         case AgePart(age=age, opportunity_age=early):
             return policies.Age(age or math.inf, math.inf if early is None else early)
         case MinimalRepairPart(age=age):
             return policies.MinimalRepair(age or math.inf)
         case BlockPart(interval=interval, offset=offset):
-            return policies.Block(interval or math.inf, offset, stagger)
+            return policies.Block(interval or math.inf, offset)
         case InspectionPart(interval=interval, offset=offset):
-            return policies.Inspection(interval or math.inf, offset, stagger)
+            return policies.Inspection(interval or math.inf, offset)

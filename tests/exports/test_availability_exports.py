@@ -13,6 +13,12 @@ PAIR = {
     "maintenance": {"policy": {"type": "inspection", "interval": 100}, "costs": {"inspection": 3}},
 }
 SIMULATED = PAIR | {"method": "simulation", "simulation": {"samples": 100}, "times": [50, 900, 450]}
+NEVER_DOWN = {
+    "system": {"structure": {"type": "parallel", "n": 9}, "lifetime": WEAR},
+    "maintenance": {"durations": {"failure": 0.01}},
+    "method": "simulation",
+    "simulation": {"samples": 100},
+}
 
 
 @pytest.mark.parametrize(
@@ -25,6 +31,7 @@ SIMULATED = PAIR | {"method": "simulation", "simulation": {"samples": 100}, "tim
             ["12 of 30", "priced"],
         ),
         ({"system": {"structure": {"type": "parallel", "n": 2}, "lifetime": WEAR}}, 3, ["No failure stops"]),
+        (NEVER_DOWN, 10, ["never saw the system down", "No stop by failure was seen"]),
     ],
 )
 def test_every_kind_of_answer_has_a_table_and_a_chart(body, rows, said):

@@ -1,10 +1,12 @@
 """What /v1/availability accepts, refuses, warns of and says."""
 
 import json
+import math
 
 import pytest
 
 from overhaul.engine import work
+from overhaul.engine.errors import LimitExceeded
 from tests.support.calls import ask, codes, refused
 from tests.support.manual import ROOT, page
 from tests.support.reference import exponential, k_out_of_n, loglogistic, own_distributions, weibull
@@ -210,3 +212,41 @@ def test_the_manual_quotes_the_summary_of_its_example():
     text = page("docs/availability.md")
     request_ = json.loads(text.split("```json")[1].split("```")[0])
     assert f"> {ask('availability', **request_).summary}\n" in text
+
+
+def test_block_tasks_of_different_intervals_that_fall_together_are_warned_of():
+    def warned(**second):
+        own = {"components": {"2": policy("block", **second)}}
+        answer = ask("availability", **body(None, policy("block", interval=300) | own))
+        return "planned_stops_coincide" in codes(answer)
+
+    assert warned(interval=600) and warned(interval=450, offset=150) and warned(interval=300, offset=300)
+    assert not warned(interval=450, offset=100)
+
+
+@pytest.mark.parametrize("price", ["preventive", "inspection"])
+def test_a_price_that_no_policy_uses_is_warned_of(price):
+    assert "unused_field" in codes(ask("availability", **body(None, {"costs": {price: 5}})))
+
+
+def test_a_long_horizon_with_constant_patches_is_simulated_or_refused():
+    request_ = body(None, policy("minimal_repair", age=700), horizon=3e5, simulation=SMALL)
+    assert ask("availability", **request_).method == "simulation"
+    with pytest.raises(LimitExceeded, match="max_exact_operations"):
+        ask("availability", **request_, method="exact")
+
+
+def test_the_early_stops_in_step_still_count_over_a_very_long_horizon():
+    def extra_downtime(horizon):
+        answer = ask("availability", **body(None, policy("age", age=200), horizon=horizon, method="exact"))
+        return (answer.availability - answer.over_horizon.availability) * horizon
+
+    # The pair has drifted apart long before either horizon.
+    assert extra_downtime(6e6) == pytest.approx(extra_downtime(3e5), abs=1.0)
+
+
+def test_a_hidden_failure_is_paid_for_when_it_happens():
+    system = {"structure": k_out_of_n(1, 1), "lifetime": exponential(0.01)}
+    maintenance = policy("inspection", interval=100) | {"costs": {"failure": 1}}
+    answer = ask("availability", **body(system, maintenance, horizon=50))
+    assert answer.over_horizon.cost == pytest.approx(1 - math.exp(-0.5))

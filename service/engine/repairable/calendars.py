@@ -36,6 +36,11 @@ class Round(NamedTuple):
         interval = calendar.exact_interval
         return cls(interval, calendar.exact_offset % interval)
 
+    def meets(self, other: "Round") -> bool:
+        """Whether their tasks ever fall together: the offsets differ by a multiple of the intervals' gcd."""
+        divisor = self.interval * other.interval / common_period([self.interval, other.interval])
+        return (self.first - other.first) % divisor == 0
+
     def count(self, end: Fraction) -> int:
         """The number of its tasks before `end`."""
         return max(math.ceil((end - self.first) / self.interval), 0)

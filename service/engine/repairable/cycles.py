@@ -109,6 +109,11 @@ class SharpTerms:
         self._ends = reached if cycle.age <= top else 0 * reached
         self._totals = np.append(0.0, self._failures(np.arange(starts.size), np.full(1, hazard)).cumsum())
 
+    @property
+    def terms_at_once(self) -> float:
+        """How many terms are under way at one time, on average."""
+        return float(np.minimum(self._top - self._starts, self._width).sum() / self._top)
+
     def _failures(self, term: Integers, hazard: Floats) -> Floats:
         """The probability that a term's next failure has come by the cumulative hazard of its cycle."""
         before: Floats = self._before[term]

@@ -8,13 +8,14 @@ from .. import work
 from ..arrays import Floats
 from ..errors import Location, NoFormula, relocated
 from ..notices import Notice
-from .averaging import CHUNK, average
+from .averaging import CHUNK, average, edges_of
 from .calendars import Round, visits
 from .courses import Course, Courses, down_at, renewals_by_age
 from .cycles import CURE
 from .long_run import LongRunSolver
 from .plant import Plant
 from .policies import Block, Calendar, Durations
+from .renewals import RenewalCurve
 from .results import Figures, LongRun, OverHorizon, Rates, Solution
 from .steady import PartRates
 from .system_function import SystemFunction, system_function
@@ -23,12 +24,14 @@ from .system_function import SystemFunction, system_function
 NUDGE = 4e-15
 # An estimated error above this is worth a warning.
 NOTABLE_ERROR = 1e-6
+# Operations charged for one term on one panel. It is set high, since a simulation of such a plant is quick.
+TERM_COST = 50_000
 
 
 def coupling(plant: Plant) -> tuple[str, Location] | None:
     """What ties the parts together, and where it stands in the request; None if they are independent."""
     system = plant.system
-    stops = any(part.maintenance.durations != Durations() for part in plant.parts)
+    stops = any(part.maintenance.durations != Durations() for part in plant.distinct_parts)
     if plant.takes_opportunities:
         return "renewals at an `opportunity_age`", ("maintenance",)
     if system.standby:
@@ -51,7 +54,7 @@ def solve_exactly(plant: Plant, times: Floats | None, horizon: float | None) -> 
     """The long run, and the figures from new that are asked for."""
     if tie := coupling(plant):
         raise NoFormula(f"There is no formula for a plant with {tie[0]}. Use `method: simulation`.", tie[1])
-    function, courses = system_function(plant), Courses(plant.parts)
+    function, courses = system_function(plant), Courses(plant.distinct_parts)
     share = 1.0 if horizon is None and times is None else 0.3
     with work.stage(0.0, share):
         solver = LongRunSolver(plant, function, courses)
@@ -59,9 +62,9 @@ def solve_exactly(plant: Plant, times: Floats | None, horizon: float | None) -> 
     used: list[Course] = []
 
     def from_new(top: float) -> list[Course]:
-        found = [courses.from_new(part, top * (1 + 2 * NUDGE) or 1.0) for part in plant.parts]
+        found = [courses.from_new(part, top * (1 + 2 * NUDGE) or 1.0) for part in plant.distinct_parts]
         used.extend(found)
-        return found
+        return [found[kind] for kind in plant.kinds]
 
     if horizon:
         # A course is accurate on average over its whole span, so these must end at the horizon.
@@ -84,8 +87,8 @@ def accuracy_notices(error: float) -> list[Notice]:
         Notice(
             "reduced_accuracy",
             f"Some stops are so short beside the times asked about that figures which depend on time may "
-            f"be off by about {min(error, 1.0):.0e}. Give those stops constant lengths, or ask about "
-            "shorter times.",
+            f"be off by about {min(error, 1.0):.0e}. Ask about shorter times, or check them with "
+            "`method: simulation`.",
         )
     ]
 
@@ -104,12 +107,22 @@ def _at_times(function: SystemFunction, courses: list[Course], times: Floats) ->
     )
 
 
+def _check_jumps(courses: dict[int, Course], horizon: float) -> None:
+    """Constant patches add both panels and terms to each, so their work grows as the horizon squared."""
+    curves = (course for course in set(courses.values()) if isinstance(course, RenewalCurve))
+    if terms := sum(max(curve.terms_at_once - 1, 0.0) for curve in curves):
+        operations = TERM_COST * terms * edges_of(courses, horizon).size
+        work.limits().check("max_exact_operations", operations, "operations", CURE, ("horizon",))
+
+
 def _over_horizon(plant: Plant, function: SystemFunction, courses: list[Course], horizon: float) -> Rates:
     end, policies = Fraction(repr(horizon)), [part.maintenance.policy for part in plant.parts]
     rounds = {policy: Round.of(policy) for policy in set(policies) if isinstance(policy, Calendar)}
     counts = {policy: each.count(end) for policy, each in rounds.items()}
     work.limits().check("max_calendar_tasks", sum(counts.values()), "calendar tasks", CURE, ("horizon",))
-    found = average(function, dict(enumerate(courses)), PartRates(*np.zeros((4, len(courses), 1))), horizon)
+    placed = dict(enumerate(courses))
+    _check_jumps(placed, horizon)
+    found = average(function, placed, PartRates(*np.zeros((4, len(courses), 1))), horizon)
     by_age = {course: renewals_by_age(course, horizon * (1 - NUDGE)) for course in set(courses)}
     tasks = np.array([counts[policy] if isinstance(policy, Calendar) else 0 for policy in policies])
     blocks = np.array([isinstance(policy, Block) for policy in policies])

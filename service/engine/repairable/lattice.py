@@ -7,6 +7,7 @@ that little wraps round its period.
 """
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple, Self
 
@@ -64,6 +65,9 @@ class _Period:
         taps, offsets = np.zeros(length), 2 * STENCIL - 1
         taps[0], taps[offsets] = 1.0, LAGRANGE @ 0.5 ** np.arange(STENCIL.size) * self.damping[offsets]
         self._filter = np.fft.rfft(taps) / 2
+        # On each of the two lattices: the nodes that are read back, and what turns their masses to densities.
+        fine, coarse = np.arange(-2, nodes), np.arange(-2, nodes // 2)
+        self.kept = [(fine, 1 / self.damping[fine]), (coarse, 0.5 / self.damping[2 * coarse])]
         ramp = np.zeros(length)
         ramp[STENCIL + MARGIN] = LAGRANGE @ (1 / np.arange(1, STENCIL.size + 1))
         self.ramp = self.transform(np.roll(ramp.cumsum(), -MARGIN))
@@ -72,7 +76,9 @@ class _Period:
         """The damped spectrum on the lattice, followed by that on one of twice the step."""
         fine = np.fft.rfft(weights * self.damping)
         filtered, half = fine * self._filter, self.length // 4
-        return np.concatenate([fine, filtered[: half + 1] + filtered[: half - 1 : -1].conj()])
+        return np.concatenate(
+            [fine, filtered[..., : half + 1] + filtered[..., : half - 1 : -1].conj()], axis=-1
+        )
 
 
 _period = lru_cache(maxsize=4)(_Period)
@@ -93,14 +99,20 @@ class Lattice:
 
     def spread(self, cell: Numbers, positions: Floats, masses: Floats) -> Numbers:
         """Masses (points × panels) at these positions, from 0 to 1, in each panel's cell."""
-        moments = np.empty((STENCIL.size, cell.size))
-        for moment in moments:
-            masses.sum(axis=0, out=moment)
-            masses = masses * positions
+        return self.spreader(cell, positions)(masses)
+
+    def spreader(self, cell: Numbers, positions: Floats) -> Callable[[Floats], Numbers]:
+        """`spread` as a function of the masses alone, for several measures on the same panels."""
+        powers = _powers(positions)
         length = self._period.length
         nodes = (cell + STENCIL[:, None]).ravel()
         nodes[nodes < 0] += length
-        return self._period.transform(np.bincount(nodes, (LAGRANGE @ moments).ravel(), length))
+
+        def transform(masses: Floats) -> Numbers:
+            weights = LAGRANGE @ np.einsum("mpc,pc->mc", powers, masses)
+            return self._period.transform(np.bincount(nodes, weights.ravel(), length))
+
+        return transform
 
     def atom(self, time: float) -> Numbers | float:
         """A unit mass at one time."""
@@ -130,21 +142,38 @@ class Lattice:
 
     def densities(self, spectra: Numbers) -> tuple[Floats, Floats]:
         """Each measure's density at the nodes, and at every second node. Both start two before time 0."""
-        period, found = self._period, []
-        for stride, own in enumerate(np.split(spectra, [period.length // 2 + 1], axis=1), 1):
-            nodes = np.arange(-2, self._nodes // stride)
-            found.append(
-                np.fft.irfft(own).take(nodes, axis=1) / (stride * self.step * period.damping[stride * nodes])
+        half = self._period.length // 2 + 1
+        fine, coarse = (
+            np.fft.irfft(own).take(nodes, axis=1) * (undamping / self.step)
+            for own, (nodes, undamping) in zip(
+                (spectra[:, :half], spectra[:, half:]), self._period.kept, strict=True
             )
-        return found[0], found[1]
+        )
+        return fine, coarse
+
+
+def _powers(positions: Floats) -> Floats:
+    """The powers that `LAGRANGE` takes, along a new first axis."""
+    powers = np.empty((STENCIL.size, *positions.shape))
+    powers[0], powers[1] = 1.0, positions
+    for power in range(2, STENCIL.size):
+        np.multiply(powers[power - 1], positions, out=powers[power])
+    return powers
 
 
 def interpolate(values: Floats, steps: Floats) -> Floats:
     """Rows that `Lattice.densities` gave, at times counted in steps."""
     cell = steps.astype(np.int64)
-    weights = LAGRANGE @ np.vander(steps - cell, STENCIL.size, increasing=True).T
+    weights = LAGRANGE @ _powers(steps - cell)
     found: Floats = np.einsum("rst,st->rt", values.take(cell + (STENCIL[:, None] + 2), axis=1), weights)
     return found
+
+
+def _scaled(density: Floats, totals: Floats) -> Floats:
+    """Masses at Gauss's nodes, scaled to each panel's exact total in case the density is singular there."""
+    masses = density * _WEIGHTS
+    sums = masses.sum(axis=-2, keepdims=True)
+    return np.where((sums > 1e-300) & (sums < np.inf), masses / sums, _WEIGHTS) * totals[..., None, :]
 
 
 class Cells:
@@ -152,14 +181,14 @@ class Cells:
 
     @quiet
     def __init__(self, lattice: Lattice, graded: Graded, end: float) -> None:
-        self._lattice = lattice
         lifetime, own, last = graded
         end = min(end, lattice.end)
         steps = np.arange(math.ceil(end / lattice.step)) * lattice.step
         inner = own[(own < end) & (own > 1e-7 * min(lattice.step, last))]
-        edges = np.unique(np.concatenate([steps, inner, [end]]))
+        edges = np.sort(np.concatenate([steps, inner, [end]]))
+        edges = edges[np.concatenate([[True], edges[1:] > edges[:-1]])]
         work.spend(400 * edges.size)
-        widths = np.diff(edges)
+        widths = edges[1:] - edges[:-1]
         times = edges[:-1] + widths * _NODES
         self.lengths = widths * _WEIGHTS
         cumulative, hazard = lifetime.at(np.concatenate([times.ravel(), edges]))
@@ -168,23 +197,18 @@ class Cells:
             cumulative[times.size :],
         )
         self.hazard = hazard[: times.size].reshape(times.shape)
-        self._cell = ((edges[:-1] + widths / 2) / lattice.step).astype(np.int64)
-        self._positions = times / lattice.step - self._cell
-
-    def spread(self, masses: Floats) -> Numbers:
-        """The transform of masses at the nodes."""
-        return self._lattice.spread(self._cell, self._positions, masses)
+        cell = ((edges[:-1] + widths / 2) / lattice.step).astype(np.int64)
+        # The transform of masses at the nodes.
+        self.spread = lattice.spreader(cell, times / lattice.step - cell)
 
     @quiet
     def scaled(self, density: Floats, totals: Floats) -> Numbers:
-        """The transform of a density, scaled to each panel's exact total in case it is singular there."""
-        masses = density * _WEIGHTS
-        sums = masses.sum(axis=0)
-        return self.spread(np.where((sums > 1e-300) & (sums < np.inf), masses / sums, _WEIGHTS) * totals)
+        """The transform of a density that has these totals on the panels."""
+        return self.spread(_scaled(density, totals))
 
     @quiet
     def distribution(self) -> Numbers:
         """The transform of the lifetime's own distribution."""
         survival = np.exp(-self.at_edges[:-1])
-        totals = np.where(survival > 0, survival * -np.expm1(-np.diff(self.at_edges)), 0.0)
+        totals = np.where(survival > 0, survival * -np.expm1(self.at_edges[:-1] - self.at_edges[1:]), 0.0)
         return self.scaled(self.hazard * np.exp(-self.cumulative), totals)

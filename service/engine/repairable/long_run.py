@@ -56,8 +56,9 @@ class LongRunSolver:
         found = families(steady_rounds.values(), min(max(most, 100), work.limits().max_calendar_tasks))
         self._phased = [_Phased(family, {}) for family in found]
         home = {each: phased for phased in self._phased for each in phased.family.rounds}
+        homes = {policy: home[each] for policy, each in steady_rounds.items()}
         for place, policy in self._calendars.items():
-            phased = home[steady_rounds[policy]]
+            phased = homes[policy]
             phased.courses[place] = courses.repeating(parts[place], phased.span)
         self._shared = [phased for phased in self._phased if len(phased.courses) > 1]
 
@@ -85,8 +86,8 @@ class LongRunSolver:
     @cached_property
     def _means(self) -> PartRates:
         """Each part's own averages, in one column. They are left open for a family that is averaged whole."""
-        steady = SteadyParts(self._plant.parts)
-        rates = steady.rates(steady.ages)
+        steady, kinds = SteadyParts(self._plant.distinct_parts), np.array(self._plant.kinds)
+        rates = PartRates(*(values[kinds] for values in steady.rates(steady.ages)))
         for place, policy in self._calendars.items():
             rates.renewals[place] = isinstance(policy, Block) / policy.interval
         for phased in self._phased:

@@ -62,6 +62,17 @@ class Plant:
             for lifetime, owner in zip(lifetimes, self.owners, strict=True)
         )
 
+    @cached_property
+    def kinds(self) -> list[int]:
+        """Each part's place in `distinct_parts`."""
+        places: dict[tuple[int, int], int] = {}
+        return [places.setdefault((id(life), id(own)), len(places)) for life, own in self.parts]
+
+    @cached_property
+    def distinct_parts(self) -> tuple[Part, ...]:
+        """One of each set of parts that share the very same lifetime and maintenance, as defaults do."""
+        return tuple(dict(zip(self.kinds, self.parts, strict=True)).values())
+
     @property
     def part_names(self) -> tuple[str, ...]:
         """The components' names, then "common cause 1" and so on."""

@@ -98,6 +98,11 @@ class Durations:
     preventive: Duration = 0.0
     failure: Duration = 0.0
 
+    @property
+    def are_random(self) -> bool:
+        """Whether either is a distribution."""
+        return isinstance(self.preventive, Lifetime) or isinstance(self.failure, Lifetime)
+
 
 @dataclass(frozen=True)
 class Maintenance:

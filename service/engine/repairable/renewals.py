@@ -17,8 +17,8 @@ from .lattice import Lattice, interpolate
 from .lives import mean_of, origins_of, outlasts, shortest_scale
 
 RATIO, FEWEST_CELLS, MOST_CELLS = 16, 512, 2**19
-# A lattice must have this many nodes in a mean cycle, or it could smooth a lasting oscillation away. After
-# the most cycles that it resolves so, any oscillation has died out.
+# A lattice must have this many nodes in a mean cycle, or it could smooth a lasting oscillation away. Past
+# this many cycles, it does so only if the next shorter lattice ends while the curve still oscillates.
 NODES_PER_CYCLE, MOST_RESOLVED_CYCLES = 8, 8192
 DEEPEST_LEVEL = 7
 # What two lattices may differ by at one time. The finer one is some tens of times closer.
@@ -48,6 +48,11 @@ class _Level:
     def differences(self) -> Floats:
         """How far the two lattices differ at the coarse one's nodes."""
         return abs(self.fine[:, 2 : self.cells + 3 : 2] - self.coarse[:, 2 : self.cells // 2 + 3])
+
+    def last_swing(self, span: float) -> float:
+        """The range of the probability of being down over the last `span` of time."""
+        first = max(self.cells - math.ceil(span / self.step), 0)
+        return float(np.ptp(self.fine[DOWN, first + 2 : self.cells + 3]))
 
     def interpolated(self, times: Floats, row: int) -> tuple[Floats, Floats]:
         """One row at these times, and how far the lattices differ there.
@@ -99,12 +104,25 @@ class RenewalCurve:
         # An estimate of the error left where the finest lattice allowed was not enough; else 0.
         self.error = 0.0
 
+    @property
+    def terms_at_once(self) -> float:
+        """How many terms of the closed form one time takes, on average."""
+        return self._sharp.terms_at_once if self._sharp else 0.0
+
     def _level(self, depth: int) -> _Level:
         if depth not in self._levels:
             assert self._remainder
             top = self._top / RATIO**depth
-            wanted = NODES_PER_CYCLE * min(top / self._mean_cycle, MOST_RESOLVED_CYCLES)
-            cells = 2 ** math.ceil(math.log2(max(min(wanted, self._most_cells), FEWEST_CELLS)))
+            wanted = NODES_PER_CYCLE * top / self._mean_cycle
+            ample = min(NODES_PER_CYCLE * MOST_RESOLVED_CYCLES, self._most_cells)
+            if wanted > ample:
+                swing = self._level(depth + 1).last_swing(2 * self._mean_cycle)
+                if swing <= POINT_TOLERANCE:
+                    wanted = ample
+                elif wanted > 2 * self._most_cells:
+                    self.error = max(self.error, swing)
+            fewest = FEWEST_CELLS if self._has_bumps else FEWEST_CELLS // 2
+            cells = 2 ** math.ceil(math.log2(max(min(wanted, self._most_cells), fewest)))
             self._levels[depth] = _Level(self._remainder, top, cells)
         return self._levels[depth]
 
@@ -142,7 +160,8 @@ class RenewalCurve:
                 level.refine()
             if late > self._tolerance:
                 self.error = max(self.error, late / 10)
-            if early <= self._tolerance / 3:
+            # Two lattices that both smooth the first cycles away would agree, and be wrong.
+            if early <= self._tolerance / 3 and NODES_PER_CYCLE * level.step <= self._mean_cycle:
                 break
         return depth
 

@@ -58,7 +58,7 @@ class _Words:
     def share_up(self, up: float, down: float) -> str:
         """An availability with enough nines to show the first digits of the unavailability."""
         if not down:
-            return "100%"
+            return f"{self.about}100%"
         if down < 1e-9:
             return "over 99.9999999%"
         if up < 0.1:

@@ -42,19 +42,23 @@ def chart(figure: Figure, result: Result) -> str:
     else:
         figure.set_size_inches(WIDTH, height + 0.4)
         left, right = figure.subplots(1, 2)
-    _stops(left, parts)
+    errors = result["standard_error"]
+    _stops(left, parts, simulated=bool(errors))
     _costs(right, result)
     down = result["unavailability"]
     digits = int(np.clip(2 - np.log10(down), 4, 10)) if down else 4
     cost = f"; cost {number(result['cost_rate'])} {per_unit(result)}" if result["cost_rate"] else ""
+    if errors and errors["unavailability"] and not down:
+        return f"The simulation never saw the system down{cost}"
+    error = f" ± {number(errors['unavailability'], 2)}, simulated" if errors else ""
     up = number(100 * result["availability"], digits)
-    return f"Availability {up}% (unavailability {number(down, 3)}){cost}"
+    return f"Availability {up}% (unavailability {number(down, 3)}{error}){cost}"
 
 
-def _stops(axes: Axes, parts: list[Result]) -> None:
+def _stops(axes: Axes, parts: list[Result], simulated: bool) -> None:
     shares = drawable(part["failure_share"] for part in parts)
     if np.isnan(shares).all():
-        say_instead(axes, "No failure stops the system.")
+        say_instead(axes, "No stop by failure was seen." if simulated else "No failure stops the system.")
         return
     order = np.argsort(-shares.round(9), kind="stable")[:MOST_NAMED_PARTS]
     named_bars(axes, [parts[place]["name"] for place in order], 100 * shares[order], "Share of stops (%)")
