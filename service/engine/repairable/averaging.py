@@ -49,12 +49,16 @@ class Averages(NamedTuple):
 
 
 def sample(course: Course, low: Floats, high: Floats, rule: Rule) -> tuple[Floats, Floats]:
-    """A part's probability of being down, and its failure rate, at the nodes of these panels."""
+    """A part's probability of being down, and its failure rate, at the nodes of these panels.
+
+    A cohort gives a row for each of its parts.
+    """
     points = rule.points(low, high)
     work.spend(COURSE_COST * points.size)
-    down, failures = course.at(points.ravel()).reshape(2, *points.shape)
+    down, failures = course.at(points.ravel()).reshape(2, -1, *points.shape)
     rates = rule.rises(failures) / np.outer(high - low, rule.weights)
-    return np.clip(down[:, 1:-1], 0.0, 1.0).ravel(), rates.ravel()
+    shape = (len(down), -1) if len(down) > 1 else (-1,)
+    return np.clip(down[..., 1:-1], 0.0, 1.0).reshape(shape), rates.reshape(shape)
 
 
 def profile(

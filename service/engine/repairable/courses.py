@@ -87,7 +87,7 @@ class Repeating:
 
     def __init__(self, cycle: Course, interval: float, first: float, span: float) -> None:
         self.cycle, self._interval, self._first, self._span = cycle, interval, first, span
-        self._failures = cycle.at(np.array([interval]))[1, 0]
+        self._failures = cycle.at(np.array([interval]))[1]
 
     @property
     def error(self) -> float:
@@ -187,13 +187,14 @@ class Courses:
         key = (Inspection, lifetime, stops.failure, policy.interval)
         return self._shared(key, lambda: TestedCycle(*key[1:]))
 
-    def repeating(self, part: Part, span: float, reach: float | None = None) -> Course:
-        """The long run of a part with a calendar, over `span` from a time 0 of that calendar."""
+    def repeating(self, part: Part, span: float, cycle: Course | None = None) -> Course:
+        """The long run of a part with a calendar, over `span` from its time 0. Its `cycle` may be known."""
         policy = part.maintenance.policy
         assert isinstance(policy, Calendar)
-        cycle, first = self.cycle(part, reach), float(policy.exact_offset % policy.exact_interval)
+        own = cycle or self.cycle(part)
         return self._shared(
-            (cycle, policy.interval, first, span), lambda: Repeating(cycle, policy.interval, first, span)
+            (own, policy, span),
+            lambda: Repeating(own, policy.interval, float(policy.exact_offset % policy.exact_interval), span),
         )
 
     def from_new(self, part: Part, top: float) -> Course:

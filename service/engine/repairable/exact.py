@@ -57,7 +57,7 @@ def solve_exactly(plant: Plant, times: Floats | None, horizon: float | None) -> 
     function, courses = system_function(plant), Courses(plant.distinct_parts)
     share = 1.0 if horizon is None and times is None else 0.3
     with work.stage(0.0, share):
-        solver = LongRunSolver(plant, function, courses)
+        solver = LongRunSolver(plant, function, courses, cohorts=True)
         figures = Figures(LongRun.priced(plant, solver.rates()))
     used: list[Course] = []
 

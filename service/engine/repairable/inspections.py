@@ -10,7 +10,6 @@ Both are sums of positive terms, so they keep their digits however small they ar
 """
 
 import math
-from functools import cached_property
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -32,6 +31,46 @@ _CORRECTIONS = np.array([0, -1, 1, 0]) / 24 - np.array([-1, 3, -3, 1]) * 17 / 57
 _roots, _weights = legendre.leggauss(4)
 
 
+class WrappedSum:
+    """Σ_k P(kτ < X ≤ kτ + u) at each u: term by term where X is rough, and by an integral elsewhere.
+
+    A distribution whose parameters are columns gives a row for each.
+    """
+
+    def __init__(self, distribution: Lifetime, interval: float) -> None:
+        self._distribution, self._interval = distribution, interval
+        rough = [np.arange(SMOOTH, dtype=float)]
+        for origin, offsets in distribution.breakpoints():
+            places = np.floor((origin + np.insert(offsets, 0, 0.0, axis=-1)) / interval)
+            steep = np.union1d(places[..., 0], places[..., :-1][np.diff(places) < SMOOTH])
+            rough.append(np.add.outer(steep, np.arange(-3.0, SMOOTH + 3)).ravel())
+        direct = np.unique(np.concatenate(rough))
+        direct = direct[(direct >= 0) & (direct < 1e15)]
+        gap = np.diff(direct) > 1
+        # Where the smooth runs start (+1) or end (−1).
+        self._bounds = np.concatenate([direct[:-1][gap] + 1, [direct[-1] + 1], direct[1:][gap]])
+        self._signs = np.where(np.arange(self._bounds.size) <= gap.sum(), 1.0, -1.0)
+        self.terms = np.append(direct, np.add.outer(self._bounds, np.arange(-2, 2)))
+        self._weights = np.append(np.ones(direct.size), np.outer(self._signs, _CORRECTIONS))
+
+    def _hazard_by(self, times: Floats) -> Floats:
+        cumulative = self._distribution.cumulative_hazard(times.ravel())
+        return cumulative.reshape(cumulative.shape[:-1] + times.shape)
+
+    @quiet
+    def __call__(self, times: Floats) -> Floats:
+        tests = self.terms[:, None] * self._interval
+        before = self._hazard_by(tests)
+        work.spend(50 * before.size * times.size)
+        rises = np.exp(-before) * -np.expm1(before - self._hazard_by(tests + times))
+        rises[np.isnan(rises)] = 0.0
+        # Over a smooth run, the terms' integral is that of S over one short window at each end.
+        windows = ((self._bounds - 0.5) * self._interval)[:, None, None] + np.outer(times, (_roots + 1) / 2)
+        runs = self._signs @ (np.exp(-self._hazard_by(windows)) @ _weights) * times / (2 * self._interval)
+        total: Floats = self._weights @ rises + runs
+        return total
+
+
 class Wrapped:
     """A distribution modulo τ: Φ(u) = Σ_k P(kτ < X ≤ kτ + u), and Φ(u + τ) = Φ(u) + 1."""
 
@@ -50,7 +89,7 @@ class Wrapped:
             if np.ptp(offsets[4:-2]) < interval
         ]
         self.marks = np.concatenate([origins, marks_of(distribution, interval), *narrow]) % interval
-        self._curve = fit(self._summed, distinct(self.marks, interval))
+        self._curve = fit(WrappedSum(distribution, interval), distinct(self.marks, interval))
         self.edges = edges = self._curve.edges
         values = self.within(RULE.points(edges[:-1], edges[1:])[:, 1:-1])
         self.count = float(mean_of(distribution) + np.diff(edges) @ values @ RULE.weights) / interval
@@ -65,36 +104,6 @@ class Wrapped:
     def __call__(self, times: Floats) -> Floats:
         turns = np.floor(times / self._interval)
         return turns + self.within(times - turns * self._interval)
-
-    @cached_property
-    def _terms(self) -> tuple[Floats, Floats, Floats, Floats]:
-        """The terms k to add up one by one, with weights; and where smooth runs start (+1) or end (−1)."""
-        rough = [np.arange(SMOOTH, dtype=float)]
-        for origin, offsets in self._distribution.breakpoints():
-            places = np.floor((origin + np.append(0.0, offsets)) / self._interval)
-            steep = places[:-1][np.diff(places) < SMOOTH]
-            rough.append(np.add.outer(np.append(places[0], steep), np.arange(-3.0, SMOOTH + 3)).ravel())
-        direct = np.unique(np.concatenate(rough))
-        direct = direct[(direct >= 0) & (direct < 1e15)]
-        gap = np.diff(direct) > 1
-        bounds = np.concatenate([direct[:-1][gap] + 1, [direct[-1] + 1], direct[1:][gap]])
-        signs = np.where(np.arange(bounds.size) <= gap.sum(), 1.0, -1.0)
-        terms = np.append(direct, np.add.outer(bounds, np.arange(-2, 2)))
-        return terms, np.append(np.ones(direct.size), np.outer(signs, _CORRECTIONS)), bounds, signs
-
-    @quiet
-    def _summed(self, times: Floats) -> Floats:
-        distribution = self._distribution
-        terms, weights, bounds, signs = self._terms
-        work.spend(50 * terms.size * times.size)
-        tests = terms[:, None] * self._interval
-        before = distribution.cumulative_hazard(tests)
-        rises = np.exp(-before) * -np.expm1(before - distribution.cumulative_hazard(tests + times))
-        # Over a smooth run, the terms' integral is that of S over one short window at each end.
-        windows = ((bounds - 0.5) * self._interval)[:, None, None] + np.outer(times, (_roots + 1) / 2)
-        runs = signs @ (distribution.survival(windows) @ _weights) * times / (2 * self._interval)
-        total: Floats = weights @ np.nan_to_num(rises) + runs
-        return total
 
 
 class TestedCycle:

@@ -114,6 +114,20 @@ class Lattice:
 
         return transform
 
+    @quiet
+    def distributions(self, lifetimes: Lifetime) -> Numbers:
+        """A row for each of several distributions, which must be smooth but for their start at time 0."""
+        edges = np.concatenate([[0.0], np.exp2(np.arange(-16.0, 0.0)), np.arange(1, self._nodes + 1)])
+        steps = (edges[:-1] + np.diff(edges) * _NODES).ravel()
+        totals = np.diff(-np.expm1(-lifetimes.cumulative_hazard(self.step * edges)))
+        work.spend(400 * totals.size)
+        cumulative, hazard = lifetimes.at(self.step * steps)
+        masses = _scaled((hazard * np.exp(-cumulative)).reshape(len(totals), _NODES.size, -1), totals)
+        nodes = np.arange(STENCIL[0], self._nodes + STENCIL[-1])
+        weights = np.zeros((len(totals), self._period.length))
+        weights[:, nodes] = masses.reshape(len(totals), -1) @ interpolate(np.eye(nodes.size), steps).T
+        return self._period.transform(weights)
+
     def atom(self, time: float) -> Numbers | float:
         """A unit mass at one time."""
         if time == 0 or time >= self.end:

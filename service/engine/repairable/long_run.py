@@ -13,6 +13,7 @@ from ..notices import Notice
 from ..wording import number
 from .averaging import CHUNK, Averages, Profile, average, profile
 from .calendars import Family, Round, families, visits
+from .cohorts import cohort_cycles
 from .courses import Course, Courses
 from .piecewise import RULE, Rule
 from .plant import Plant
@@ -43,7 +44,10 @@ class _Phased(NamedTuple):
 class LongRunSolver:
     """Families with no short common period drift through every relative phase, so they are independent."""
 
-    def __init__(self, plant: Plant, function: SystemFunction, courses: Courses) -> None:
+    def __init__(
+        self, plant: Plant, function: SystemFunction, courses: Courses, cohorts: bool = False
+    ) -> None:
+        """`cohorts` is quicker for one answer. A search does better to reuse each part's own course."""
         self._plant, self._function = plant, function
         parts = plant.parts
         self._calendars = {
@@ -56,10 +60,11 @@ class LongRunSolver:
         found = families(steady_rounds.values(), min(max(most, 100), work.limits().max_calendar_tasks))
         self._phased = [_Phased(family, {}) for family in found]
         home = {each: phased for phased in self._phased for each in phased.family.rounds}
+        cycles = cohort_cycles(parts) if cohorts and len(found) == 1 else {}
         homes = {policy: home[each] for policy, each in steady_rounds.items()}
         for place, policy in self._calendars.items():
             phased = homes[policy]
-            phased.courses[place] = courses.repeating(parts[place], phased.span)
+            phased.courses[place] = courses.repeating(parts[place], phased.span, cycles.get(place))
         self._shared = [phased for phased in self._phased if len(phased.courses) > 1]
 
     @property
