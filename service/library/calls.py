@@ -119,6 +119,7 @@ class Calls(ABC):
         time: float | None = None,
         method: Method | None = None,
         simulation: Fields | None = None,
+        fussell_vesely: Literal["quick", "full"] | None = None,
         **unknown: Never,
     ) -> answers.ImportanceAnswer:
         """Which components matter at `time`, by Birnbaum's measure and the others of the field."""

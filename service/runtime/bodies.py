@@ -3,6 +3,7 @@
 import codecs
 import json
 import math
+import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -19,6 +20,7 @@ from .errors import UnknownMediaType
 BYTES = "application/octet-stream"
 UPLOAD = "multipart/form-data"
 CSV = "text/csv"
+_NEGATIVE_ZERO = re.compile(rb"-0\.0\b")
 # What curl and most libraries send when they are told nothing.
 _UNLABELLED = {"", "application/x-www-form-urlencoded"}
 # What tools call a file whose kind they do not know.
@@ -115,10 +117,20 @@ def decode(body: bytes) -> Any:
     except ValueError as error:
         raise _not_json(str(error)) from None
     # A number such as 1e999 is read as infinity. Writing the value out finds one far faster than a walk.
-    if b"Infinity" in to_json(data):
+    written = to_json(data)
+    if b"Infinity" in written:
         for location in _infinities(data, ()):
             raise Refusal("This number is too large to hold. Send one below 1e308.", location)
-    return data
+    # Dividing by a negative zero would turn an infinite rate or time negative.
+    return _without_negative_zeros(data) if _NEGATIVE_ZERO.search(written) else data
+
+
+def _without_negative_zeros(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: _without_negative_zeros(each) for name, each in value.items()}
+    if isinstance(value, list):
+        return list(map(_without_negative_zeros, value))
+    return value + 0.0 if isinstance(value, float) else value
 
 
 def _check_counts(text: str) -> None:

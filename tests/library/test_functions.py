@@ -151,3 +151,16 @@ assert state() == before
 assert not {{"fastapi", "starlette", "redis", "rq", "matplotlib", "numba", "pandas"}} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
+
+
+def test_a_negative_zero_is_zero():
+    def mean_life(weight):
+        system = {
+            "structure": {"type": "parallel", "n": 2},
+            "lifetime": overhaul.Exponential(rate=1),
+            "components": {"2": {"lifetime": overhaul.Exponential(rate=3)}},
+            "dependence": {"type": "load_sharing", "weights": [weight]},
+        }
+        return overhaul.reliability(system=system).mttf
+
+    assert mean_life(-0.0) == mean_life(0.0) == pytest.approx(1 / 4)
