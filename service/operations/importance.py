@@ -17,7 +17,13 @@ def importance(request: ImportanceRequest) -> ImportanceResponse:
     system = request.system.build()
     if request.time is None and not all(isinstance(distribution, Fixed) for distribution in system.lifetimes):
         raise Refusal("Add `time`, the age at which to rank components that age.", ("time",))
-    report = importance_report(situation_of(system), request.time or 0.0, request.method, request.sampling)
+    report = importance_report(
+        situation_of(system),
+        request.time or 0.0,
+        request.method,
+        request.sampling,
+        all_cut_sets=request.fussell_vesely == "full",
+    )
     names, error = system.structure.names, report.unreliability_error
     return ImportanceResponse(
         components=_by_component(names, report.measures),

@@ -1,6 +1,8 @@
 """The request and response that rank components."""
 
-from .base import Answer, NonNegative, Response
+from typing import Annotated, Literal
+
+from .base import ANY_CASE, Answer, NonNegative, Response
 from .method import MethodUsed, SystemRequest
 
 
@@ -9,6 +11,9 @@ class ImportanceRequest(SystemRequest):
 
     time: NonNegative | None = None
     """The age at which to rank them. It is not needed if every lifetime is `fixed`."""
+    fussell_vesely: Annotated[Literal["quick", "full"], ANY_CASE] = "quick"
+    """How much work that measure gets. It is exact either way. `quick` gives null, with a warning, for a
+    system with very many minimal cut sets. `full` goes on to the node limit, which can take many seconds."""
 
 
 class ComponentImportance(Answer):

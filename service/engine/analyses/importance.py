@@ -43,6 +43,11 @@ _NO_CUT_SETS = Notice(
     "Fussell–Vesely importance is null: the system has too many minimal cut sets, or common causes, for it. "
     "Where failures are rare, `criticality` is close to it.",
 )
+_SLOW_CUT_SETS = Notice(
+    _NO_CUT_SETS.code,
+    "Fussell–Vesely importance is null: the system has too many minimal cut sets to find it quickly. Send "
+    "`fussell_vesely: full` to wait for it. Where failures are rare, `criticality` is close to it.",
+)
 _NO_CONDITION = Notice(
     "undefined_condition",
     "At this time some component is surely working or surely failed, as far as can be resolved. The measures "
@@ -82,16 +87,23 @@ class ImportanceReport(NamedTuple):
 
 @quiet
 def importance_report(
-    situation: Situation, time: float, method: Method = "auto", sampling: Sampling | None = None
+    situation: Situation,
+    time: float,
+    method: Method = "auto",
+    sampling: Sampling | None = None,
+    all_cut_sets: bool = False,
 ) -> ImportanceReport:
-    """The measures of a new system's components at the age `time`."""
+    """The measures of a new system's components at the age `time`.
+
+    `all_cut_sets` lets Fussell–Vesely importance take as long as the node limit allows.
+    """
     _check_dependence(situation)
     structure = situation.structure
     with work.stage(0.0, 0.3):
         diagram = work.cached("diagram", structure.key, lambda: structure.diagram)
         half = np.full((structure.size, 1), 0.5)
         structural = diagram.conditionals(half, half, full=True).birnbaum[:, 0]
-        unions = cut_set_unions(structure)
+        unions = cut_set_unions(structure, all_cut_sets)
     notices = cautions(situation)
     with work.stage(0.3, 1.0):
         report = by_method(
@@ -100,7 +112,8 @@ def importance_report(
             lambda: _simulated(situation, sampling or Sampling(), time, structural, unions),
             notices,
         )
-    notices += report.notices
+    cut_short = unions is None and not all_cut_sets
+    notices += [_SLOW_CUT_SETS if cut_short and each == _NO_CUT_SETS else each for each in report.notices]
     notices += [_NO_FAILURE_TIMES] * (not _all_age(situation))
     notices += [_NO_CONDITION] * bool(np.isnan(report.measures.birnbaum).any())
     return report._replace(notices=notices)

@@ -21,6 +21,7 @@ from ..diagrams.managers import check_room, export, growing, most_nodes, within
 from ..diagrams.node_table import NodeTable
 from ..errors import LimitExceeded
 from ..structures.base import Structure
+from ..structures.block_diagram import BlockDiagram
 from .minimal_sets import minimal_family
 
 # From `up` and `down` to a probability for each component. All are components × columns.
@@ -28,28 +29,40 @@ CutSetUnions = Callable[[Numbers, Numbers], Numbers]
 # From the chances of a module's levels to P(the rest of some minimal cut set through it has failed).
 _Completion = Callable[[Numbers], Numbers]
 
-# Shares of the nodes that compiling may make: for a module's family of cut sets, and for the steps that
-# build the unions. Importance has other measures to give, and should not wait long for this one.
-FAMILY_SHARE, STEP_SHARE = 0.04, 0.3
+# The nodes that all the modules together may make, unless the measure is wanted in full. Importance has other
+# measures to give, and should not wait long for this one.
+QUICK_NODES = 225_000
+# Finding a diagram's minimal cut sets makes about this many nodes for each of its own.
+FAMILY_GROWTH = 4
+# Layers seldom hold more than this many nodes for each that asks about a component.
+LAYER_GROWTH = 16
 
 
-def cut_set_unions(structure: Structure) -> CutSetUnions | None:
-    """The function that gives the probabilities, or None if the structure has too many cut sets for it."""
-    return work.cached("cut set unions", structure.key, lambda: [_unions(structure)])[0]
+def cut_set_unions(structure: Structure, full: bool = False) -> CutSetUnions | None:
+    """The function that gives the probabilities, or None if the structure has too many cut sets for it.
+
+    With `full`, the work is bounded only by the node limit.
+    """
+    room = most_nodes() if full else min(QUICK_NODES, most_nodes())
+    return work.cached("cut set unions", (structure.key, room), lambda: [_unions(structure, room)])[0]
 
 
-def _unions(structure: Structure) -> CutSetUnions | None:
+def _unions(structure: Structure, room: int) -> CutSetUnions | None:
     try:
         diagram = structure.diagram
     except LimitExceeded:
         return None
     if structure.symmetric:
         return lambda up, down: down * diagram.conditionals(up, down).fails_if_down
+    # Any other structure is one module, whose table would be slow to make and then too large.
+    if not isinstance(structure, BlockDiagram) and FAMILY_GROWTH * diagram.nodes > LAYER_GROWTH * room:
+        return None
     completions = {}
     for number, module in structure.modules.items():
-        if (completion := _completion(module)) is None:
+        if (found := _completion(module, room)) is None:
             return None
-        completions[number] = completion
+        completions[number], made = found
+        room -= made
     return partial(_probabilities, structure.modules, completions)
 
 
@@ -73,24 +86,28 @@ def _probabilities(
     return found
 
 
-def _completion(module: Module) -> _Completion | None:
+def _completion(module: Module, room: int) -> tuple[_Completion, int] | None:
+    """The module's function and the nodes made for it, or None if it needs more than `room`."""
     table = module.table
     if module.symmetric:
         # Any failed set that is large enough holds a minimal cut set through each of its members.
         vote = Diagram(range(table.depth), table, cancels=False)
-        return lambda chances: vote.conditionals(chances[:, 0], chances[:, 1]).fails_if_down
-    most = most_nodes()
-    if len(table) > FAMILY_SHARE * most or (family := minimal_family(table.dual(), most // 4)) is None:
+        return lambda chances: vote.conditionals(chances[:, 0], chances[:, 1]).fails_if_down, 0
+    if FAMILY_GROWTH * len(table) > room or (family := minimal_family(table.dual(), room)) is None:
         return None
-    if (steps := _count_steps(family)) > STEP_SHARE * most:
+    if (steps := _count_steps(family)) > room:
         return None
-    for allowance in growing(2 * steps, most):
+    for allowance in growing(4 * steps, room):
         work.spend(work.PYTHON_STEP * steps)
         if (roots := within(allowance, BDDManager, table.depth, partial(_build_unions, family))) is not None:
-            unions, nodes = export(table.depth, [roots[0].manager.false(), roots[0].manager.true()], roots)
-            # In these diagrams a variable is true if it has failed, and so is the outcome.
-            return lambda chances: table_passes.chances_to_work(unions, chances[:, ::-1], nodes)
-    return None
+            break
+    else:
+        return None
+    manager = roots[0].manager
+    made = max(steps, manager.num_inner_nodes())
+    unions, nodes = export(table.depth, [manager.false(), manager.true()], roots)
+    # In these diagrams a variable is true if it has failed, and so is the outcome.
+    return lambda chances: table_passes.chances_to_work(unions, chances[:, ::-1], nodes), made
 
 
 def _count_steps(family: NodeTable) -> int:

@@ -1,5 +1,6 @@
 """Minimal sets by probability, and the unions behind Fussell–Vesely importance, against enumeration."""
 
+import json
 import math
 import random
 
@@ -9,6 +10,7 @@ from numpy.testing import assert_allclose
 
 from overhaul.engine import work
 from overhaul.engine.limits import Limits
+from overhaul.engine.structural import fussell_vesely
 from overhaul.engine.structural.fussell_vesely import cut_set_unions
 from tests.support.calls import ask, refused
 from tests.support.oracles import KINDS, build, enumerate_states, grid, random_structure, state_probabilities
@@ -37,7 +39,19 @@ def test_the_chance_that_some_minimal_cut_set_through_a_component_has_failed(kin
 
 def test_too_many_cut_sets_give_no_unions():
     with work.running(work.Work(Limits(max_diagram_nodes=20_000))):
-        assert cut_set_unions(build(grid(6))) is None
+        assert cut_set_unions(build(grid(6)), full=True) is None
+
+
+def test_a_request_can_ask_for_the_work_that_is_not_done_by_default(monkeypatch):
+    system = {"structure": grid(3), "lifetime": {"type": "fixed", "unreliability": 0.1}}
+    expected = [part.fussell_vesely for part in ask("importance", system=system).components]
+    monkeypatch.setattr(fussell_vesely, "QUICK_NODES", 20)
+    quick, full = (ask("importance", system=system, fussell_vesely=effort) for effort in ("quick", "full"))
+    assert {part["fussell_vesely"] for part in json.loads(quick.model_dump_json())["components"]} == {None}
+    (warning,) = (warning for warning in quick.warnings if warning.code == "too_many_cut_sets")
+    assert "`fussell_vesely: full`" in warning.message
+    assert [part.fussell_vesely for part in full.components] == expected
+    assert max(expected) > 0
 
 
 @pytest.mark.parametrize("kind", KINDS)
