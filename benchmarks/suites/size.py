@@ -85,7 +85,7 @@ def _refusal_row(name: str, structure: Json) -> list[str]:
 
 
 def _refused_structures() -> dict[str, Json]:
-    """The first two, and the last, are only just past the limit, which takes longest to find out."""
+    """The first two, and the last, are only just past the limit, and are built nearly up to it."""
     draw = random.Random(0).random
     return {
         "14×14 grid": systems.grid(14),

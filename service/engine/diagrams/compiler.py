@@ -5,6 +5,8 @@ then substituted into one another, which gives the diagram of the whole with no 
 """
 
 from collections.abc import Mapping, Sequence
+from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -37,11 +39,12 @@ def compile_modules(size: int, gates: Sequence[Gate]) -> Modules:
     modules: dict[int, Module] = {}
     first_component: dict[int, int] = {}
     parts = split_into_modules(size, gates)
+    vote_table = cache(_vote_table)
     for part in parts:
         top, (needed, inputs) = next(reversed(part.items()))
         if len(part) == 1 and len(set(inputs)) == len(inputs):
             variables = sorted(inputs, key=lambda variable: first_component.get(variable, variable))
-            modules[top] = Module(variables, _vote_table(needed, len(inputs)), symmetric=True)
+            modules[top] = Module(variables, vote_table(needed, len(inputs)), symmetric=True)
         else:
             modules[top] = Module(*race(part, variable_orders(part, first_component)))
         first_component[top] = min(first_component.get(at, at) for at in modules[top].variables)
@@ -75,8 +78,8 @@ def substitute_modules(size: int, modules: Modules) -> tuple[list[int], NodeTabl
     *_, top = modules
     nodes: dict[int, int] = {}
     for number, (variables, table, _) in modules.items():
-        widths = np.diff(table.starts).tolist()
-        nodes[number] = sum(width * nodes.get(at, 1) for at, width in zip(variables, widths, strict=True))
+        levels = zip(variables, pairwise(table.starts.tolist()), strict=True)
+        nodes[number] = sum((end - start) * nodes.get(at, 1) for at, (start, end) in levels)
     check_nodes(nodes[top])
     work.spend(30 * nodes[top] + 30 * work.PYTHON_STEP * len(modules))
     level = np.full(ROOT + nodes[top], size, np.int32)

@@ -102,9 +102,9 @@ class Frontier(Machine[Step]):
         return successors, failed, works
 
     def forecast(self, widths: Sequence[int]) -> float:
-        """Later layers whose frontier is as large are about as wide as the narrower of the last two."""
+        """Later layers whose frontier is as large are, on average, at least half as wide."""
         later, size = self._sizes[len(widths) :], self._sizes[len(widths) - 1]
-        return min(widths[-2:]) * int(np.count_nonzero(later >= size))
+        return widths[-1] * int(np.count_nonzero(later >= size)) / 2
 
     def _apply(self, moves: Moves, masks: States) -> States:
         work.spend(len(moves) * (4 * work.PYTHON_STEP + masks.size))

@@ -6,22 +6,24 @@ Those that came furthest then get four times as many, and so on up to the limit.
 
 from collections.abc import Callable, Iterable
 from functools import reduce
+from itertools import islice
 from operator import and_, or_
 
 from oxidd.bdd import BDDFunction, BDDManager
 
 from .. import work
-from .gates import Gate, Gates, count_inputs
+from .gates import Gates, count_inputs
 from .guards import too_many_nodes
 from .managers import GROWTH, check_room, export, growing, most_nodes, within
 from .node_table import NodeTable
+from .width import too_wide
 
 # Nodes that an order may make for each input of a gate, in the first round.
 NODES_PER_INPUT = 4
 # How many orders may run in each of the last rounds, which cost the most.
 LAST_ENTRANTS = (5, 3, 1, 1)
-# An order is dropped from the last two rounds if it is this many times too slow to finish in them.
-HOPELESS = 2
+# With this many rounds left, an order is dropped if its diagram can be shown to be too wide.
+COSTLY_ROUNDS = 2
 
 
 def race(gates: Gates, orders: Iterable[list[int]]) -> tuple[list[int], NodeTable]:
@@ -37,9 +39,12 @@ def race(gates: Gates, orders: Iterable[list[int]]) -> tuple[list[int], NodeTabl
                 terminals = root.manager.false(), root.manager.true()
                 return builder.order, export(depth, terminals, [root])[0]
             tried.append(builder)
-        tried = [builder for builder in tried if rounds_left not in (1, 2) or builder.may_finish(rounds_left)]
-        tried.sort(key=lambda builder: -builder.steps[-1])
-        entrants = tried[: LAST_ENTRANTS[-rounds_left]] if rounds_left <= len(LAST_ENTRANTS) else tried
+        tried.sort(key=lambda builder: -builder.steps)
+        kept: Iterable[_Builder] = tried
+        if rounds_left == COSTLY_ROUNDS:
+            kept = (builder for builder in tried if not too_wide(gates, builder.order, most))
+        places = LAST_ENTRANTS[-rounds_left] if rounds_left <= len(LAST_ENTRANTS) else None
+        entrants = list(islice(kept, places))
     raise too_many_nodes()
 
 
@@ -48,24 +53,11 @@ class _Builder:
 
     def __init__(self, gates: Gates, order: list[int]) -> None:
         self._gates, self.order = gates, order
-        # How far each attempt came. A step joins two diagrams, or takes one input into a vote.
-        self.steps: list[int] = []
-
-    def may_finish(self, rounds: int) -> bool:
-        """Whether the steps left are within reach, if the steps made go on rising as a power of the nodes."""
-        before, now = self.steps[-2:]
-        gain = now * ((now + 1) / (min(before, now) + 1)) ** rounds - now
-        steps = [self._steps_of(gate) for gate in self._gates.values()]
-        left = sum(steps) - now
-        # The last joins of the top gate each cost more than the one before, so they get no benefit of doubt.
-        return left <= (gain + 1 if rounds == 1 and left <= steps[-1] else HOPELESS * (gain + rounds**2))
-
-    def _steps_of(self, gate: Gate) -> int:
-        inner = sum(source in self._gates for source in gate.inputs)
-        return len(gate.inputs) if gate.kind == "vote" else inner - (inner == len(gate.inputs))
+        # How far the last attempt came. A step joins two diagrams, or takes one input into a vote.
+        self.steps = 0
 
     def build(self, manager: BDDManager) -> BDDFunction:
-        self.steps.append(0)
+        self.steps = 0
         work.spend(2 * work.PYTHON_STEP * count_inputs(self._gates))
         level = {variable: at for at, variable in enumerate(self.order)}
         function = {variable: manager.var(at) for variable, at in level.items()}
@@ -77,7 +69,7 @@ class _Builder:
         def step(*functions: BDDFunction) -> None:
             made.extend(functions)
             check_room(manager)
-            self.steps[-1] += 1
+            self.steps += 1
 
         for number, gate in self._gates.items():
             sources = sorted(gate.inputs, key=key.__getitem__, reverse=True)

@@ -17,8 +17,8 @@ from .counting import binomials
 
 # The most subset sums of the lightest components that are listed.
 MOST_SUMS = 2**20
-# Layers past this width, each this many times as wide as the last, are taken to go on so.
-DOUBLING_WIDTH, DOUBLING = 50_000, 1.5
+# Layers past this width, each this many times as wide as the last, may soon pass the node limit.
+DOUBLING_WIDTH, DOUBLING = 4096, 1.5
 
 
 class KOutOfN(Structure):
@@ -126,16 +126,37 @@ class _Shortfall(Machine[int]):
     def forecast(self, widths: Sequence[int]) -> float:
         """Later layers fill at least the same share of their range of needs.
 
-        Where nearly every sum is new, the layers go on widening too, until they fill a tenth of that range.
+        Where nearly every sum is new, the layers may or may not go on widening, so their states are counted.
         """
         layer, width = len(widths) - 1, widths[-1]
-        ranges = self._ranges[layer + 1 :]
-        expected = ranges * (width / self._ranges[layer])
+        expected = self._ranges[layer + 1 :] * (width / self._ranges[layer])
+        nodes = float(np.minimum(expected, 2.0 ** np.arange(len(expected))[::-1].clip(max=60)).sum())
         if width > DOUBLING_WIDTH and min(np.divide(widths[-6:], widths[-7:-1])) > DOUBLING:
-            units = np.gcd.accumulate(self._weights)[layer + 1 :].astype(float)
-            doublings = np.cumsum(np.diff(self._weights[layer:]) != 0).clip(max=100)
-            expected = np.maximum(expected, np.minimum(width * DOUBLING**doublings, ranges / units / 10))
-        return float(np.minimum(expected, 2.0 ** np.arange(len(expected))[::-1].clip(max=60)).sum())
+            return max(nodes, sum(self._counted_widths[layer + 1 :]))
+        return nodes
+
+    @cached_property
+    def _counted_widths(self) -> list[int]:
+        """The states after each step, until the lightest weights merge them or they pass the node limit.
+
+        Counting them is many times quicker than linking them. Weights too long for a machine word lose
+        their last bits.
+        """
+        shift = max(int(self._weights.sum()).bit_length() - 62, 0)
+        weights, left = ((numbers >> shift).tolist() for numbers in (self._weights, self._left))
+        needs, widths = np.array([self._threshold >> shift]), list[int]()
+        for step in range(min(self._sums, default=len(weights))):
+            work.spend(20 * len(needs))
+            if_up = needs[needs.searchsorted(weights[step], "right") :]
+            needs = np.concatenate([if_up, needs[: needs.searchsorted(left[step], "right")]])
+            needs[: len(if_up)] -= weights[step]
+            needs.sort(kind="stable")
+            if (repeated := needs[1:] == needs[:-1]).any():
+                needs = needs[np.append(True, ~repeated)]
+            widths.append(len(needs))
+            if sum(widths) > work.limits().max_diagram_nodes:
+                break
+        return widths
 
     @cached_property
     def _ranges(self) -> Floats:

@@ -10,10 +10,14 @@ import pytest
 from numpy.testing import assert_allclose
 
 from overhaul.engine import work
+from overhaul.engine.diagrams import layers
+from overhaul.engine.diagrams.gates import Gate
+from overhaul.engine.diagrams.width import too_wide
 from overhaul.engine.errors import LimitExceeded
 from overhaul.engine.limits import Limits
 from overhaul.engine.structural.relevance import irrelevant_notices
 from overhaul.engine.structural.signature import signature_of
+from overhaul.engine.structures import threshold
 from overhaul.engine.structures.counting import diagram_counts
 from tests.support.calls import ask, refused
 from tests.support.oracles import build, grid
@@ -160,11 +164,53 @@ def test_a_diagram_past_the_limit_is_refused_once(description, monkeypatch):
 
 
 def test_tangled_sets_stop_at_the_node_limit():
-    generator = random.Random(0)
-    sets = [generator.sample(range(100), 4) for _ in range(200)]
+    sets = random_sets(200, 4, 100)
     with work.running(work.Work(Limits(max_diagram_nodes=200_000))):
         fault = refused("signature", system={"structure": {"type": "cut_sets", "sets": sets}})
     assert (fault.pointer, "max_diagram_nodes" in fault.message) == ("/system/structure", True)
+
+
+def random_sets(count, size, components):
+    generator = random.Random(0)
+    return [generator.sample(range(components), size) for _ in range(count)]
+
+
+@pytest.mark.parametrize("description", [grid(8), grid(7) | {"failing": "edges"}])
+def test_no_forecast_refuses_a_diagram_that_fits(description, monkeypatch):
+    counted = []
+    with monkeypatch.context() as patch:
+        patch.setattr(layers, "FORECAST_WIDTH", math.inf)
+        patch.setattr(layers, "check_nodes", counted.append)
+        nodes = build(description).diagram.nodes
+    with work.running(work.Work(Limits(max_diagram_nodes=max(counted)))):
+        assert build(description).diagram.nodes == nodes
+
+
+def test_weights_whose_layers_stop_doubling_are_not_refused_for_it(monkeypatch):
+    description = {"type": "weighted", "weights": random.Random(0).sample(range(10**9), 30), "threshold": 7e9}
+    estimates = []
+    with monkeypatch.context() as patch:
+        patch.setattr(threshold, "DOUBLING_WIDTH", math.inf)
+        patch.setattr(layers, "check_nodes", estimates.append)
+        nodes = build(description).diagram.nodes
+    with work.running(work.Work(Limits(max_diagram_nodes=math.ceil(max(estimates))))):
+        assert build(description).diagram.nodes == nodes
+
+
+def test_sets_whose_last_joins_take_most_of_the_limit():
+    description = {"type": "path_sets", "sets": random_sets(34, 4, 34)}
+    with work.running(work.Work(Limits(max_diagram_nodes=1_000_000))):
+        found = reliability(build(description), 0.3)
+    assert found == pytest.approx(reliability(build(description), 0.3), rel=1e-12)
+
+
+@pytest.mark.parametrize("needed", [1, 2])
+def test_a_sample_tells_a_wide_order_from_a_narrow_one(needed):
+    # With the pairs apart, the middle has a node for nearly each of the 2^40 states of the first members.
+    gates = {80 + pair: Gate(2, (pair, 40 + pair)) for pair in range(40)}
+    gates[120] = Gate(needed, tuple(gates))
+    assert too_wide(gates, range(80), 1000)
+    assert not too_wide(gates, [member for pair in range(40) for member in (pair, 40 + pair)], 1000)
 
 
 def test_tables_and_listings_have_limits():
