@@ -16,7 +16,6 @@ from ..engine.fleet.units import net_prices
 from ..engine.lifetimes.families import Family
 from ..engine.notices import Notice
 from ..engine.renewal.age import Age
-from ..engine.renewal.cycles import Cycles, ReplacementRule
 from ..engine.renewal.next_maintenance import next_maintenance, present_situation
 from ..engine.renewal.planner import make_plan
 from ..engine.renewal.solver import Solver
@@ -188,12 +187,7 @@ class Model:
             return refusal.with_traceback(None)
 
     def _table_by(self, solver: Solver) -> LifeTable:
-        def table(cycles: Cycles) -> LifeTable:
-            economics = replace(self._economics, discount_rate=0.0)
-            samples = None if cycles.is_exact else cycles.means(economics, ReplacementRule()).samples
-            return LifeTable.of(cycles.by_age(economics), samples)
-
-        return solver.answer(table)
+        return solver.answer(lambda cycles: LifeTable.of(cycles, self._economics))
 
     def solve(self, members: Mapping[int, Asset]) -> Iterator[tuple[int, Solution | Refusal]]:
         """Each distinct `given` is searched once, and only if its wait is not plain."""

@@ -69,6 +69,9 @@ class AgedModel(Model):
     def count_rows(self, times: Floats, origin: Floats | float, costs: Floats, counts: int) -> Floats:
         return self._model.count_rows(times, origin + self.distribution.age, costs, counts) / self._survival()
 
+    def owed_rows(self, times: Floats, origin: Floats | float, costs: Floats, counts: int | None) -> Floats:
+        return self._model.owed_rows(times, origin + self.distribution.age, costs, counts) / self._survival()
+
     def _survival(self) -> float:
         survival = math.exp(-self.distribution.spent)
         if survival < FAR:

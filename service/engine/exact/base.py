@@ -57,6 +57,14 @@ class Model(Lifetime):
         density of any next failure, weighted by the component's cost.
         """
 
+    @abstractmethod
+    def owed_rows(self, times: Floats, origin: Floats | float, costs: Floats, counts: int | None) -> Floats:
+        """W = Σ cᵢ P(component i has failed, and the system works), which the coming renewal will pay.
+
+        There is one row, or one for each j = 0..counts−1 failed components. The `costs` of components that
+        are known to be failed must be 0.
+        """
+
     def fatal_by_count(self, times: Floats, origin: Floats | float, counts: int) -> Floats:
         """The density of the system failing with 1, 2... components failed, from states below `counts`."""
         return self.count_rows(times, origin, np.zeros(self.size), counts)[counts : 2 * counts]

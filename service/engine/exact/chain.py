@@ -116,6 +116,19 @@ class ChainModel(Model):
         rows = self._by_level(times, origin)[1][:counts]
         return np.concatenate([rows[:, 0], rows[:, 1], costs @ rows[:, 2:]])
 
+    def owed_rows(self, times: Floats, origin: Floats | float, costs: Floats, counts: int | None) -> Floats:
+        chain = work.cached("owed", (self, costs.tobytes()), lambda: self._reading_owed(costs))
+        rows = chain._by_level(times, origin)[1][:counts, 2]
+        return rows if counts else rows.sum(axis=0, keepdims=True)
+
+    def _reading_owed(self, costs: Floats) -> "ChainModel":
+        """The same chain, with one row for what each state owes in place of the components' rows."""
+        levels = [
+            level._replace(exposed=sparse.csr_array(level.time_scale * level.owed(costs)[None]))
+            for level in self._levels
+        ]
+        return ChainModel(levels, self._start, self.size)
+
     def most_failures(self, time: float) -> int:
         return len(self._levels)
 

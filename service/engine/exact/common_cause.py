@@ -78,6 +78,21 @@ class CommonCauseModel(Model):
             split, lambda fatal, lost: np.vstack([split & fatal, split * (costs @ lost)]), times, origin
         )
 
+    def owed_rows(self, times: Floats, origin: Floats | float, costs: Floats, counts: int | None) -> Floats:
+        def figures(up: Numbers, down: Numbers, _: Numbers) -> Numbers:
+            members, causes = self._members, self._causes
+            given = self._extended.diagram.conditionals(up, down)
+            lost = down * (given.reliability - up * given.birnbaum)
+            # P(the cause has not struck, and the system works | the member's own life has ended).
+            spared = up[causes] * given.works_if_up[causes] - up[members] * given.birnbaum[members]
+            lost[members] = lost[causes] + down[members] * spared
+            return np.asarray(costs[None] @ lost[: self.size])
+
+        if counts is None:
+            return self._extended.expect(figures, times, origin)
+        owed = (self._listed.counts == np.arange(counts)[:, None]) * (costs @ self._listed.failed)
+        return self._over_states(owed, lambda _, lost: lost[:0], times, origin)
+
     def fatal_by_count(self, times: Floats, origin: Floats | float, counts: int) -> Floats:
         before, after = self._listed.counts, np.arange(1, self.size + 1)[:, None]
         nothing = np.empty((0, before.size), bool)
@@ -97,7 +112,7 @@ class CommonCauseModel(Model):
 
     def _over_states(
         self,
-        stays: Booleans,
+        stays: Booleans | Floats,
         flows: Callable[[Booleans, Booleans], Booleans | Floats],
         times: Floats,
         origin: Floats | float,
@@ -138,7 +153,8 @@ class _ListedStates:
         up = up[: structure.size]
         works = structure.works(up)
         self.numbers = np.flatnonzero(works)
-        self.counts = structure.size - up[:, self.numbers].sum(axis=0)
+        self.failed = ~up[:, self.numbers]
+        self.counts = self.failed.sum(axis=0)
         # For each component and cause: where its failure is fatal, and the components that it fails.
         self.shocks = [
             (~works[self.numbers | bit], up[:, self.numbers] & ~up[:, self.numbers | bit]) for bit in bits
@@ -185,6 +201,10 @@ class WholeCauseModel(Model):
 
     def count_rows(self, times: Floats, origin: Floats | float, costs: Floats, counts: int) -> Floats:
         return self._with_cause(self._own.count_rows(times, origin, costs, counts), counts, times, origin)
+
+    def owed_rows(self, times: Floats, origin: Floats | float, costs: Floats, counts: int | None) -> Floats:
+        unstruck = self._cause.lifetime.survival(times, origin)
+        return self._own.owed_rows(times, origin, costs, counts) * unstruck
 
     @quiet
     def _with_cause(self, own: Floats, block: int, times: Floats, origin: Floats | float) -> Floats:

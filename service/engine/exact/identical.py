@@ -81,6 +81,22 @@ class IdenticalModel(Model):
 
         return self._distribution.expect(figures, times, origin)
 
+    def owed_rows(self, times: Floats, origin: Floats | float, costs: Floats, counts: int | None) -> Floats:
+        failed = np.arange(min(counts or self.size, self.size))
+        working = self._working[: failed.size]
+        if len(self._exposure) > 1:
+            # With j failed, a component that works is the next to fail one time in n − j.
+            owed = costs @ (working - (self.size - failed) * self._exposure[:, : failed.size])
+            owed[0] = 0.0
+        else:
+            owed = costs.sum() / self.size * failed * working
+
+        def figures(mass: Floats, _: Floats) -> Floats:
+            rows = owed[: len(mass), None] * mass[: owed.size]
+            return rows if counts else rows.sum(axis=0, keepdims=True)
+
+        return self._distribution.expect(figures, times, origin)
+
     def most_failures(self, time: float) -> int:
         return int((self._working > 1e-18).sum())
 

@@ -144,6 +144,22 @@ class NonIdenticalModel(Model):
             return self.expect(partial(self._counted, figures, counts, False), times, origin)
         return self._interpolant(figures, counts, 3, (counts, costs.tobytes()), self.last_time)(times, origin)
 
+    def owed_rows(self, times: Floats, origin: Floats | float, costs: Floats, counts: int | None) -> Floats:
+        def whole(up: Numbers, down: Numbers, _: Numbers) -> Numbers:
+            given = self.diagram.conditionals(up, down)
+            return np.asarray(costs[None] @ (down * (given.reliability - up * given.birnbaum)))
+
+        if counts is None:
+            return self.expect(whole, times, origin)
+
+        def figures(up: Numbers, down: Numbers, _: Numbers, most: int) -> Numbers:
+            # The system works without a component if it works with it, and that component is not critical.
+            split = self.diagram.by_count(up, down, costs[:, None] * down, np.ones((1, self.size)), most)
+            return np.pad(split.flow[0] - split.fatal, ((1, counts - most), (0, 0)))[:counts]
+
+        self._check_work(4 * counts, self.diagram.layered_nodes)
+        return self.expect(partial(self._counted, figures, counts, False), times, origin)
+
     def _interpolates(self, counts: int, passes: int) -> bool:
         """Whether figures that count failures are interpolated between a few times. Refuses too much work."""
         nodes = self.diagram.layered_nodes

@@ -1,12 +1,14 @@
 """The working states of a system of exponential components, level by level in the number failed."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple, assert_never
 
 import numpy as np
 from scipy import sparse, special
 
 from .. import work
-from ..arrays import Booleans, Floats
+from ..arrays import Booleans, Floats, Integers
 from ..errors import NoFormula
 from ..structural.signature import signature_of
 from ..system.dependence import CommonCauses, Independent, SharedOnset, Standby
@@ -29,6 +31,8 @@ class Level(NamedTuple):
     fatal_rate: Floats
     # Rates into the next level's states (next × these).
     onward: sparse.csr_array
+    # From the components' costs to the cost of those that are failed in each state.
+    owed: Callable[[Floats], Floats]
 
 
 def constant_rates(situation: Situation) -> Floats | None:
@@ -78,10 +82,18 @@ def _working_levels(situation: Situation) -> list[Level]:
                 sparse.csr_array(
                     (rate[survived], (place, source[survived])), shape=(works.sum(), states.size)
                 ),
+                partial(_owed_in, states),
             )
         )
         states = following[works]
     return levels
+
+
+def _owed_in(states: Integers, costs: Floats) -> Floats:
+    owed = np.zeros(states.size)
+    for place, cost in enumerate(costs.tolist()):
+        owed += cost * (states >> place & 1)
+    return owed
 
 
 def _rates_in(situation: Situation, up: Booleans) -> Floats:

@@ -176,7 +176,7 @@ class _Run:
         places, prices = places[order], prices[order]
         taken = within_budget(self._history[places], prices, plan.budget)
         bought = places[taken]
-        cost = classes.preventive_cost[self._states.asset_class[bought]]
+        cost = plan.fleet.planned_costs(take(self._states, bought))
         self._add(PREVENTIVE, number, bought)
         self._add(PLANNED_SPENDING, number, bought, prices[taken])
         self._add(COST, number, bought, cost)
@@ -219,7 +219,7 @@ class _Run:
             places, left = failed, left[fails] - lasted
 
     def _cost_within(self, places: Integers, lengths: Floats, gained: Floats) -> Floats:
-        """C: the expected cost of each present life's failure and failed components, within the lengths."""
+        """C: the expected cost of each present life's failure within the lengths, with its components."""
         fleet, states = self.plan.fleet, self._states
         parts = fleet.lives.of(states.life[places]).parts(states.age[places], lengths, gained)
         price: Floats = fleet.classes.corrective_cost[states.asset_class[places]]

@@ -99,10 +99,11 @@ def _net_cost(fleet: Fleet, states: States, uptime: Floats, risk: Floats, parts:
 def _stepwise(
     fleet: Fleet, states: States, length: Floats | float, steps: int
 ) -> tuple[Floats, Floats, Floats]:
-    """Discounted U, P and C over the length."""
+    """Discounted U, P and C over the length. C is less what a renewal now would pay for components."""
     lives, step, discount = fleet.lives.of(states.life), length / steps, fleet.discount_rate * length / steps
     spent = lives.cumulative_hazard(states.age)
     uptime, risk, parts, before = np.zeros((4, states.age.size))
+    owed = lives.owed(states.age)
     for done in range(steps):
         after = np.minimum(lives.gained(states.age, (done + 1) * step, spent), 1e300)
         weight, gained = np.exp(-before - done * discount), after - before
@@ -111,6 +112,11 @@ def _stepwise(
         uptime += share * step
         risk += product(share, gained)
         if fleet.lives.has_parts:
-            parts += weight * np.exp(-discount / 2) * lives.parts(states.age + done * step, step, gained)
+            # A failure pays for its components within the step. A survivor carries their cost to its end.
+            ages = states.age + done * step
+            later, lost = lives.owed(ages + step), -np.expm1(-gained)
+            at_failure = np.where(lost > 0, product(share, gained) / lost, weight)
+            parts += at_failure * lives.parts(ages, step, gained) + weight * (np.exp(-decay) * later - owed)
+            owed = later
         before = after
     return uptime, risk, parts

@@ -17,7 +17,7 @@ class Classes:
     best_age: Floats
     # What a budget pays for a planned renewal.
     price: Floats
-    # What each kind of renewal costs in all, with its downtime.
+    # What each kind of renewal costs with its downtime, but without its failed components.
     preventive_cost: Floats
     corrective_cost: Floats
     # The next-maintenance objective, cost less g × length, changes by these for each unit of P and of U.
@@ -57,6 +57,10 @@ class Fleet:
         lower, upper = every.time_at(-np.log([[0.75], [0.25]]))
         spreads: Floats = upper - lower
         return spreads
+
+    def planned_costs(self, states: States) -> Floats:
+        """The expected cost of renewing each of these assets now, with its failed components."""
+        return self.classes.preventive_cost[states.asset_class] + self.lives.of(states.life).owed(states.age)
 
     def only(self, assets: Integers) -> "Fleet":
         return replace(self, states=take(self.states, assets))

@@ -110,10 +110,11 @@ class _Solver:
         new, prices = FromNew(fleet, classes), take(fleet.classes, classes)
         lattice = Lattice(new, step, steps)
         times, ends = lattice.times, slice(None, None, steps // self.periods)
-        # Until the first failure: renewals, failures and parts at the periods' ends; and on the lattice.
-        first = np.zeros((3, self.periods + 1, classes.size))
+        # Until the first failure, at the periods' ends: renewals, failures, and the parts that each of those
+        # pays for, the failures' first. Then the same on the lattice.
+        first = np.zeros((4, self.periods + 1, classes.size))
         mean_failures, mean_parts = np.zeros((2, steps, classes.size))
-        discounted_renewals = np.zeros((1, classes.size))
+        discounted_renewals, discounted_parts = np.zeros((2, 1, classes.size))
         for rows, places in self.states.chunks(classes, steps):
             now, counts = FromNow(fleet, take(self.states.states, rows)), self.states.counts[rows]
             additions = [
@@ -122,7 +123,8 @@ class _Solver:
                 (mean_failures, now.mean_failures(step, steps)),
             ]
             if fleet.lives.has_parts:
-                additions += [(first[2], now.parts(times[ends]))]
+                additions += [(first[2], now.parts(times[ends])), (first[3], now.planned_parts(times[ends]))]
+                additions += [(discounted_parts, now.planned_parts(times[-1:], rate))] if rate else []
                 additions += [(mean_parts, now.parts(times[1:] - step / 2))] if rate else []
             additions += [(discounted_renewals, now.renewals(times[-1:], rate))] if rate else []
             starts = np.flatnonzero(np.diff(places, prepend=-1))
@@ -130,15 +132,15 @@ class _Solver:
                 total[:, places[starts]] += np.add.reduceat(values * counts, starts, axis=1)
 
         failures = convolved(masses(mean_failures), lattice.renewal_sequence, steps)
-        later = np.zeros((3, steps + 1, classes.size))
+        later = np.zeros((4, steps + 1, classes.size))
         later[1] = _after(failures, lattice.failed)
         if (new.best_age < times[-1] + step).any():
             later[0] = _after(failures, new.renewals(times, step))
         if fleet.lives.has_parts:
-            later[2] = _after(failures, new.parts(times))
+            later[2], later[3] = _after(failures, new.parts(times)), new.owed * later[0]
         later[:, 0] = 0.0
         by_period = np.maximum(np.diff(first, axis=1) + np.diff(later[:, ends], axis=1), 0.0)
-        unit_costs = np.array([prices.preventive_cost, prices.corrective_cost, np.ones(classes.size)])[
+        unit_costs = np.array([prices.preventive_cost, prices.corrective_cost, *np.ones((2, classes.size))])[
             :, None
         ]
         cost = (unit_costs * by_period).sum(axis=0)
@@ -149,9 +151,9 @@ class _Solver:
             means = (
                 (later_cost[1:] + later_cost[:-1]) / 2 + prices.corrective_cost * mean_failures + mean_parts
             )
-            at_end = later_cost[-1] + (unit_costs[1:, 0] * first[1:, -1]).sum(axis=0)
+            at_end = later_cost[-1] + (unit_costs[1:3, 0] * first[1:3, -1]).sum(axis=0)
             present_value = factors[-1] * at_end - np.diff(factors) @ means
-            present_value += prices.preventive_cost * discounted_renewals[0]
+            present_value += prices.preventive_cost * discounted_renewals[0] + discounted_parts[0]
         return np.array([*by_period[:2], cost, prices.price * by_period[0], present_value + 0 * cost])
 
 

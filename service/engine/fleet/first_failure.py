@@ -40,6 +40,11 @@ class FromNew:
         """H(τ); 0 where there is no τ, since no cycle is then completed."""
         return self._lives.cumulative_hazard(np.where(self.best_age < np.inf, self.best_age, 0.0))
 
+    @cached_property
+    def owed(self) -> Floats:
+        """What each planned renewal is expected to pay for failed components."""
+        return self._lives.owed(np.where(self.best_age < np.inf, self.best_age, 0.0))
+
     @quiet
     def cumulative_hazard(self, times: Floats) -> Floats:
         if not (self.best_age <= times.max()).any():
@@ -52,7 +57,7 @@ class FromNew:
 
     @quiet
     def parts(self, times: Floats) -> Floats:
-        """The expected cost of failed components."""
+        """The expected cost of failed components, if it is paid at a failure of the system."""
         cycles, age = self._cycles_and_age(times)
         new = np.zeros(self.classes.size)
         whole = self._lives.parts(new, np.where(self.best_age < np.inf, self.best_age, 0.0), self.per_cycle)
@@ -122,7 +127,7 @@ class FromNow:
 
     @quiet
     def parts(self, times: Floats) -> Floats:
-        """The expected cost of failed components."""
+        """The expected cost of failed components, if it is paid at a failure of the system."""
         age, due_in = self.states.age, self.states.due_in
         wait = np.minimum(times, due_in)
         first = self._lives.parts(age, wait, self._lives.gained(age, wait))
@@ -139,6 +144,15 @@ class FromNow:
             self._reaches_due_date * np.exp(-product(rate, due_in)) * geometric_sum(decay, count)
         )
         return renewals
+
+    @quiet
+    def planned_parts(self, times: Floats, discount_rate: float = 0.0) -> Floats:
+        """What those renewals are expected to pay for failed components. The first has its own state."""
+        due_in = self.states.due_in
+        reached = self._reaches_due_date * np.exp(-product(np.asarray(discount_rate), due_in))
+        first = np.where(times - due_in > ROUNDING * times, reached, 0.0)
+        owed = self._lives.owed(self.states.age + np.where(due_in < np.inf, due_in, 0.0))
+        return first * owed + (self.renewals(times, discount_rate) - first) * self._later.owed
 
 
 @quiet

@@ -12,6 +12,7 @@ from ..notices import Notice
 from ..simulation.histories import Sampling
 from ..wording import number, percent
 from . import budget as simulation
+from .columns import take
 from .counts import dispersions, quantile_by_moments, quantile_of_sample
 from .deferral import deferrals, urgencies, within_budget
 from .description import Fleet
@@ -106,7 +107,7 @@ def forecast_under_budget(
         histories = simulation.simulate(
             plan, float(unlimited.failures.sum()), sampling.seed, sampling.samples
         )
-    cost = fleet.classes.preventive_cost[fleet.states.asset_class[bought.assets]].sum()
+    cost = fleet.planned_costs(take(fleet.states, bought.assets)).sum()
     first_purchase = {
         simulation.PREVENTIVE: taken.sum(),
         simulation.PLANNED_SPENDING: prices[taken].sum(),

@@ -10,7 +10,8 @@ from scipy.interpolate import PchipInterpolator
 from .. import work
 from ..arrays import Floats, Integers, quiet
 from ..lifetimes.families import Family
-from ..renewal.curves import Curve
+from ..renewal.cycles import Cycles, ReplacementRule
+from ..renewal.economics import Economics
 from .columns import take
 
 # An exact curve is read this many times between its samples, so that a cubic gives its hazard to 1e-5.
@@ -18,7 +19,7 @@ REFINEMENT = 16
 # A table ends where an exact survival falls to the first, or where a simulation has the second left.
 LEAST_SURVIVAL, FEWEST_SURVIVORS = 1e-8, 100
 # What a table and its cubics store for each of its times.
-VALUES_PER_TIME = 18
+VALUES_PER_TIME = 23
 
 
 class LifeTable(NamedTuple):
@@ -26,15 +27,20 @@ class LifeTable(NamedTuple):
 
     times: Floats
     cumulative_hazard: Floats
-    # The expected cost of the components that are yet to fail, in a system that works at that time.
-    parts_to_come: Floats
+    # For a system that works at that time, the expected cost of its failed components: by the time that it
+    # fails, and so far.
+    parts_at_failure: Floats
+    parts_owed: Floats
     # The size of the simulation that it comes from, if any.
     samples: int | None
 
     @classmethod
     @quiet
-    def of(cls, curve: Curve, samples: int | None) -> "LifeTable":
-        """From undiscounted cycles by age. `samples` is their number, if they were simulated."""
+    def of(cls, cycles: Cycles, economics: Economics) -> "LifeTable":
+        """`economics` gives the component costs. Its discount rate is not used."""
+        economics = replace(economics, discount_rate=0.0)
+        samples = None if cycles.is_exact else cycles.means(economics, ReplacementRule()).samples
+        curve = cycles.by_age(economics)
         times = np.unique(curve.times)
         if not samples:
             places = np.arange(REFINEMENT * (times.size - 1) + 1) / REFINEMENT
@@ -45,8 +51,9 @@ class LifeTable(NamedTuple):
         _, failed, parts = curve.at(times)[:3]
         failed = np.maximum.accumulate(np.clip(np.where(times > 0, failed, 0.0), 0.0, 1 - 1e-15))
         kept = max(int((1 - failed >= (FEWEST_SURVIVORS / samples if samples else LEAST_SURVIVAL)).sum()), 2)
-        to_come = np.maximum(curve.end.parts - parts, 0.0) / (1 - failed)
-        return cls(times[:kept], -np.log1p(-failed[:kept]), to_come[:kept], samples)
+        times, failed, to_come = times[:kept], failed[:kept], np.maximum(curve.end.parts - parts[:kept], 0.0)
+        owed = np.maximum(cycles.owed(economics, times), 0.0)
+        return cls(times, -np.log1p(-failed), (to_come + owed) / (1 - failed), owed / (1 - failed), samples)
 
     def age_with(self, reserve: float) -> float:
         """The last age from which the table covers this much more cumulative hazard."""
@@ -74,11 +81,13 @@ class _Tables:
     def __init__(self, tables: Sequence[LifeTable]) -> None:
         pieces = []
         for table in tables:
-            values = np.array([table.cumulative_hazard, table.parts_to_come]).T
-            tail = np.zeros((4, 1, 2))
+            values = np.array([table.cumulative_hazard, table.parts_at_failure, table.parts_owed]).T
+            tail = np.zeros((4, 1, 3))
             tail[2, 0, 0], tail[3, 0] = table.last_hazard, values[-1]
             pieces.append(np.concatenate([PchipInterpolator(table.times, values).c, tail], axis=1))
-        self._hazard, self._parts = np.ascontiguousarray(np.concatenate(pieces, axis=1).transpose(2, 0, 1))
+        self._hazard, self._parts, self._owed = np.ascontiguousarray(
+            np.concatenate(pieces, axis=1).transpose(2, 0, 1)
+        )
         owners = np.repeat(np.arange(len(tables)), [table.times.size for table in tables])
         self._times = np.concatenate([table.times for table in tables])
         self._by_time, self._by_level = _keys(owners, self._times), _keys(owners, self._hazard[3])
@@ -90,8 +99,11 @@ class _Tables:
     def cumulative_hazard(self, rows: Integers, times: Floats) -> Floats:
         return self._at(self._hazard, rows, times)
 
-    def parts_to_come(self, rows: Integers, times: Floats) -> Floats:
+    def parts_at_failure(self, rows: Integers, times: Floats) -> Floats:
         return self._at(self._parts, rows, times)
+
+    def parts_owed(self, rows: Integers, times: Floats) -> Floats:
+        return self._at(self._owed, rows, times)
 
     def time_at(self, rows: Integers, levels: Floats) -> Floats:
         piece = self._by_level.searchsorted(_keys(rows, levels), side="right") - 1
@@ -132,8 +144,10 @@ class _Units:
     def cumulative_hazard(self, rows: Integers, times: Floats) -> Floats:
         return take(self._family, rows).cumulative_hazard(times)
 
-    def parts_to_come(self, rows: Integers, times: Floats) -> Floats:
+    def parts_at_failure(self, rows: Integers, times: Floats) -> Floats:
         return np.zeros(times.shape)
+
+    parts_owed = parts_at_failure
 
     def time_at(self, rows: Integers, levels: Floats) -> Floats:
         return take(self._family, rows).time_at(levels)
@@ -149,7 +163,7 @@ class Lives:
         units = sum(len(family.location) for family in families)
         # The size of the simulation behind each lifetime; infinite for an exact one.
         self.samples = np.array([*[np.inf] * units, *(table.samples or np.inf for table in tables)])
-        self.has_parts = any(table.parts_to_come.any() for table in tables)
+        self.has_parts = any(table.parts_at_failure.any() for table in tables)
 
     def of(self, rows: Integers) -> "SomeLives":
         return SomeLives(self, rows)
@@ -192,10 +206,18 @@ class SomeLives:
         return np.where(np.isfinite(spent), gained, np.where(np.asarray(lengths) > 0, np.inf, 0.0))
 
     def parts(self, ages: Floats, lengths: Floats | float, gained: Floats) -> Floats:
-        """The expected cost of the components that fail within the lengths, over which H gains `gained`."""
+        """What a system's failure within the lengths is expected to pay for components. H gains `gained`."""
         if not self.lives.has_parts:
             return np.zeros(gained.shape)
         now, later = (
-            self.lives.evaluate("parts_to_come", self.rows, each) for each in (ages, ages + lengths)
+            self.lives.evaluate("parts_at_failure", self.rows, each) for each in (ages, ages + lengths)
         )
         return np.maximum(now - later * np.exp(-gained), 0.0)
+
+    def owed(self, ages: Floats) -> Floats:
+        """What a planned renewal at these ages is expected to pay for failed components."""
+        return (
+            self.lives.evaluate("parts_owed", self.rows, ages)
+            if self.lives.has_parts
+            else np.zeros(ages.shape)
+        )

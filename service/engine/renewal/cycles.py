@@ -81,6 +81,10 @@ class Cycles(ABC):
         """Cycles that end some time after the system becomes critical."""
 
     @abstractmethod
+    def owed(self, economics: Economics, times: Floats) -> Floats:
+        """W at rising times: the mean cost of the failed components, counted only while the system works."""
+
+    @abstractmethod
     def means(self, economics: Economics, rule: ReplacementRule) -> CycleMeans:
         """The means of a cycle under one rule."""
 

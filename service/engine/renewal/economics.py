@@ -9,7 +9,7 @@ With prices c and stop lengths d:
 
 Under a discount rate δ, the cost rate is δ E[a cycle's discounted cost] / (1 − E[e^(−δL)]), with L the
 cycle's length. That is the formula above with U, P, C and 1 − P each weighted by e^(−δt) at the time t
-when they arise, and with each d replaced by (1 − e^(−δd)) / δ.
+when they are paid or arise, and with each d replaced by (1 − e^(−δd)) / δ. C is paid as the stop begins.
 """
 
 import math

@@ -1,4 +1,7 @@
-"""Renewal cycles from an exact model. Its flows are integrated once, and then serve any prices."""
+"""Renewal cycles from an exact model. Its flows are integrated once, and then serve any prices.
+
+Under a discount rate, other component costs need another table.
+"""
 
 import math
 from functools import cached_property
@@ -28,8 +31,9 @@ from .cycles import (
     curves_in_time,
 )
 from .economics import USUAL_LEAST_RISK, Economics
-from .flows import Flows, Phase, count_curves, tabulate_cycle, totals_of
+from .flows import Flows, Phase, count_curves, tabulate_cycle
 from .hazard_scale import STANDARD, rescalable, rescaled
+from .owed import Owed
 from .positions import Positions, positions_of
 from .single_unit import UnitModel
 from .weibull_unit import WeibullUnitCurve
@@ -39,8 +43,9 @@ ROUNDING = 1e-9
 # The cycles of identical components may outlive their request, up to this size and with this many tables.
 LARGEST_KEPT, TABLES_KEPT = 400, 6
 
-# The rule's count and clock, the least risk, the discount rate, whether prices differ, and how it was made.
-_TableKey = tuple[int | None, bool, float, float, bool, bool]
+# The rule's count and clock, the least risk, the discount rate, whether prices differ, how it was made, and
+# the component costs if it holds their present value.
+_TableKey = tuple[int | None, bool, float, float, bool, bool, bytes]
 
 
 class _Standard(NamedTuple):
@@ -93,24 +98,46 @@ class ExactCycles(Cycles):
         """With `rescale`, a Weibull lifetime's table may come from the standard one."""
         rate, least_risk = economics.discount_rate, economics.least_risk
         standard = self._standard if rescale and _is_usual(economics) and not from_critical else None
-        key = (count, from_critical, least_risk, rate, economics.has_non_identical_costs, standard is None)
+        costs = economics.component_costs
+        priced = costs.tobytes() if rate and costs.any() else b""
+        key = (
+            count,
+            from_critical,
+            least_risk,
+            rate,
+            economics.has_non_identical_costs,
+            standard is None,
+            priced,
+        )
         if (flows := self._tables.get(key)) is not None:
             return flows
         if standard:
             flows = rescaled(standard.cycles._flows(economics, count, False), standard.lifetime)
         else:
+            owed = Owed.of(self._situation, costs) if priced else None
             phase = (
-                self._from_critical(rate) if from_critical else Phase((self._model(economics),), count, rate)
+                self._from_critical(rate, owed) if from_critical else self._from_now(economics, count, owed)
             )
             flows = tabulate_cycle(phase, least_risk)
         self._tables = dict([*self._tables.items(), (key, flows)][-TABLES_KEPT:])
         return flows
 
-    def _from_critical(self, rate: float) -> Phase:
+    @quiet
+    def _from_now(self, economics: Economics, count: int | None, owed: Owed | None) -> Phase:
+        model = self._model(economics)
+        at_start = owed.at(model, np.zeros(1), 0.0).item() if owed else 0.0
+        return Phase((model,), count, economics.discount_rate, owed=owed, owed_at_start=at_start)
+
+    def _from_critical(self, rate: float, owed: Owed | None) -> Phase:
         check_critical_states(self._situation)
-        starts = [critical_start(self._situation, each) for each in ((0.0, rate) if rate else (0.0,))]
-        models, before, shares = zip(*starts, strict=True)
-        return Phase(models, None, rate, np.column_stack(before), np.array(shares))
+        starts = [critical_start(self._situation)]
+        starts += [critical_start(self._situation, rate, owed.costs if owed else None)] if rate else []
+        models, integrals, shares, owed_before = zip(*starts, strict=True)
+        before, at_start = np.column_stack(integrals), 0.0
+        if owed:
+            at_start = owed.arising(before[2:, 1:]).item() - rate * owed_before[1]
+            before[2:, 1] = 0.0
+        return Phase(models, None, rate, before, np.array(shares), owed, at_start)
 
     def _prices(self, economics: Economics, rows: int) -> Floats:
         """The price that goes with each of a table's component rows."""
@@ -152,6 +179,13 @@ class ExactCycles(Cycles):
         )
         return curves_in_time(self._situation, curves)
 
+    @quiet
+    def owed(self, economics: Economics, times: Floats) -> Floats:
+        if not economics.component_costs.any():
+            return np.zeros(times.size)
+        owed = Owed.of(self._situation, economics.component_costs)
+        return owed.unit * owed.at(self._model(economics), times, 0.0)
+
     def _count_model(self, economics: Economics) -> Model:
         """The model for counts of failures. Identical components use the signature, which is quicker."""
         if (
@@ -172,11 +206,14 @@ class ExactCycles(Cycles):
         rows, planned, converged = flows.until(rule.time, covered)
         notices = [] if converged else [UNCONVERGED]
         if not self._situation.improper:
-            rows = np.maximum(rows, 0.0)
+            # Interest on what was owed from the start makes a discounted component row negative.
+            rows, signed = np.maximum(rows, 0.0), rows
+            if flows.phase.owed:
+                rows[2, 1] = signed[2, 1]
             rows[1, 0] = min(rows.item(1, 0), 1.0)
-        elif rows.min() < -ROUNDING or rows[1, 0] > 1 + ROUNDING:
+        elif min(rows[:2].min(), rows[:, 0].min()) < -ROUNDING or rows[1, 0] > 1 + ROUNDING:
             notices.append(NEGATIVE)
-        totals = totals_of(rows, self._prices(economics, flows.component_rows), planned)
+        totals = flows.phase.totals(rows, self._prices(economics, flows.component_rows), planned)
         failed, size = rows[2:, 0], self._situation.structure.size
         expected = math.fsum(failed.tolist())
         if failed.size == size:
@@ -210,6 +247,9 @@ class WeibullUnitCycles(Cycles):
 
     def by_delay(self, economics: Economics) -> Curve:
         return self._general.by_delay(economics)
+
+    def owed(self, economics: Economics, times: Floats) -> Floats:
+        return np.zeros(times.size)
 
     def means(self, economics: Economics, rule: ReplacementRule) -> CycleMeans:
         if rule.from_critical or not _is_usual(economics):

@@ -1,7 +1,8 @@
 """Integrate an exact model's flows over time: as they are, and under a discount rate δ weighted by e^(−δt).
 
 Integrals are held as rows × weightings. The rows are those of `Model.cycle_rows`. The first weighting is the
-plain one, and there is a second only under a discount rate.
+plain one, and there is a second only under a discount rate. If failed components then cost anything, the
+first component's row of the second weighting holds c − δW for them all (see `owed`), and the others' are 0.
 """
 
 import math
@@ -18,12 +19,15 @@ from ..numerics.span import Span, panels_until, span_of
 from ..numerics.table import IntegralTable
 from .curves import Curve, TableCurve
 from .economics import Totals
+from .owed import Owed
 
 # Integrals to the end keep their digits down to this share, since a saving of 1e-9 must be told from none.
 LATE_SHARE = 1e-8
 # A model with an absolute error, such as one that inverts a Laplace transform, loses digits below the first
 # of these values of `Economics.least_risk`, and has none left below the second.
 ROUGH_NOISY_RISK, LEAST_NOISY_RISK = 1e-13, 1e-17
+# A difference below this share of its terms is rounding.
+CANCELLED = 1e-12
 
 
 class Phase(NamedTuple):
@@ -36,6 +40,9 @@ class Phase(NamedTuple):
     # If the clock starts late: the integrals before that, and the share of cycles that get there.
     before: Floats | None = None
     shares: Floats | None = None
+    # If component costs are discounted: those costs, and their present value when the clock starts.
+    owed: Owed | None = None
+    owed_at_start: float = 0.0
 
     @property
     def weightings(self) -> int:
@@ -50,6 +57,12 @@ class Phase(NamedTuple):
             if not self.discount_rate:
                 return plain
             other = self.models[1].cycle_rows(offsets, origins, self.limit) if self.models[1:] else plain
+            if self.owed:
+                interest = self.discount_rate * self.owed.at(self.models[-1], offsets, origins, self.limit)
+                net = self.owed.arising(other[2:]) - interest
+                # Constant rates can cancel at every time, and mere rounding cannot be integrated.
+                net[abs(net) < CANCELLED * interest] = 0.0
+                other = np.vstack([other[:2], net, np.zeros(other[3:].shape)])
             return _interleaved(plain, other * np.exp(-self.discount_rate * (origins + offsets)))
 
         return model.integrate(rows, panels, self.weightings, early, late)
@@ -59,6 +72,16 @@ class Phase(NamedTuple):
         if self.before is None or self.shares is None:
             return integrals, planned
         return self.before + self.shares * integrals, float(self.shares[-1] * planned)
+
+    def totals(self, integrals: Floats, prices: Floats, planned: float) -> Totals:
+        """`planned` is the present value of a planned stop, which counts only under a discount rate."""
+        uptime, risk = integrals[:2].tolist()
+        parts = prices.dot(integrals[2:]).tolist()
+        if len(parts) == 1:
+            return Totals(uptime[0], risk[0], parts[0])
+        if self.owed:
+            parts[1] = self.owed.unit * (self.owed_at_start + integrals.item(2, 1))
+        return Totals(uptime[0], risk[0], parts[0], uptime[1], risk[1], parts[1], planned)
 
 
 class Flows(NamedTuple):
@@ -116,20 +139,14 @@ class Flows(NamedTuple):
             weights[6, :2, 1] = -phase.discount_rate, -1.0
         end, planned = phase.from_renewal(self.end, self.planned_at_end)
         start = None
+        if phase.owed:
+            weights[5, 2, 1] = phase.owed.unit
+            start = phase.totals(np.zeros(end.shape), prices, 0.0)
         if phase.before is not None and phase.shares is not None:
             weights = weights.reshape(len(weights), *self.end.shape) * phase.shares
-            start = totals_of(phase.before, prices, 0.0)
+            start = phase.totals(phase.before, prices, 0.0)
         table = self.table.combined(weights.reshape(len(weights), -1))
-        return TableCurve(table, least_risk, totals_of(end, prices, planned), start)
-
-
-def totals_of(integrals: Floats, prices: Floats, planned: float) -> Totals:
-    """`planned` is the present value of a planned stop, which counts only under a discount rate."""
-    uptime, risk = integrals[:2].tolist()
-    parts = prices.dot(integrals[2:]).tolist()
-    if len(parts) == 1:
-        return Totals(uptime[0], risk[0], parts[0])
-    return Totals(uptime[0], risk[0], parts[0], uptime[1], risk[1], parts[1], planned)
+        return TableCurve(table, least_risk, phase.totals(end, prices, planned), start)
 
 
 @quiet
@@ -163,15 +180,19 @@ def count_curves(model: Model, costs: Floats, least_risk: float, discount_rate: 
     span = span_of(model.survival, model.breakpoints(), 1, least_risk, model.noise, flows=True)
     counts, weightings = model.most_failures(model.last_time), 2 if discount_rate else 1
     dearest = costs.max(keepdims=True)
+    shares = costs / (dearest[0] or 1.0)
 
     def rows(offsets: Floats, origins: Floats) -> Floats:
-        blocks = model.count_rows(offsets, origins, costs / (dearest[0] or 1.0), counts).reshape(
-            3, counts, -1
-        )
+        blocks = model.count_rows(offsets, origins, shares, counts).reshape(3, counts, -1)
         plain = np.cumsum(blocks, axis=1).reshape(3 * counts, -1)
         if not discount_rate:
             return plain
-        return _interleaved(plain, plain * np.exp(-discount_rate * (origins + offsets)))
+        net = plain.copy()
+        if dearest[0]:
+            net[2 * counts :] -= discount_rate * model.owed_rows(offsets, origins, shares, counts).cumsum(
+                axis=0
+            )
+        return _interleaved(plain, net * np.exp(-discount_rate * (origins + offsets)))
 
     table = model.integrate(rows, model.while_alive(span.panels), counts * weightings, least_risk, 1e-4)
     # A heavy tail carries uptime past the last failures that matter.

@@ -48,8 +48,6 @@ class _Clocked(NamedTuple):
 
     histories: Histories
     start: Floats
-    # The same failures on the cycle's own clock, by which they are discounted.
-    since_renewal: Floats
 
 
 class SimulatedCycles(Cycles):
@@ -92,7 +90,7 @@ class SimulatedCycles(Cycles):
                 # Components that are already down must be paid for even by a stop at time 0.
                 before = np.arange(self._simulator.size) < len(self._simulator.situation.failed)
                 times = np.where(before, -np.inf, histories.times)
-                yield _Clocked(histories._replace(times=times), np.zeros(len(times)), histories.times)
+                yield _Clocked(histories._replace(times=times), np.zeros(len(times)))
                 continue
             if index == len(self._critical_steps):
                 self._critical_steps.append(self._simulator.critical_steps(histories))
@@ -100,7 +98,7 @@ class SimulatedCycles(Cycles):
             start = histories.time_of(steps)
             before = np.arange(self._simulator.size) < steps[:, None]
             times = np.where(before, -np.inf, histories.times - start[:, None])
-            yield _Clocked(histories._replace(times=times), start, histories.times)
+            yield _Clocked(histories._replace(times=times), start)
 
     def by_age(self, economics: Economics, count: int | None = None) -> Curve:
         return self._curves(economics, False, [self._last_count(count)])[0]
@@ -110,6 +108,15 @@ class SimulatedCycles(Cycles):
 
     def by_count(self, economics: Economics) -> list[Curve]:
         return curves_in_time(self._simulator.situation, self._curves(economics, False, None))
+
+    def owed(self, economics: Economics, times: Floats) -> Floats:
+        changes = np.zeros(times.size + 1)
+        for histories, _ in self._clocked(False) if economics.component_costs.any() else ():
+            system, rank = np.nonzero(np.arange(self._simulator.size) < histories.fatal[:, None])
+            prices = economics.component_costs[histories.order[system, rank]]
+            for sign, moments in ((1, histories.times[system, rank]), (-1, histories.life[system])):
+                changes += sign * np.bincount(times.searchsorted(moments, side="right"), prices, changes.size)
+        return np.asarray(changes.cumsum()[:-1] / self._simulator.samples)
 
     def _last_count(self, count: int | None) -> int:
         return count_in_time(self._simulator.situation, count) or self._simulator.size
@@ -123,7 +130,7 @@ class SimulatedCycles(Cycles):
         rates = (0.0, economics.discount_rate) if economics.discount_rate else (0.0,)
         sums: list[BinnedSums] = []
         grid, deepest = np.empty(0), 1
-        for histories, start, since_renewal in self._clocked(from_critical):
+        for histories, start in self._clocked(from_critical):
             if not grid.size:
                 grid = _grid(histories)
                 sums = [BinnedSums(grid, rows, rate) for rate in rates]
@@ -146,10 +153,10 @@ class SimulatedCycles(Cycles):
                 cells,
                 moment_cells,
                 spent=np.maximum(times, 0.0),
-                since_renewal=np.maximum(since_renewal[system, rank], 0.0),
                 stops=stops,
                 fatal=fatal,
                 prices=economics.component_costs[histories.order[system, rank]],
+                owed=_owed(histories, economics)[system, rank] if economics.discount_rate else 0.0,
             )
             for each in sums:
                 each.add(start, failures)
@@ -176,23 +183,22 @@ class SimulatedCycles(Cycles):
         rows = 7 if rate else 3
         failed, lengths_if_failed, shift = np.zeros(size), np.zeros(size), np.empty(0)
         first, second = np.zeros(2 * rows + 1), np.zeros((2 * rows + 1, 2 * rows + 1))
-        for histories, start, since_renewal in self._clocked(rule.from_critical):
+        for histories, start in self._clocked(rule.from_critical):
             last = histories.together_with(np.minimum(histories.fatal, self._last_count(rule.count)))
             counted = (np.arange(size) < last[:, None]) & (histories.times < rule.time)
             failures = counted.sum(axis=1)
-            prices = [economics.component_costs[histories.order]]
-            prices += [prices[0] * np.exp(-rate * np.maximum(since_renewal, 0.0))] if rate else []
+            prices = economics.component_costs[histories.order]
             own = _cycle_totals(
                 start + np.clip(histories.time_of(last), 0.0, rule.time),
                 failures == histories.fatal,
-                [(each * counted).sum(axis=1) for each in prices],
+                (prices * counted).sum(axis=1),
                 rate,
             )
             until_fatal = np.arange(size) < histories.fatal[:, None]
             to_failure = _cycle_totals(
                 start + np.maximum(histories.life, 0.0),
                 np.ones(start.size, dtype=bool),
-                [(each * until_fatal).sum(axis=1) for each in prices],
+                (prices * until_fatal).sum(axis=1),
                 rate,
             )
             outcomes = np.array([*own, *to_failure, failures])
@@ -232,13 +238,22 @@ class SimulatedCycles(Cycles):
         )
 
 
-def _cycle_totals(uptimes: Floats, failed: Booleans, parts: list[Floats], rate: float) -> list[Floats]:
-    """The totals of each single cycle. `parts` holds their cost, and under a rate its present value too."""
-    plain = [uptimes, failed.astype(float), parts[0]]
+def _owed(histories: Histories, economics: Economics) -> Floats:
+    """The cost of the components that have failed by each failure, with any that fail at the same moment."""
+    owed: Floats = economics.component_costs[histories.order].cumsum(axis=1)
+    if histories.failed_before is None:
+        return owed
+    ends_moment = np.diff(histories.failed_before, axis=1, append=-1) != 0
+    return np.minimum.accumulate(np.where(ends_moment, owed, np.inf)[:, ::-1], axis=1)[:, ::-1]
+
+
+def _cycle_totals(uptimes: Floats, failed: Booleans, parts: Floats, rate: float) -> list[Floats]:
+    """The totals of each single cycle. `parts` is the cost of its failed components."""
+    plain = [uptimes, failed.astype(float), parts]
     if not rate:
         return plain
     factors = np.exp(-rate * uptimes)
-    return [*plain, present_length(uptimes, rate), factors * failed, parts[1], factors * ~failed]
+    return [*plain, present_length(uptimes, rate), factors * failed, factors * parts, factors * ~failed]
 
 
 def _grid(histories: Histories) -> Floats:

@@ -36,3 +36,6 @@ class UnitModel(Model):
         rows = self.cycle_rows(times, origin, None)
         rows[2] *= costs[0]
         return rows
+
+    def owed_rows(self, times: Floats, origin: Floats | float, costs: Floats, counts: int | None) -> Floats:
+        return np.zeros((1, times.size))

@@ -137,7 +137,7 @@ def test_a_period_longer_than_the_best_age_is_flagged():
     assert not codes(forecast(budget=100))
 
 
-def test_failed_components_are_discounted_from_when_they_fail():
+def test_a_budget_of_nothing_pays_for_components_as_running_to_failure_does():
     system = {
         "structure": {"type": "parallel", "n": 3},
         "lifetime": {"type": "weibull", "shape": 2, "scale": 6},
@@ -152,6 +152,18 @@ def test_failed_components_are_discounted_from_when_they_fail():
     simulated = ask("forecast", **request, budget=0)
     exact = ask("forecast", **request, policy="run_to_failure")
     assert simulated.present_value == pytest.approx(exact.present_value, rel=0.015)
+
+
+@pytest.mark.parametrize("terms", [{}, {"budget": 4}])
+def test_a_renewal_pays_for_the_components_that_have_already_failed(terms):
+    system = {
+        "structure": {"type": "parallel", "n": 3},
+        "lifetime": {"type": "weibull", "shape": 3, "scale": 10},
+    }
+    shared = {"system": system, "costs": {"preventive": 4, "failure": 300, "component": 2}}
+    assets = [{"given": {"age": 12, "failed": [1, 3]}}]
+    (period,) = ask("forecast", defaults=shared, assets=assets, period=0.5, periods=1, **terms).periods
+    assert (period.cost, period.planned_spending) == pytest.approx((4 + 2 * 2, 4), rel=1e-6)
 
 
 @pytest.mark.parametrize(("kind", "age"), [(KINDS[0], 15.0), (KINDS[0], 5.0), ((0.6, 4.0, 1.0, 2.0), 0.0)])

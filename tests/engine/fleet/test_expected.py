@@ -56,8 +56,8 @@ def test_a_system_in_a_known_state_matches_its_markov_chain():
     system = {"structure": TRIO, "lifetime": {"type": "exponential", "rate": 0.1}}
     states = [{"age": 4, "failed": ["2"]}, {"age": 9, "failed": []}]
     answer = forecast(system, states, COSTS | {"component": 2}, policy="run_to_failure", period=3, periods=4)
-    # None down, one down, and then the running totals of the system's failures and of its components'.
-    rates = np.array([[-0.3, 0.3, 0, 0.3], [0.2, -0.2, 0.2, 0.2], [0] * 4, [0] * 4])
+    # None down, one down, and then the running totals of failures and of the components that they pay for.
+    rates = np.array([[-0.3, 0.3, 0, 0], [0.2, -0.2, 0.2, 0.4], [0] * 4, [0] * 4])
     totals = np.diff([np.array([1, 1, 0, 0]) @ linalg.expm(rates * time) for time in range(0, 13, 3)], axis=0)
     np.testing.assert_allclose(column(answer, "failures"), totals[:, 2], rtol=1e-4)
     np.testing.assert_allclose(column(answer, "cost"), totals[:, 2:] @ [6, 2], rtol=1e-4)

@@ -128,7 +128,7 @@ def test_counting_failures_of_exponentials_has_a_closed_form():
     policies = [{"type": "failure_count", "count": 2}, {"type": "critical_state", "delay": 0}]
     costs = {"preventive": 2, "failure": 15, "component": 0.7}
     answer = ask("plan", system=system, costs=costs, policies=policies, discount_rate=rate)
-    value = (2 * second + 0.7 * (first + second)) / (1 - second)
+    value = (2 + 2 * 0.7) * second / (1 - second)
     assert [each.present_value for each in answer.policies] == approx([value] * 2, rel=1e-9)
     assert answer.policies[0].curve.objective[1] == approx(value * rate, rel=1e-9)
 
