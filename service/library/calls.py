@@ -155,6 +155,8 @@ class Calls(ABC):
         system: Fields | None = None,
         kind: Literal["cut", "path"] | None = None,
         limit: int | None = None,
+        order: Literal["size", "probability"] | None = None,
+        time: float | None = None,
         **unknown: Never,
     ) -> answers.MinimalSetsAnswer:
         """Count the minimal cut sets or path sets, and list the first `limit` of them."""
