@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from typing import NamedTuple
@@ -12,14 +13,16 @@ import numpy as np
 from ..engine.arrays import Floats
 from ..engine.errors import Refusal
 from .cells import Cell, has_no_value, is_number, quoted
-from .column import Column
+from .column import Column, ColumnBuilder
 from .date_forms import ENDLESS, ORDERS, YEARS, Readings, period_of, readings_of, split_clock
 from .table import BadCell, Table
 from .units import time_unit_in
 from .workbook import WINDOWS_EPOCH
 
 # A log has few days and few times of day, but their pairs may all differ. So the two are read apart.
-_DAY_AND_CLOCK = re.compile(r"([0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{2,4})[ T]([0-9]{1,2}:[^\n]{2,30})")
+_DAY = re.compile(r"[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{2,4}")
+_DAY_AND_CLOCK = re.compile(rf"{_DAY.pattern}([ T])[0-9]{{1,2}}:")
+_CELLS_IN_BATCH = 500
 # What a meter counts, and a calendar does not.
 _METERED = ("h", "km", "miles", "cycles", "days")
 
@@ -99,19 +102,28 @@ def in_order(earlier: Dates, later: Dates) -> Floats:
 
 
 def _without_clocks(column: Column) -> tuple[Column, Floats]:
-    days: dict[Cell, int] = {}
-    clocks: dict[str, tuple[str, float]] = {}
-    codes, fractions = [], []
-    for cell in column.values:
-        fraction = 0.0
-        if isinstance(cell, str) and (found := _DAY_AND_CLOCK.fullmatch(cell)):
-            day, clock = found.groups()
-            rest, fraction = clocks.get(clock) or clocks.setdefault(clock, split_clock(f" {clock.lower()}"))
-            cell, fraction = (cell, 0.0) if rest else (day, fraction)
-        codes.append(days.setdefault(cell, len(days)))
-        fractions.append(fraction)
-    by_day = Column(column.position, column.name, list(days), np.array(codes)[column.codes], column.labels)
-    return by_day, np.array(fractions)[column.codes]
+    """The column's days, and each row's time of day. A cell of another form stays whole."""
+    found = next(filter(None, (_DAY_AND_CLOCK.match(str(cell)) for cell in column.sample)), None)
+    if found is None or not all(isinstance(cell, str) for cell in column.values):
+        return column, np.zeros(len(column.codes))
+    builders = ColumnBuilder(), ColumnBuilder()
+    for start in range(0, len(column.values), _CELLS_IN_BATCH):
+        parts = [str(cell).partition(found[1]) for cell in column.values[start : start + _CELLS_IN_BATCH]]
+        builders[0].add([part[0] for part in parts])
+        builders[1].add([part[2] for part in parts])
+    days, clocks = (builder.column(column.position, column.name, column.labels) for builder in builders)
+    fractions = np.array([_time_of_day(str(clock)) for clock in clocks.values])[clocks.codes]
+    is_whole = np.isnan(fractions) | ~days.where(lambda day: _DAY.fullmatch(str(day)))
+    values = [*days.values, *(column.values[code] for code in np.flatnonzero(is_whole))]
+    codes = np.where(is_whole, len(days.values) + np.cumsum(is_whole) - 1, days.codes)
+    by_day = replace(days, values=values, codes=codes).take(np.ones(len(codes), dtype=bool))
+    return replace(by_day, codes=by_day.codes[column.codes]), np.where(is_whole, 0, fractions)[column.codes]
+
+
+def _time_of_day(text: str) -> float:
+    """In days; NaN if the text is anything else."""
+    rest, fraction = split_clock(f" {text[:100].lower()}")
+    return math.nan if rest else fraction
 
 
 def _slack(table: Table, role: str) -> Floats:

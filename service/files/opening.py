@@ -1,7 +1,7 @@
 """From a file's bytes to its table."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 
 import numpy as np
@@ -22,7 +22,6 @@ from .workbook import WINDOWS_EPOCH, is_workbook, sheet_grids
 OPERATIONS_PER_BYTE = 150
 # Rows times columns. It bounds the memory that a wide header over short rows would take.
 MOST_CELLS = 100_000_000
-ROWS_IN_BATCH = 500
 # What an unquoted comma leaves of 1,234.5 in a comma-separated row.
 _SPLIT_NUMBER = re.compile(r"(^|,)\d{1,3},\d{3}(\.\d+)?,")
 
@@ -101,17 +100,18 @@ class _Gatherer:
         self._header, self._options = header, options
         self._rows = DataRows(header, figure_positions)
         self._hidden: list[int] = []
+        self._first_length = 0
         self.numbers: list[int] = []
         self.problems: dict[int, str] = {}
 
     def gather(self, kind: TableKind) -> list[Column]:
-        header, limits, rows = self._header, work.limits(), self._even_rows()
+        header, limits = self._header, work.limits()
         if header.width > MOST_COLUMNS:
             raise LimitExceeded(
                 f"The table has over {MOST_COLUMNS:,} columns. Send only those that are needed."
             )
         builders = [ColumnBuilder() for _ in range(header.width)]
-        while batch := list(islice(rows, ROWS_IN_BATCH)):
+        for batch in self._even_batches():
             limits.check(kind.limit, len(self.numbers), f"or more {kind.noun}", "Send fewer rows.", ())
             if len(self.numbers) * len(builders) > MOST_CELLS:
                 raise LimitExceeded(f"The table has over {MOST_CELLS:,} cells. Send fewer columns.")
@@ -135,11 +135,20 @@ class _Gatherer:
                 " keep them.",
             )
 
-    def _even_rows(self) -> Iterator[Row]:
+    def _even_batches(self) -> Iterator[list[Row]]:
         """The rows, each with a cell in every column."""
-        header = self._header
-        width, is_sheet, first_length = len(header.cells), header.grid.sheet is not None, 0
-        for number, row in self._rows:
+        width, is_text = len(self._header.cells), self._header.grid.sheet is None
+        for numbers, rows in self._rows:
+            if is_text and set(map(len, rows)) == {width}:
+                self._first_length = self._first_length or width
+                self.numbers += numbers
+                yield rows
+            elif evened := list(self._even_rows(numbers, rows)):
+                yield evened
+
+    def _even_rows(self, numbers: Sequence[int], rows: list[Row]) -> Iterator[Row]:
+        width, is_sheet = len(self._header.cells), self._header.grid.sheet is not None
+        for number, row in zip(numbers, rows, strict=True):
             if is_sheet:
                 if isinstance(row, HiddenRow):
                     self._hidden.append(number)
@@ -147,8 +156,8 @@ class _Gatherer:
                         continue
                 row = [cell.shown if isinstance(cell, Covered) else cell for cell in row]
             self.numbers.append(number)
-            first_length = first_length or len(row)
-            yield row if len(row) == width else self._evened(row, is_usual=len(row) == first_length)
+            self._first_length = self._first_length or len(row)
+            yield row if len(row) == width else self._evened(row, is_usual=len(row) == self._first_length)
 
     def _evened(self, row: Row, is_usual: bool) -> Row:
         """A row of the wrong length may have slipped out of its columns."""

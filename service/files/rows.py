@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import filterfalse, islice
+from operator import itemgetter
 
 from ..engine.notices import Notice
 from .cells import MOST_LISTED, Covered, Row, folded, has_no_value, is_blank, is_figure, text_of
@@ -10,6 +12,7 @@ from .header import Header
 from .units import is_unit
 from .vocabulary import status_of
 
+ROWS_IN_BATCH = 500
 _RULE = r"[-=_+:| ]{3,}"
 _NOTE = (
     r"# .*|\(?\d+ (?:rows?|records?)\b.*|page \d+(?: ?(?:of|/) ?\d+)?|end of report.*"
@@ -38,36 +41,53 @@ class DataRows:
         self._headers = [header.cells[at] for at in positions]
         self._has_figures = header.has_figures(self._first)
         self._skipped: dict[int, str] = {}
+        self._last_data = 0
+        # Rows that are no data if they are the last, and so are held back until that is known.
+        self._foot: list[tuple[int, Row, str]] = []
         # The rows between the header and the data that give the columns' units.
         self.units: list[Row] = []
 
-    def __iter__(self) -> Iterator[tuple[int, Row]]:
-        # Rows that are no data if they are the last, and so are held back until that is known.
-        foot: list[tuple[int, Row, str]] = []
-        started, last_data = False, 0
-        first, first_header = self._first, self._headers[0]
-        for number, row in self._below_header():
-            label = _label(row)
-            if started and not (label or foot) and number == last_data + 1 and first < len(row):
-                # The usual row, taken quickly.
-                cell = row[first]
-                if isinstance(cell, str) and cell[:1].isdigit() and cell != first_header:
-                    last_data = number
-                    yield number, row
-                    continue
+    def __iter__(self) -> Iterator[tuple[Sequence[int], list[Row]]]:
+        """A batch of rows at a time, with their numbers."""
+        rows, top = self._header.grid.rows(self._header.width), self._header.number
+        for number, row in enumerate(islice(rows, top), start=1):
+            if len(row) > 1 and _has_number(row, self._first):
+                self._skipped[number] = "above the header"
+        while batch := list(islice(rows, ROWS_IN_BATCH)):
+            numbers = range(top + 1, top + 1 + len(batch))
+            if self._last_data == top > 0 and self._are_usual(batch):
+                self._last_data = numbers[-1]
+                yield numbers, batch
+            else:
+                kept = list(self._sifted(zip(numbers, batch, strict=True)))
+                yield [number for number, _ in kept], [row for _, row in kept]
+            top = numbers[-1]
+        self._skipped |= {number: reason for number, _, reason in self._foot}
+
+    def _are_usual(self, rows: list[Row]) -> bool:
+        """Whether each row has a figure in its place and no label, so that none needs a closer look."""
+        if min(map(len, rows)) <= self._first:
+            return False
+        cells = set(map(itemgetter(self._first), rows))
+        are_figures = all(isinstance(cell, str) and cell[:1].isdigit() for cell in cells)
+        return are_figures and self._headers[0] not in cells and not any(map(_label, rows))
+
+    def _sifted(self, rows: Iterator[tuple[int, Row]]) -> Iterator[tuple[int, Row]]:
+        for number, row in rows:
+            if is_blank(row):
+                continue
+            label, started = _label(row), self._last_data > 0
             if reason := self._why_no_data(row, label, started):
                 self._skipped[number] = reason
             elif started and label in ("total", "statistic"):
-                foot.append((number, row, "totals"))
-            elif started and self._is_closing_note(row, after_gap=number > last_data + 1):
-                foot.append((number, row, "a note"))
+                self._foot.append((number, row, "totals"))
+            elif started and self._is_closing_note(row, after_gap=number > self._last_data + 1):
+                self._foot.append((number, row, "a note"))
             else:
-                if foot:
-                    yield from ((held_number, held) for held_number, held, _ in foot)
-                    foot.clear()
-                started, last_data = True, number
+                yield from ((held_number, held) for held_number, held, _ in self._foot)
+                self._foot.clear()
+                self._last_data = number
                 yield number, row
-        self._skipped |= {number: reason for number, _, reason in foot}
 
     def notices(self) -> Iterator[Notice]:
         """What was left out, once the rows have been read."""
@@ -75,15 +95,6 @@ class DataRows:
             listed = ", ".join(f"{number} ({reason})" for number, reason in skipped[:MOST_LISTED])
             more = f", and {len(skipped) - MOST_LISTED:,} more" if len(skipped) > MOST_LISTED else ""
             yield Notice("rows_skipped", f"These rows were not read as data: {listed}{more}.")
-
-    def _below_header(self) -> Iterator[tuple[int, Row]]:
-        header, first = self._header, self._first
-        for number, row in enumerate(header.grid.rows(header.width), start=1):
-            if number > header.number:
-                if not is_blank(row):
-                    yield number, row
-            elif len(row) > 1 and _has_number(row, first):
-                self._skipped[number] = "above the header"
 
     def _why_no_data(self, row: Row, label: str | None, started: bool) -> str | None:
         if label == "rule" and all(re.fullmatch(r"[-=_+:| ]*", text_of(cell)) for cell in row):
@@ -113,7 +124,8 @@ class DataRows:
     @cached_property
     def _ends_in_total(self) -> bool:
         ends = False
-        for _, row in self._below_header():
+        rows = islice(self._header.grid.rows(self._header.width), self._header.number, None)
+        for row in filterfalse(is_blank, rows):
             label = _label(row)
             ends = label == "total" or (ends and (label is not None or _is_prose(row, least_words=2)))
         return ends

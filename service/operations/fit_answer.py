@@ -48,7 +48,7 @@ def with_modes(population: Population, unit: str | None, notices: Sequence[Notic
         message = f"`competing` is null, since it needs a fit for every mode, and at most {MOST_PARTS} modes."
         notices = [*notices, Notice("no_competing_fit", f"{message} Merge the rare modes.")]
     fields = _fit(population, unit, notices)
-    if competing and len(modes) > 1:
+    if competing and len(modes) > 1 and not (population.difference and population.difference.clear):
         fields["summary"] += " Plan on `competing`, which joins the modes' own fits."
     return fields | {"modes": modes or None, "competing": competing}
 

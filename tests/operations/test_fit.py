@@ -37,7 +37,11 @@ def test_each_group_has_the_fit_of_its_own_records():
     assert [fit["wear_out"] for fit in (result, *result["groups"])] == [None, "yes", "yes"]
     assert "groups_differ" in codes(result)
     assert "would do harm" not in json.dumps(result)
-    assert "Groups that wear out: 'motor', 'seal'." in result["summary"]
+    lead, motor, seal = result["summary"].split(" For ")
+    assert lead == "The groups clearly differ, so plan each on its own fit."
+    for told, group in zip((motor, seal), result["groups"], strict=True):
+        assert told.startswith(f"'{group['name']}', the") and told.endswith("It wears out.")
+        assert group["summary"].split(". ")[0][1:] in told
 
 
 def test_groups_that_agree_get_no_warning():

@@ -51,6 +51,12 @@ _MEANINGS: dict[WearOut, str] = {
     "no": "lies below 1: failures grow rarer with age, so preventive renewal would do harm.",
 }
 
+_IN_BRIEF: dict[WearOut, str] = {
+    "yes": "It wears out.",
+    "unproven": "Its wear-out is unproven.",
+    "no": "Its failures grow rarer with age.",
+}
+
 
 class Verdict(NamedTuple):
     """Whether the hazard rises with age, and a sentence with the evidence. None if the fits cannot tell."""
@@ -166,6 +172,9 @@ def event_cautions(lives: Lives, trend: Finding | None) -> Iterator[Notice]:
 def summary(population: Population, time_unit: str | None) -> str:
     """A few sentences for a planner."""
     best, unit = population.best, f" {time_unit}" if time_unit else ""
+    if population.difference and population.difference.clear and len(population.groups) <= MOST_NAMED:
+        lead = "The groups clearly differ, so plan each on its own fit."
+        return " ".join([lead, *(_group_sentences(*each, unit) for each in population.groups.items())])
     if best is None:
         sentences = ["No family could be fitted." if population.failures else _NO_FAILURE]
     else:
@@ -181,6 +190,21 @@ def summary(population: Population, time_unit: str | None) -> str:
         *_parts_sentences("groups", population.groups),
         *_parts_sentences("modes", population.modes),
     ]
+    return " ".join(filter(None, sentences))
+
+
+def _group_sentences(name: str, group: Population, unit: str) -> str:
+    """A group's fit, and what it means, more briefly than in its own summary."""
+    if group.best is None:
+        return f"For '{name}', {'no family could be fitted' if group.failures else 'there is no failure'}."
+    fit, wear_out = _fit_sentence(group, group.best, unit), verdict(group).wear_out
+    sentences = [f"For '{name}', {fit[0].lower()}{fit[1:]}", _quantile_sentence(group.best, unit)]
+    if group.goodness and group.goodness.clear:
+        sentences.append("But that fit follows its records badly.")
+    elif 0 < group.failures < FEW_FAILURES:
+        sentences.append("So few failures leave that uncertain.")
+    elif wear_out:
+        sentences.append(_IN_BRIEF[wear_out])
     return " ".join(filter(None, sentences))
 
 
