@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import count, islice
+from itertools import compress, count, islice
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from .cells import Cell, folded, has_no_value, is_number, text_of
 SAMPLED_VALUES = 120
 # With more distinct cells than this, a column holds names or figures, and no kinds.
 MOST_KINDS = 50
+# With more distinct cells than this, a dictionary of them outgrows the processor's cache.
+MOST_LOOKED_UP = 60_000
 
 Test = Callable[[Cell], object]
 
@@ -70,6 +72,12 @@ class Column:
         """Whether any name stands in several rows."""
         return int((self.names.codes >= 0).sum()) > len(self.names.names)
 
+    @property
+    def counts_up(self) -> bool:
+        """Whether it numbers the rows from 1, and there are too many for that to be chance."""
+        cells = enumerate(self.values[:SAMPLED_VALUES], start=1)
+        return len(self.values) == len(self.codes) > 3 and all(text_of(cell) == str(at) for at, cell in cells)
+
     def where(self, holds: Test) -> Booleans:
         """The rows of whose cell it holds."""
         return np.array([bool(holds(cell)) for cell in self.values], dtype=bool)[self.codes]
@@ -107,16 +115,44 @@ def _name_key(cell: Cell) -> str:
 
 
 class ColumnBuilder:
-    """Takes a column's cells a batch at a time."""
+    """Takes a column's cells a batch at a time.
+
+    Once a long column proves to have few repeats, its further cells are only kept, and their repeats are
+    found at the end by sorting their hashes. That is several times quicker than a huge dictionary.
+    """
 
     def __init__(self) -> None:
         self._codes: dict[Cell, int] = defaultdict(count().__next__)
         self._batches: list[Integers] = []
+        self._rows = 0
+        self._kept: list[Cell] = []
+        self._hashes: list[Integers] = []
 
     def add(self, cells: Sequence[Cell]) -> None:
         """The next cells."""
+        if self._kept:
+            self._keep(cells)
+            return
         self._batches.append(np.fromiter(map(self._codes.__getitem__, cells), np.int32, len(cells)))
+        self._rows += len(cells)
+        if len(self._codes) > max(MOST_LOOKED_UP, 0.9 * self._rows):
+            self._keep(list(self._codes))
 
     def column(self, position: int, name: str, labels: list[Cell]) -> Column:
         """All the cells so far."""
-        return Column(position, name, list(self._codes), np.concatenate(self._batches), labels)
+        if not self._kept:
+            return Column(position, name, list(self._codes), np.concatenate(self._batches), labels)
+        hashes, first = np.concatenate(self._hashes), np.arange(len(self._kept))
+        order = np.argsort(hashes)
+        ties = np.flatnonzero(np.diff(hashes[order]) == 0)
+        suspects = np.union1d(order[ties], order[ties + 1])
+        seen: dict[Cell, int] = {}
+        first[suspects] = [seen.setdefault(self._kept[at], at) for at in suspects.tolist()]
+        is_first = first == np.arange(len(first))
+        later = (np.cumsum(is_first, dtype=np.int32) - 1)[first[len(self._codes) :]]
+        values = list(compress(self._kept, is_first.tolist()))
+        return Column(position, name, values, np.concatenate([*self._batches, later]), labels)
+
+    def _keep(self, cells: Sequence[Cell]) -> None:
+        self._kept += cells
+        self._hashes.append(np.fromiter(map(hash, cells), np.int64, len(cells)))

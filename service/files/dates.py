@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -104,13 +105,15 @@ def in_order(earlier: Dates, later: Dates) -> Floats:
 def _without_clocks(column: Column) -> tuple[Column, Floats]:
     """The column's days, and each row's time of day. A cell of another form stays whole."""
     found = next(filter(None, (_DAY_AND_CLOCK.match(str(cell)) for cell in column.sample)), None)
-    if found is None or not all(isinstance(cell, str) for cell in column.values):
+    texts = [cell for cell in column.values if isinstance(cell, str)] if found else []
+    if found is None or len(texts) < len(column.values):
         return column, np.zeros(len(column.codes))
     builders = ColumnBuilder(), ColumnBuilder()
     for start in range(0, len(column.values), _CELLS_IN_BATCH):
-        parts = [str(cell).partition(found[1]) for cell in column.values[start : start + _CELLS_IN_BATCH]]
-        builders[0].add([part[0] for part in parts])
-        builders[1].add([part[2] for part in parts])
+        parts = map(str.partition, texts[start : start + _CELLS_IN_BATCH], repeat(found[1]))
+        heads, _, tails = zip(*parts, strict=True)
+        builders[0].add(heads)
+        builders[1].add(tails)
     days, clocks = (builder.column(column.position, column.name, column.labels) for builder in builders)
     fractions = np.array([_time_of_day(str(clock)) for clock in clocks.values])[clocks.codes]
     is_whole = np.isnan(fractions) | ~days.where(lambda day: _DAY.fullmatch(str(day)))

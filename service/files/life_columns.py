@@ -2,7 +2,7 @@
 
 from ..engine.errors import Refusal
 from ..schemas.file_options import FitFileOptions
-from .cells import Cell, folded, has_no_value, is_number, quoted
+from .cells import Cell, folded, has_no_value, is_number, quoted, words_of
 from .column import Column
 from .dates import holds_written_dates, may_hold_dates
 from .labels import holds_units
@@ -11,7 +11,7 @@ from .record_columns import guess_time, warn_of_guess
 from .status_columns import choose_status, holds_flags, status_column
 from .table import Table
 from .unread import identifies, is_headed_as_ages, may_hold_ages
-from .vocabulary import status_of
+from .vocabulary import has_word, status_of
 
 OPEN_ENDS = frozenset({"*", ".", "inf", "+inf", "-inf", "infinity", "∞"})
 # The rank of headers such as "t", which head ages only if nothing else does.
@@ -98,7 +98,31 @@ def _holds_amounts(column: Column) -> bool:
     )
 
 
+def _pass_over_years_of_life(table: Table) -> None:
+    """In a table of people, "age" is the age on joining the study, if another column may be the time."""
+    age = table.first("time")
+    if "time" in table or age is None or len(words_of(age.name)) > 1:
+        return
+    is_of_people = any(has_word(column.name, "person") for column in table.unread)
+    if not (is_of_people and has_word(age.name, "years_of_life")) or table.first("entry", "exit"):
+        return
+    others = [
+        column
+        for column in table.unread
+        if may_hold_ages(table, column) and is_headed_as_ages(table, column)
+        if not has_word(column.name, "years_of_life")
+    ]
+    if others:
+        table.roles["time"] = table.first("time", suits=lambda column: column in others) or others[0]
+        table.warn(
+            "assumed_column",
+            f"The rows seem to be people, so {table.name('time')} was taken for the time, and not"
+            f" {quoted(age.name)}. If that is right, set {table.option('time', table['time'])}.",
+        )
+
+
 def _choose_ages(table: Table) -> None:
+    _pass_over_years_of_life(table)
     time = table.find("time")
     is_terse = time is None or ("time" not in table and table.rank(time, "time") == _TERSE)
     if is_terse and table.find("after", "lower", "after", suits=_holds_ends):
@@ -141,7 +165,15 @@ def _choose_ages(table: Table) -> None:
 
 def holds_tallies(table: Table, column: Column) -> bool:
     """Under "failed", a few 2s among 0s and 1s are bad codes, and no counts."""
-    return not holds_flags(column) and (_holds_amounts(column) or not table.means(column, "failed"))
+    return (
+        not holds_flags(column)
+        and not _numbers_failures(table, column)
+        and (_holds_amounts(column) or not table.means(column, "failed"))
+    )
+
+
+def _numbers_failures(table: Table, column: Column) -> bool:
+    return column.counts_up and table.means(column, "failed")
 
 
 def _is_empty_list(table: Table, column: Column) -> bool:

@@ -19,6 +19,9 @@ from .record_columns import choose_mode
 from .table import Table
 from .units import units_per_day
 
+# With a greater share of the failures at age 0, the column is probably not one of ages.
+MOST_WHEN_NEW = 0.25
+
 
 def read_lives(table: Table, options: FitFileOptions) -> tuple[Records, str | None]:
     """The records and their unit of time. Any bad row is noted in the table."""
@@ -40,11 +43,33 @@ def read_lives(table: Table, options: FitFileOptions) -> tuple[Records, str | No
         is_status_only = False
     mode = None if is_status_only else labels_at(read_labels(table, "mode"), rows)
     records = replace(records, group=labels_at(read_labels(table, "group"), rows), mode=mode)
+    records = _with_failures_when_new(table, records, rows)
     _check(table, records, rows)
     if options.since and installed is not None and unit:
         since = read_date_option("since", options.since, table, options.date_order)
         records = _from_then_on(table, records, rows, (since - installed) * units_per_day(unit))
     return (records if (records.count > 0).all() else records.take(records.count > 0)), unit
+
+
+def _with_failures_when_new(table: Table, records: Records, rows: Integers) -> Records:
+    """No family fails at age 0, so such a failure is left censored at the least age that the file records."""
+    is_new = records.failed & (records.time == 0) & (records.entry == 0) & (records.count > 0)
+    known = np.full(len(is_new), np.nan) if records.after is None else records.after
+    is_new &= ~(known > 0)
+    failures = records.count[records.failed].sum()
+    if (
+        not (is_new.any() and (records.time > 0).any())
+        or records.count[is_new].sum() > MOST_WHEN_NEW * failures
+    ):
+        return records
+    least = float(records.time[records.time > 0].min())
+    table.warn(
+        "failed_when_new",
+        f"Failures at age 0 were taken to lie between 0 and {least:g}, the least other age:"
+        f" {int(records.count[is_new].sum()):,}, the first in row {table.numbers[rows[is_new.argmax()]]}."
+        " If those units never worked, or their ages are not known, delete their rows.",
+    )
+    return replace(records, time=np.where(is_new, least, records.time), after=np.where(is_new, 0.0, known))
 
 
 def _installed(table: Table, options: FitFileOptions, unit: str | None) -> Floats:

@@ -5,7 +5,7 @@ import numpy as np
 from ..engine.fitting.records import Records
 from .cells import quoted
 from .column import Column
-from .dates import read_dates
+from .dates import holds_written_dates, read_dates
 from .record_columns import asset_column
 from .status_columns import holds_work, status_column
 from .table import Table
@@ -55,6 +55,17 @@ def warn_of_repeats(table: Table, date_order: str | None) -> Column | None:
                 " one, set `layout=events`, and name its assets as `asset=HEADER`. If not, set"
                 " `layout=lives`.",
             )
+        elif (
+            "time" not in table
+            and not table.named & {"installed", "ended"}
+            and _are_stoppages(table, date_order)
+        ):
+            table.warn(
+                "layout_doubtful",
+                f"Each row was read as one life, from {table.name('installed')} to {table.name('ended')},"
+                " though these are short and far apart, as stoppages are. If they are, set `layout=events`"
+                f" and {table.option('date', table['installed'])}. If not, set `layout=lives`.",
+            )
         return None
     if "time" in table or not _follow_each_other(table, asset, date_order):
         codes = asset.names.codes
@@ -73,12 +84,24 @@ def _sign_of_log(table: Table, asset: Column | None) -> Column | None:
     """A column that suggests that the times are those of jobs, or a meter's readings."""
     if "time" not in table:
         return table.first("work_order")
-    if table.means(table["time"], "meter") and asset is None:
+    if table.means(table["time"], "meter") and (asset is None or asset.counts_up):
         return table["time"]
     if not table.means(table["time"], "vague_time"):
         return None
     status = status_column(table)
+    if status is None and not table.first("installed"):
+        # A date and a duration, with no status, are how stoppages are logged.
+        return table.first("work_order") or table.first("date", "start_date", suits=holds_written_dates)
     return table.first("work_order") or (table.first("date") if status and holds_work(status) else None)
+
+
+def _are_stoppages(table: Table, date_order: str | None) -> bool:
+    """Whether the dated rows, together, fill little of the time that they span."""
+    if len(table) < LEAST_ASSETS or table.means(table["installed"], "installed"):
+        return False
+    dates = read_dates(table.copy(), ["installed", "ended"], date_order)
+    start, end = dates["installed"].days, dates["ended"].days
+    return bool((end - start).sum() < LEAST_SHARE * (end.max() - start.min()))
 
 
 def _follow_each_other(table: Table, asset: Column, date_order: str | None) -> bool:

@@ -23,9 +23,15 @@ def holds_flags(column: Column) -> bool:
 def holds_statuses(column: Column) -> bool:
     """Whether the cells are words such as F and S, which need no header to explain them."""
     found = {status_of(cell) for cell in column.sample}
-    return column.mostly(lambda cell: status_of(cell) in _PLAIN) and (
+    # Beside "interval", the words left and right are no sides.
+    plain = _PLAIN | {"left_side", "right_side"} if "interval" in found else _PLAIN
+    return column.mostly(lambda cell: status_of(cell) in plain) and (
         len(found) > 1 or len(column.sample) == 1
     )
+
+
+def _holds_sides(column: Column) -> bool:
+    return column.share(lambda cell: status_of(cell) in {*_PLAIN, "left_side", "right_side"}) == 1
 
 
 def holds_work(column: Column) -> bool:
@@ -44,7 +50,9 @@ def choose_status(table: Table, options: FitFileOptions, of_jobs: bool = False) 
         return
     listed_values = listed_statuses(options.failed_values)
     firm = sorted(table.candidates("failed", "censored", "work_type"), key=partial(_rank, table))
+    firm = [column for column in firm if not column.counts_up]
     worded = [*table.candidates("vague_status", "doubtful_censored", suits=holds_statuses)]
+    worded += table.candidates("doubtful_censored", suits=_holds_sides)
     worded += [
         column
         for column in table.unread
@@ -111,8 +119,8 @@ def _take_unnamed_flags(table: Table) -> bool:
     return len(flags) == 1
 
 
-def warn_of_no_status(table: Table, rows: str) -> None:
-    """`rows` says which ones were taken for failures."""
+def warn_of_no_status(table: Table, rows: str, remark: str = "") -> None:
+    """`rows` says which ones were taken for failures, and the `remark` ends the message."""
     unread = [column for column in table.unread if column.sample]
     flags = list(filter(holds_flags, unread))
     if len(flags) == 1:
@@ -129,5 +137,5 @@ def warn_of_no_status(table: Table, rows: str) -> None:
     else:
         names = listed([column.name for column in unread])
         cure = f" If one of {names} does, set `failed=HEADER` and `failed_values=A,B`." if unread else ""
-    message = f"No column says which units failed, so every {rows} was taken as a failure.{cure}"
+    message = f"No column says which units failed, so every {rows} was taken as a failure.{cure}{remark}"
     table.warn("no_status_column", message)

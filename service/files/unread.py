@@ -1,5 +1,6 @@
 """Warnings of the columns that were not read, each with the option that would read it."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from ..schemas.files import RecordLayout
 from .cells import has_no_value, listed, quoted, words_of
 from .column import Column
+from .date_forms import ORDERS, readings_of
 from .dates import holds_written_dates, may_hold_dates
 from .status_columns import holds_flags, holds_statuses, holds_work, status_column
 from .table import Table
@@ -15,6 +17,8 @@ from .vocabulary import has_word, status_key
 
 # Past this many, one warning names the rest.
 MOST_WARNINGS = 8
+# Two dates of one job that are no further apart give the same lives, near enough.
+FEW_DAYS = 7
 _STATUS_MEANINGS = ("failed", "censored", "work_type", "doubtful_censored")
 
 
@@ -73,6 +77,8 @@ def advice_on_records(table: Table, layout: RecordLayout, modes_possible: bool, 
     """How an unread column of failure records would be used."""
     if identifies(table, column) or is_aside(column):
         return None
+    if layout == "events" and _tells_nothing_of_jobs(table, column):
+        return None
     status = status_column(table)
     may_restate = len(column.sample) > 1 and (holds_flags(column) or not column.holds_numbers)
     if status and may_restate and column.follows(status) and status.follows(column):
@@ -84,6 +90,29 @@ def advice_on_records(table: Table, layout: RecordLayout, modes_possible: bool, 
         uses += _uses_as_kinds(table, layout, modes_possible, column)
         uses += _uses_of_numbers(table, layout, column) if column.holds_numbers else []
     return " ".join(uses) or None
+
+
+def _tells_nothing_of_jobs(table: Table, column: Column) -> bool:
+    """Whether it only says that each job was done, names the assets again, or dates another step of a job."""
+    if all(len(words_of(cell)) == 1 and has_word(cell, "done") for cell in column.sample):
+        return True
+    if table.means(column, "date") and "date" in table:
+        return _lies_near(table, column, table["date"])
+    is_name = "asset" in table and not column.holds_numbers and not holds_written_dates(column)
+    return is_name and column.kinds > 2 and column.follows(table["asset"]) and table["asset"].follows(column)
+
+
+def _lies_near(table: Table, column: Column, other: Column) -> bool:
+    """Whether, in rows from all over the table, the two dates are a few days apart at most."""
+    rows = range(0, len(table), len(table) // 200 + 1)
+    pairs = [
+        [readings_of(each.values[each.codes[row]], table.epoch, None) for each in (column, other)]
+        for row in rows
+    ]
+    return any(
+        all(abs(mine.get(order, math.inf) - theirs.get(order, 0)) <= FEW_DAYS for mine, theirs in pairs)
+        for order in ORDERS
+    )
 
 
 def _uses_of_dates(table: Table, layout: RecordLayout, column: Column) -> list[str]:
@@ -122,6 +151,8 @@ def _uses_of_numbers(table: Table, layout: RecordLayout, column: Column) -> list
 
     if table.means(column, "truncation"):
         return [*use("entry", "the ages at which observation began"), "Right truncation cannot be fitted."]
+    if table.means(column, "running_count") and layout == "lives":
+        return ["It counts over several rows. Give each row's own counts as `failures` and `suspensions`."]
     keys = {status_key(cell) for cell in column.sample}
     if holds_flags(column) and (keys != {"1"} or not table.means(column, "time")):
         return []

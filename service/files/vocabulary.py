@@ -54,11 +54,20 @@ def meanings_of(header: Cell) -> Mapping[str, int]:
 
 
 def _keys(cell: Cell) -> tuple[str, ...]:
-    """A header without its remarks in brackets, and then without a unit at its end."""
+    """A header without its remarks in brackets, and then without a unit, or an asset's "ID", at one end."""
     words = words_of(_BRACKETED.sub(" ", text_of(cell)[:LONGEST_HEADER]))
     if len(words) > 1 and (words[-1] in TIME_UNITS or words[-1] in MULTIPLES):
         return "".join(words), "".join(words[: -2 if words[-2] in ("in", "en") else -1])
+    if len(words) == 2 and words[0] in TIME_UNITS and MEANINGS.get(words[1], {}).keys() & {"lower", "upper"}:
+        return "".join(words), words[1]
+    if len(words) == 2 and words[1] in _WORDS["identity"] and _names_assets(words[0]):
+        return "".join(words), words[0]
     return ("".join(words),)
+
+
+def _names_assets(word: str) -> bool:
+    meanings = MEANINGS.get(word, {})
+    return "asset" in meanings and meanings.keys() <= {"asset", "id"}
 
 
 def has_word(header: Cell, *kinds: str) -> bool:
