@@ -117,7 +117,7 @@ def _without_clocks(column: Column) -> tuple[Column, Floats]:
     days, clocks = (builder.column(column.position, column.name, column.labels) for builder in builders)
     fractions = np.array([_time_of_day(str(clock)) for clock in clocks.values])[clocks.codes]
     is_whole = np.isnan(fractions) | ~days.where(lambda day: _DAY.fullmatch(str(day)))
-    values = [*days.values, *(column.values[code] for code in np.flatnonzero(is_whole))]
+    values = [*days.values, *(column.values[code] for code in np.flatnonzero(is_whole).tolist())]
     codes = np.where(is_whole, len(days.values) + np.cumsum(is_whole) - 1, days.codes)
     by_day = replace(days, values=values, codes=codes).take(np.ones(len(codes), dtype=bool))
     return replace(by_day, codes=by_day.codes[column.codes]), np.where(is_whole, 0, fractions)[column.codes]
