@@ -25,8 +25,7 @@ def text_grids(text: str, notices: list[Notice]) -> list[Grid]:
     separators = declared[1] if declared and declared[1] not in '"\r ' else SEPARATORS
     if "```" in text:
         text = _CODE_FENCE.sub("", text)
-    # Unlike splitlines, this breaks at line ends only.
-    lines = io.StringIO(text, newline="").readlines()
+    lines = _lines(text)
     readings = [lines]
     # A spreadsheet that expected another separator holds each row in one cell, and saves it in quotes.
     if any(map(_QUOTED_LINE.fullmatch, lines[:SEARCHED_ROWS])):
@@ -38,6 +37,13 @@ def text_grids(text: str, notices: list[Notice]) -> list[Grid]:
         for each in readings
         for separator in separators
     ] + spaced_grids(lines)
+
+
+def _lines(text: str) -> list[str]:
+    # splitlines is quicker and needs no copy of the text, but it breaks at more than line ends.
+    if any(mark in text for mark in "\v\f\x1c\x1d\x1e\x85\u2028\u2029"):
+        return io.StringIO(text, newline="").readlines()
+    return text.splitlines(keepends=True)
 
 
 def _unquoted(line: str) -> str:
