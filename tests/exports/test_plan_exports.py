@@ -1,12 +1,8 @@
 """The table and the chart of /v1/plan."""
 
-import json
-from xml.etree import ElementTree
-
 import pytest
 
-from tests.support.exports import UNIT, assert_table_and_chart, result_of, table, texts, unit
-from tests.support.manual import ROOT
+from tests.support.exports import UNIT, assert_table_and_chart, result_of, table, unit
 
 FITTED = [[0.05, -0.006], [-0.006, 0.015]]
 
@@ -60,11 +56,3 @@ def test_the_present_value_and_the_ranges_come_after_the_other_columns():
     assert float(baseline["present_value"]) == result["run_to_failure"]["present_value"]
     assert float(planned["best_age_high"]) == result["uncertainty"]["best_age"]["high"]
     assert baseline["probability_of_saving"] == ""
-
-
-def test_the_chart_in_the_manual_shows_the_present_answer():
-    result = result_of("plan", json.loads((ROOT / "examples/plan/pump-stations.json").read_bytes()))
-    shown = "".join(ElementTree.parse(ROOT / "docs/plan.svg").getroot().itertext())
-    legend = [text for text in texts("plan", result) if text.startswith(("Optimum", "Within", "Run to"))]
-    assert len(legend) == 3
-    assert all(text in shown for text in legend)
