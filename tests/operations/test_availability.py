@@ -6,7 +6,7 @@ import math
 import pytest
 
 from overhaul.engine import work
-from overhaul.engine.errors import LimitExceeded
+from overhaul.engine.errors import LimitExceeded, Refusal
 from tests.support.calls import ask, codes, refused
 from tests.support.manual import ROOT, page
 from tests.support.reference import exponential, k_out_of_n, loglogistic, own_distributions, weibull
@@ -250,3 +250,9 @@ def test_a_hidden_failure_is_paid_for_when_it_happens():
     maintenance = policy("inspection", interval=100) | {"costs": {"failure": 1}}
     answer = ask("availability", **body(system, maintenance, horizon=50))
     assert answer.over_horizon.cost == pytest.approx(1 - math.exp(-0.5))
+
+
+def test_patches_too_many_to_count_are_refused():
+    maintenance = policy("minimal_repair", age=800) | {"durations": {"preventive": 20}}
+    with pytest.raises(Refusal, match="cannot be counted"):
+        ask("availability", **body({"lifetime": weibull(1e6, 700)}, maintenance, horizon=1825))

@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import work
 from ..arrays import Floats
-from ..errors import Location, NoFormula, relocated
+from ..errors import Location, NoFormula, Refusal, relocated
 from ..notices import Notice
 from .averaging import CHUNK, average, edges_of
 from .calendars import Round, visits
@@ -26,6 +26,8 @@ NUDGE = 4e-15
 NOTABLE_ERROR = 1e-6
 # Operations charged for one term on one panel. It is set high, since a simulation of such a plant is quick.
 TERM_COST = 50_000
+# More failures than this could overflow once they are priced.
+MOST_FAILURES = 1e200
 
 
 def coupling(plant: Plant) -> tuple[str, Location] | None:
@@ -122,6 +124,13 @@ def _over_horizon(plant: Plant, function: SystemFunction, courses: list[Course],
     work.limits().check("max_calendar_tasks", sum(counts.values()), "calendar tasks", CURE, ("horizon",))
     placed = dict(enumerate(courses))
     _check_jumps(placed, horizon)
+    for course, place in {course: place for place, course in placed.items()}.items():
+        if not course.at(np.array([horizon]))[1, 0] < MOST_FAILURES:
+            raise Refusal(
+                f"'{plant.part_names[place]}' is patched so far past its life that its failures cannot be "
+                "counted. Renew it at a lower `age`, or shorten the horizon.",
+                ("horizon",),
+            )
     found = average(function, placed, PartRates(*np.zeros((4, len(courses), 1))), horizon)
     by_age = {course: renewals_by_age(course, horizon * (1 - NUDGE)) for course in set(courses)}
     tasks = np.array([counts[policy] if isinstance(policy, Calendar) else 0 for policy in policies])
