@@ -52,7 +52,7 @@ def schedule(request: ScheduleRequest) -> ScheduleResponse:
         **fields,
         objective=request.objective,
         feasible=found.feasible,
-        per_uptime=found.problem.goal.per_uptime,
+        per_uptime=found.per_uptime,
         proven_optimal=found.found.proven,
         run_to_failure=_baseline(found.baseline),
         saving=found.saving,

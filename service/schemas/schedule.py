@@ -48,7 +48,7 @@ class ScheduleRequest(AvailabilityRequest):
         return problem
 
     def _check_aim(self, problem: Problem) -> None:
-        """Refuse a request under which every schedule is as good as any other, or none is best."""
+        """Refuse a request under which every schedule is as good as any other."""
         maintenance = problem.plant.maintenance
         if self.objective == "availability":
             if all(
@@ -63,12 +63,6 @@ class ScheduleRequest(AvailabilityRequest):
                 'Nothing has a price. Add `costs`, such as {"preventive": 1, "failure": 5}, or set '
                 "`objective` to 'availability'.",
                 ("maintenance", "costs"),
-            )
-        elif problem.is_test.any() and not (self.costs.downtime or self.min_availability or self.intervals):
-            raise Refusal(
-                "A test pays only by shortening downtime, so with no price on that it is cheapest never "
-                "to test. Give `costs.downtime`, or set `min_availability`.",
-                ("costs", "downtime"),
             )
 
 

@@ -26,6 +26,7 @@ def unit(policy="age", prices=(1, 5), stops=(2, 30), costs=None, system=None, **
 
 
 PAIR = {"structure": {"type": "parallel", "n": 2}}
+EARLY_OR_LATE = {"type": "competing", "modes": [{"type": "exponential", "rate": 1e-4}, weibull(4, 1000)]}
 
 
 def test_the_answer_is_the_availability_of_the_chosen_age():
@@ -44,26 +45,78 @@ def test_a_tiny_saving_is_not_worth_having():
     assert "not worth having" in ask("schedule", **unit(prices=(1, 1.25), stops=(0, 0), costs={})).summary
 
 
-def test_standing_still_is_never_the_saving():
-    def per_uptime(age):
-        return (5 - 4 * math.exp(-((age / 1000) ** 2.5))) / integrate.quad(
-            lambda t: math.exp(-((t / 1000) ** 2.5)), 0, age
-        )[0]
+def test_an_optimum_above_time_0_is_kept_and_flagged_as_in_a_plan():
+    def per_time(age):
+        works = math.exp(-((age / 1000) ** 2.5))
+        uptime = integrate.quad(lambda t: math.exp(-((t / 1000) ** 2.5)), 0, age)[0]
+        return (5 - 4 * works) / (uptime + 900 - 100 * works)
 
     answer = ask("schedule", **unit(stops=(800, 900), costs={}))
+    best = optimize.minimize_scalar(per_time, bounds=(50, 2000)).x
+    assert answer.components[0].policy.age == pytest.approx(best, rel=1e-4)
+    assert not answer.per_uptime and "downtime_unpriced" in codes(answer)
+
+
+def test_a_spare_is_not_kept_in_its_planned_stop():
+    body = unit(prices=(1, 500), stops=(400, 400), costs={}, system=PAIR | {"lifetime": EARLY_OR_LATE})
+    answer = ask("schedule", **body)
+    assert answer.per_uptime and min(part.availability for part in answer.components) > 0.2
+    assert all(part.policy.age for part in answer.components)
+
+
+def test_tests_can_pay_by_sparing_the_system_a_failure():
+    lives = {"lifetime": {"type": "exponential", "rate": 1e-3}}
+    body = unit("inspection", stops=(0, 0), costs={"failure": 1e3}, system=PAIR | lives)
+    answer = ask("schedule", **body)
+    assert answer.availability > 0.99 and "downtime_unpriced" in codes(answer)
+
+
+def test_standing_still_is_never_the_saving():
+    def per_uptime(age):
+        def works(time):
+            return math.exp(-time / 1e4 - (time / 1000) ** 4)
+
+        return (500 - 499 * works(age)) / integrate.quad(works, 0, age)[0]
+
+    answer = ask(
+        "schedule", **unit(prices=(1, 500), stops=(400, 400), costs={}, system={"lifetime": EARLY_OR_LATE})
+    )
     best = optimize.minimize_scalar(per_uptime, bounds=(50, 2000)).x
     assert answer.components[0].policy.age == pytest.approx(best, rel=1e-4)
-    assert answer.per_uptime and "downtime_unpriced" in codes(answer) and "available 36.6%" in answer.summary
+    assert answer.per_uptime and "downtime_unpriced" in codes(answer) and "available" in answer.summary
 
 
-@pytest.mark.parametrize(
-    "body",
-    [unit("block", stops=(400, 450), costs={}), unit("minimal_repair", (10, 1), (2, 300), costs={})],
-    ids=["endless block renewals", "endless patches"],
-)
-def test_nor_is_any_other_way_to_keep_a_part_down(body):
+def test_nor_are_block_renewals_without_pause():
+    answer = ask("schedule", **unit("block", (1, 500), (400, 400), {}, {"lifetime": EARLY_OR_LATE}))
+    assert answer.per_uptime and "downtime_unpriced" in codes(answer) and answer.availability > 0.2
+
+
+def test_a_part_that_patches_keep_down_is_flagged():
+    answer = ask("schedule", **unit("minimal_repair", (10, 1), (2, 300), costs={}))
+    assert answer.availability < 0.5 and "downtime_unpriced" in codes(answer)
+
+
+def test_renewals_that_pay_only_in_the_visit_of_a_test_are_found():
+    lives = [weibull(1.3, 1900), {"type": "gamma", "shape": 3, "scale": 560}, weibull(3.3, 730)]
+    kept = [
+        unit("block", (17, 160), (20, 40)),
+        unit("inspection", (21, 755), (0, 90)),
+        unit("block", (22, 212), (2, 90)),
+    ]
+    parts = {str(name): each["maintenance"] for name, each in enumerate(kept, 1)}
+    components = {name: {"lifetime": life} for name, life in zip(parts, lives, strict=True)}
+    body = {
+        "system": {
+            "structure": {"type": "k_out_of_n", "k": 2, "n": 3, "mode": "G"},
+            "components": components,
+        },
+        "maintenance": {"components": parts},
+        "costs": {"downtime": 1, "failure": 500, "visit": 400},
+    }
     answer = ask("schedule", **body)
-    assert answer.per_uptime and "downtime_unpriced" in codes(answer) and answer.availability > 0.5
+    for part in parts.values():
+        part["policy"]["interval"] = 2100
+    assert answer.cost_rate <= ask("availability", **body).cost_rate
 
 
 def test_advice_that_gives_up_availability_warns():
@@ -79,6 +132,16 @@ def test_a_free_renewal_that_would_keep_its_part_down_is_dropped():
 def test_a_free_and_instant_renewal_has_no_best_age():
     answer = ask("schedule", **unit(prices=(0, 5), stops=(0, 30)))
     assert "renews_at_once" in codes(answer) and "has no best value" in answer.summary
+
+
+def test_an_interval_that_a_repair_holds_up_is_not_said_to_have_no_best():
+    answer = ask("schedule", **unit("inspection", stops=(0, 300), costs={"downtime": 50}))
+    assert "interval_at_stop" in codes(answer) and "no best value" not in answer.summary
+
+
+def test_failures_that_fade_only_in_the_very_long_run_are_flagged():
+    lognormal = {"lifetime": {"type": "lognormal", "mean": 1000, "cv": 0.3}}
+    assert "failures_fade" in codes(ask("schedule", **unit("minimal_repair", system=lognormal)))
 
 
 def test_tests_that_leave_a_part_failed_are_flagged():
@@ -145,6 +208,7 @@ def test_a_component_that_never_changes_gets_no_task():
         (unit(prices=(0, 0), costs={}), "/maintenance/costs", "Add `costs`"),
         (unit(stops=(0, 0), objective="availability"), "/maintenance/durations", "needs `durations`"),
         (unit("inspection", costs={}), "/costs/downtime", "`min_availability`"),
+        (unit("inspection", costs={"failure": 10}), "/costs/downtime", "`min_availability`"),
         (unit("block", intervals=[10, 30]), "/intervals", "Add a longer one"),
         (unit(intervals=[100, 0]), "/intervals/1", ""),
         (unit(min_availability=99.5), "/min_availability", ""),

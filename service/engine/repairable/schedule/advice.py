@@ -5,10 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...arrays import Integers
+from ...arrays import Booleans, Integers
 from ...notices import Notice
 from ...wording import in_full, percent, rounded, rounded_down
-from ..policies import Calendar, Inspection
+from ..policies import Age, Calendar, Inspection
+from ..steady import final_hazard
 from .planning import Schedule, wears_without_end
 from .problem import Problem
 from .unpriced import at_shortest
@@ -46,9 +47,18 @@ def _reservations(schedule: Schedule) -> Iterator[str]:
         target = in_full(schedule.problem.goal.min_availability or 0.0)
         found = "meets" if schedule.found.proven else "that was found meets"
         yield f"no schedule {found} the availability of {target}; this one comes closest"
-    problem = schedule.problem
-    if (hurried := np.flatnonzero(at_shortest(problem, schedule.found.values))).size:
+    problem, (hurried, crowded) = schedule.problem, _shortest(schedule)
+    if hurried.size:
         yield f"the task on {_names(problem, hurried)} has no best value: more often is always better"
+    if crowded.size:
+        yield f"the interval for {_names(problem, crowded)} is as short as the length of a stop allows"
+
+
+def _shortest(schedule: Schedule) -> tuple[Integers, Integers]:
+    """The values at the start of their range: where that is about 0, and where a stop sets it."""
+    problem, values = schedule.problem, schedule.found.values
+    shortest, crowded = at_shortest(problem, values), values < 2 * problem.longest_stops
+    return np.flatnonzero(shortest & ~crowded), np.flatnonzero(shortest & crowded)
 
 
 def _tasks(schedule: Schedule, unit: str) -> Iterator[str]:
@@ -63,7 +73,12 @@ def _tasks(schedule: Schedule, unit: str) -> Iterator[str]:
         yield f"{verb} {_names(problem, sorted(choices))} {when}"
     if more := sum(map(len, list(tasks.values())[MOST_TASKS:])):
         yield f"the list has {more:,} more task{'s' * (more > 1)}"
-    if (dropped := np.flatnonzero(np.isinf(values) & ~problem.is_patched)).size:
+    early = np.array(
+        [isinstance(each, Age) and each.opportunity_age < math.inf for each in problem.policies], bool
+    )
+    if (dropped := np.flatnonzero(np.isinf(values) & early)).size:
+        yield f"renew {_names(problem, dropped)} early only at an opportunity, from the age given for that"
+    if (dropped := np.flatnonzero(np.isinf(values) & ~problem.is_patched & ~early)).size:
         yield f"run {_names(problem, dropped)} to failure"
     if (dropped := np.flatnonzero(np.isinf(values) & problem.is_patched)).size:
         yield f"patch {_names(problem, dropped)} at each failure, with no planned renewal"
@@ -138,20 +153,33 @@ def cautions(schedule: Schedule) -> Iterator[Notice]:
             "Lower the target, allow other intervals, shorten the stops or add redundancy.",
         )
     yield from _unpriced(schedule)
-    if (parked := np.flatnonzero(schedule.parked)).size:
+    if (parked := np.flatnonzero(schedule.parked & np.isinf(values))).size:
         yield Notice(
             "renews_at_once",
             f"It would cost least to renew {_names(problem, parked)} without pause and never run it, so it "
-            "is run to failure instead. Give its `costs.preventive`.",
+            "is run to failure instead. Check its `costs.preventive`.",
         )
-    if (hurried := np.flatnonzero(at_shortest(problem, values))).size:
+    hurried, crowded = _shortest(schedule)
+    if crowded.size:
+        yield Notice(
+            "interval_at_stop",
+            f"The interval for {_names(problem, crowded)} must be longer than a constant stop, and a shorter "
+            "one might be better. To allow that, give the stop's duration as a distribution.",
+        )
+    if fading := [at for at in np.flatnonzero(np.isinf(values)).tolist() if _fades(problem, at)]:
+        yield Notice(
+            "failures_fade",
+            f"The hazard of {_names(problem, fading)} falls to 0 with age, so a part that is only ever "
+            "patched has no failures in the long run. That can be far beyond the plant's life. Give a "
+            "`horizon` to see the cost until then, and check the lifetime's family.",
+        )
+    if hurried.size:
         yield Notice(
             "renews_at_once",
             f"The value for {_names(problem, hurried)} is only the shortest that was searched, since doing "
             "the task more often never hurts. Give the task its price and duration, or list `intervals`.",
         )
-    lies_failed = problem.any_row(schedule.figures.part_availability[problem.rows] < 0.5)
-    if (untested := np.flatnonzero(lies_failed & problem.is_test)).size:
+    if (untested := np.flatnonzero(_mostly_down(schedule) & problem.is_test)).size:
         yield Notice(
             "tests_do_not_pay",
             f"Tests of {_names(problem, untested)} come so seldom that it is failed for most of the time. "
@@ -160,18 +188,45 @@ def cautions(schedule: Schedule) -> Iterator[Notice]:
 
 
 def _unpriced(schedule: Schedule) -> Iterator[Notice]:
-    goal, baseline = schedule.problem.goal, schedule.baseline
-    if goal.per_uptime:
-        yield Notice(
-            "downtime_unpriced",
-            "It would cost least to keep parts standing still, because `costs.downtime` is missing or too "
-            "low. The schedule has the least cost per unit of uptime instead. Give downtime its price.",
+    problem, baseline = schedule.problem, schedule.baseline
+    if problem.goal.objective != "cost" or not problem.choices:
+        return
+    too_low = "because `costs.downtime` is missing or too low"
+    parked = np.flatnonzero(schedule.parked)
+    idle = _mostly_down(schedule) & ~problem.is_test & np.isfinite(schedule.found.values)
+    lost = schedule.figures.unavailability - baseline.figures.long_run.unavailability if baseline else 0.0
+    untested = problem.is_test.any() and not problem.goal.min_availability
+    if problem.goal.per_uptime:
+        message = (
+            f"It would cost least to keep parts standing still, {too_low}. The schedule has the least cost "
+            "per unit of uptime instead."
         )
-    elif goal.objective == "cost" and not schedule.plant.prices.downtime and not goal.min_availability:
-        lost = schedule.figures.unavailability - baseline.figures.long_run.unavailability if baseline else 0.0
-        if lost > MOST_AVAILABILITY_LOST or schedule.problem.is_test.any():
-            yield Notice(
-                "downtime_unpriced",
-                "`costs.downtime` is 0, so standing still looks cheap, and this schedule gives up "
-                "availability to save money. Give downtime its price, or set `min_availability`.",
-            )
+    elif parked.size:
+        message = (
+            f"It would cost least never to run {_names(problem, parked)}, {too_low}. There, the cost is "
+            "taken per unit of the part's own uptime instead."
+        )
+    elif not schedule.plant.prices.downtime and (lost > MOST_AVAILABILITY_LOST or untested):
+        message = (
+            "`costs.downtime` is 0, so standing still looks cheap, and this schedule gives up availability "
+            "to save money."
+        )
+    elif idle.any():
+        message = (
+            f"The schedule keeps {_names(problem, np.flatnonzero(idle))} down for most of the time, which "
+            f"may look cheap only {too_low}."
+        )
+    else:
+        return
+    yield Notice("downtime_unpriced", f"{message} Give downtime its price, or set `min_availability`.")
+
+
+def _fades(problem: Problem, choice: int) -> bool:
+    """Whether a patched part would in the end stop failing."""
+    lifetimes = (part.lifetime for part in problem.parts(choice) if part.lifetime.constant_rate != 0)
+    return bool(problem.is_patched[choice]) and any(final_hazard(each) == 0 for each in lifetimes)
+
+
+def _mostly_down(schedule: Schedule) -> Booleans:
+    """For each choice, whether one of its parts is down for over half the time."""
+    return schedule.problem.any_row(schedule.figures.part_availability[schedule.problem.rows] < 0.5)

@@ -33,7 +33,11 @@ DIGITS_UNDER_TARGET = 7
 # Beside calendars that are given, a base of four digits makes a long common period, which is slow to price.
 # So the ladder has fewer digits, and Brent's method so many that the calendars count as drifting apart.
 LADDER_DIGITS, DRIFTING_DIGITS = 2, 10
-STRIDE, MOST_STRIDES, REFINED = 1.25, 25, 4
+STRIDE, FINE_STRIDE, MOST_STRIDES = 1.25, 1.02, 25
+# Up to this many schedules, within this share of the best, have their bases refitted to this accuracy.
+REFINED, RIVAL, ROUGH_TOLERANCE = 4, 0.05, 0.02
+# The intervals at which all tasks are tried in one package.
+PACKAGES = 12
 
 
 class BaseSearch:
@@ -63,17 +67,49 @@ class BaseSearch:
         bases = self._bases(
             self._guesses.min(), steps, self._bounds[:, 0].min() / 4, self._bounds[:, 1].min()
         )
-        found: dict[bytes, Floats] = {}
+        packed = []
         for done, base in enumerate(bases):
-            with work.stage(0.6 * done / len(bases), 0.6 * (done + 1) / len(bases)):
-                values = self._pack(base)
-            key = as_multiples(values)[1].tobytes()
-            found[key] = min(found.get(key, values), values, key=judge.rank)
-        for values in sorted(found.values(), key=judge.rank)[: REFINED if self._few else 1]:
-            self.rescale(values, judge.rank, OPERATIONS / 8)
+            with work.stage(0.5 * done / len(bases), 0.5 * (done + 1) / len(bases)):
+                packed.append(self._pack(base, self._guesses))
+        with work.stage(0.5, 0.6):
+            packed += self._beyond_guesses(bases[-1])
+        found: dict[bytes, Floats] = {}
+        for values in sorted(packed, key=judge.rank):
+            found.setdefault(as_multiples(values)[1].tobytes(), values)
+        self._refine(list(found.values())[: REFINED if self._few else 1], OPERATIONS / 8)
         work.report(0.8)
         self._step_multiples()
+        if not problem.goal.min_availability:
+            self.rescale(judge.best(), judge.rank, OPERATIONS / 16, stride=FINE_STRIDE)
         return self._best()
+
+    def _beyond_guesses(self, longest_base: float) -> list[Floats]:
+        """Schedules that the guesses can miss, since they know little of shared visits and outages.
+
+        All tasks are tried in one package, and then the multiples are picked again around the best of those
+        and around the best so far.
+        """
+        judge, (lowest, highest) = self.judge, self._bounds.T
+        least, most = max(lowest.max(), self._guesses.min() / 4), max(longest_base, self._guesses.max())
+        if least >= (most := min(most, highest.max())):
+            return []
+        doublings = np.linspace(0, math.log2(most / least), PACKAGES if self._few else PACKAGES // 2)
+        bases = self._bases(least, doublings, least, most)
+        together = min((np.full(lowest.size, base) for base in bases), key=judge.rank)
+        found = [together]
+        for centres in (together, judge.best()) if self._few else ():
+            if (shortest := centres.min()) < math.inf:
+                found.append(self._pack(shortest, np.where(np.isinf(centres), shortest, centres)))
+        return found
+
+    def _refine(self, schedules: list[Floats], budget: float) -> None:
+        """Roughly refit the base of each that could then be the best. Under a target, any could."""
+        judge = self.judge
+        for values in schedules:
+            if self._problem.goal.min_availability:
+                self.rescale(values, judge.rank, budget)
+            elif judge.rank(values) <= (1 + RIVAL) * judge.rank(judge.best()):
+                self.rescale(values, judge.rank, budget, tolerance=ROUGH_TOLERANCE)
 
     def _bases(self, centre: float, doublings: Floats, lowest: float, highest: float) -> list[float]:
         """A ladder, and the bases within it that share visits with the calendars that are given."""
@@ -113,11 +149,11 @@ class BaseSearch:
         used = offered.any(axis=0) | np.isinf(options)
         return Menu(judge, options[used], offered[:, used], fineness)
 
-    def _pack(self, base: float) -> Floats:
-        """The best multiples of this base."""
+    def _pack(self, base: float, centres: Floats) -> Floats:
+        """The best multiples of this base, each near its centre."""
         spread, fineness, effort = (6.0, 0.03, 0.01) if self._few else (2.5, 0.4, 0.1)
         with work.stage(0.0, 0.5):
-            menu = self._menu(self.judge, multiples_of(base, _MULTIPLES), self._guesses, spread, fineness)
+            menu = self._menu(self.judge, multiples_of(base, _MULTIPLES), centres, spread, fineness)
         with work.stage(0.5, 1.0):
             return pack(menu, effort)[0]
 
@@ -134,13 +170,18 @@ class BaseSearch:
             tried = [
                 each for each in stepped if ((each >= lowest) & (each <= highest) | (each == best)).all()
             ]
-            for values in sorted(tried, key=judge.rank)[:2]:
-                self.rescale(values, judge.rank, OPERATIONS / 16)
+            self._refine(sorted(tried, key=judge.rank)[:2], OPERATIONS / 16)
             if judge.rank(judge.best()) >= judge.rank(best) * (1 - 1e-5):
                 return
 
     def rescale(
-        self, values: Floats, rank: Callable[[Floats], float], budget: float, digits: int = 0
+        self,
+        values: Floats,
+        rank: Callable[[Floats], float],
+        budget: float,
+        digits: int = 0,
+        tolerance: float = 0.0,
+        stride: float = STRIDE,
     ) -> None:
         """Call `rank` on these values scaled together, closing in on the scale that ranks best."""
         if not np.isfinite(values).any():
@@ -148,7 +189,7 @@ class BaseSearch:
         meter, (base, multiples) = self.judge.function, as_multiples(values)
         target = self._problem.goal.min_availability
         digits = digits or (DIGITS_UNDER_TARGET if target else DRIFTING_DIGITS if self._given else DIGITS)
-        tolerance = 10.0 ** -(digits if target else min(digits, DIGITS))
+        tolerance = tolerance or 10.0 ** -(digits if target else min(digits, DIGITS))
         ranges = (self._bounds / multiples[:, None])[np.isfinite(values)]
         low, high = math.log(ranges[:, 0].max() * 1.001), math.log(ranges[:, 1].min())
         start = meter.spent
@@ -156,7 +197,7 @@ class BaseSearch:
         def at(log_base: float) -> float:
             return rank(multiples_of(shortened(math.exp(max(min(log_base, high), low)), digits), multiples))
 
-        centre, stride = math.log(base), math.log(STRIDE)
+        centre, stride = math.log(base), math.log(stride)
         here = at(centre)
         cost = max(meter.spent - start, self.judge.cost)
         for step in (stride, -stride):

@@ -39,7 +39,7 @@ class Package(NamedTuple):
 class Schedule:
     problem: Problem
     found: Found
-    # The tasks that were dropped because they would have kept their parts down for good.
+    # The choices that would have kept their parts down for good, and so were settled on their own.
     parked: Booleans
     plant: Plant
     solution: Solution
@@ -54,6 +54,11 @@ class Schedule:
     def feasible(self) -> bool:
         """Whether the target is met, if there is one."""
         return self.problem.goal.is_met(self.figures.unavailability)
+
+    @property
+    def per_uptime(self) -> bool:
+        """Whether any value has the least cost per unit of uptime, and not per unit of time."""
+        return self.problem.goal.per_uptime or bool(self.parked.any())
 
     @property
     def saving(self) -> float | None:

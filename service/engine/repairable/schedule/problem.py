@@ -145,7 +145,7 @@ class Problem:
     def is_test(self) -> Booleans:
         return self._has(Inspection)
 
-    @property
+    @cached_property
     def is_patched(self) -> Booleans:
         return self._has(MinimalRepair)
 

@@ -14,13 +14,14 @@ from ... import work
 from ...arrays import Booleans, Floats
 from ...simulation.histories import Sampling
 from ..events.estimates import COST, DEFAULT_EVENTS, TIME_DOWN, totals
-from ..events.long_run import EVENTS_PER_SAMPLE, watch
+from ..events.long_run import CYCLES, EVENTS_PER_SAMPLE, watch
 from ..events.simulator import Simulator
 from .menu import offers
 from .multiples import as_multiples, multiples_of, shortened
 from .pricing import unreported
 from .problem import Appraisal, Found, Problem
 from .ranges import grids, typical_life
+from .unpriced import half_stopped
 
 HISTORIES = 16
 FACTORS = (2.0, 1.4, 1.2, 1.1)
@@ -32,8 +33,10 @@ RUNS_PER_SEARCH = 20
 PROMISING, SIGNIFICANT = 1.0, 2.0
 # The standard errors by which a target must be met.
 SAFE = 2.0
-# The batches of histories: two for the search, and one that plays no part in it.
-FIRST, SECOND, FRESH = range(3)
+# The batches of histories: two for the search, one that plays no part in it, and one that sizes them.
+FIRST, SECOND, FRESH, PILOT_BATCH = range(4)
+# The pilot's share of the full length, and the relative standard error that is enough for one batch.
+PILOT, PRECISE = 1 / 16, 0.0015
 # Beyond this many tasks, finding what each is worth would take longer than the search.
 MOST_APPRAISED = 30
 
@@ -45,14 +48,31 @@ class SimulatedSearch:
         self._problem, self._values = problem, values
         self._simulator = simulator = Simulator(problem.plant_with(values))
         self._bounds, self._sets = grids(problem)[:, [0, -1]], _sets(problem)
+        # The search must not drift toward keeping a part in its planned stops.
+        self._bounds[:, 0] = np.maximum(self._bounds[:, 0], np.minimum(values, half_stopped(problem)))
         # A part that is patched for ever cannot be simulated.
         self._droppable = problem.optional & ~problem.is_patched
         asked = sampling.samples and RUNS_PER_SEARCH * EVENTS_PER_SAMPLE * sampling.samples
         self._budget = simulator.affordable(asked or DEFAULT_EVENTS)
         trials = np.clip(TRIALS_PER_SET * len(self._sets), FEWEST_TRIALS, MOST_TRIALS)
-        trial, *self._seeds = np.random.SeedSequence(sampling.seed, spawn_key=[1]).spawn(4)
+        trial, *self._seeds = np.random.SeedSequence(sampling.seed, spawn_key=[1]).spawn(5)
         self._length = self._budget / trials / HISTORIES / simulator.event_rate(np.random.default_rng(trial))
         self._seen: dict[tuple[bytes, int], Floats] = {}
+        if not sampling.samples:
+            self._shorten()
+
+    def _shorten(self) -> None:
+        """Cut the histories and the budget, where a pilot run shows that less is precise enough."""
+        goal, whole = self._problem.goal, self._length
+        self._length = min(max(PILOT * whole, CYCLES * self._simulator.slowest_cycle), whole)
+        cost, down = self._histories(self._values, PILOT_BATCH)
+        share = 1.0
+        # The spread says nothing of stops that were hardly seen.
+        if down.all() and (losses := goal.loss(cost, down)).all():
+            watched = (losses, down) if goal.min_availability else (losses,)
+            error = max(_error(each) / each.mean() for each in watched)
+            share = min(max((error / PRECISE) ** 2, 1.0) * self._length / whole, 1.0)
+        self._length, self._budget = share * whole, share * self._budget + self._simulator.events
 
     def run(self, retuned: Callable[[Floats, float], Floats]) -> Found:
         """`retuned` gives the best values for independent parts whose downtime is scaled to match the

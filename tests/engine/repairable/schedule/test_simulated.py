@@ -89,5 +89,12 @@ def test_simulated_calendars_keep_to_their_list_or_their_base(intervals):
     assert (max(chosen) / min(chosen)) % 1 == pytest.approx(0)
 
 
+def test_a_part_that_is_renewed_only_at_opportunities_is_not_said_to_run_to_failure():
+    body = series(ages_while_down=True, simulation={"samples": 100})
+    body["system"] = {"structure": {"type": "series", "n": 2}, "lifetime": weibull(1, 100)}
+    body["maintenance"]["policy"]["opportunity_age"] = 20
+    assert ask("schedule", **body).summary.startswith("Renew '1' and '2' early only at an opportunity")
+
+
 def test_an_exact_schedule_of_coupled_parts_is_refused():
     assert refused("schedule", **series(method="exact")).pointer == "/ages_while_down"
