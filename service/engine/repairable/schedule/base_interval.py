@@ -91,7 +91,7 @@ class BaseSearch:
         """
         judge, (lowest, highest) = self.judge, self._bounds.T
         least, most = max(lowest.max(), self._guesses.min() / 4), max(longest_base, self._guesses.max())
-        if least >= (most := min(most, highest.max())):
+        if least >= (most := min(most, highest.min())):
             return []
         doublings = np.linspace(0, math.log2(most / least), PACKAGES if self._few else PACKAGES // 2)
         bases = self._bases(least, doublings, least, most)
