@@ -103,8 +103,7 @@ def _pass_over_years_of_life(table: Table) -> None:
     age = table.first("time")
     if "time" in table or age is None or len(words_of(age.name)) > 1:
         return
-    is_of_people = any(has_word(column.name, "person") for column in table.unread)
-    if not (is_of_people and has_word(age.name, "years_of_life")) or table.first("entry", "exit"):
+    if not (table.is_of_people and has_word(age.name, "years_of_life")) or table.first("entry", "exit"):
         return
     others = [
         column

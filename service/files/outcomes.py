@@ -36,6 +36,7 @@ _BY_STATUS = {outcome.name.lower(): outcome for outcome in Outcome} | {
     "left_side": Outcome.LEFT,
     "right_side": Outcome.SUSPENSION,
 }
+_CODES_OF_R = {"1": Outcome.SUSPENSION, "2": Outcome.FAILURE}
 MOST_STATUSES = 1000
 _SURVIVORS = ("suspension", "running", "preventive")
 # A header may explain its codes, as in "Status (0 = failed, 1 = running)".
@@ -113,10 +114,23 @@ def _outcomes(table: Table, role: str, options: FitFileOptions, of_jobs: bool) -
         meanings |= {cell: Outcome.PREVENTIVE for cell, key in keys.items() if key in renewals}
     if options.failed_values is not None:
         meanings = _with_listed_failures(table, keys, meanings, failures, of_jobs)
+    elif role == "failed" and not of_jobs and _has_codes_of_r(table, column):
+        meanings = {cell: _CODES_OF_R[key] for cell, key in keys.items() if key in _CODES_OF_R}
+        table.warn(
+            "assumed_status",
+            f"A 2 in the column {table.name(role)} was taken for a failure, as in R. If that is right, set"
+            " `failed_values=2`. If a 1 marks a failure, set `failed_values=1`.",
+        )
     else:
         _read_replacements(table, role, meanings)
     unknown = [cell for cell in column.sample if cell not in meanings]
     return table.convert(role, partial(_read, meanings, _cure(table, column, unknown, of_jobs)), 0)
+
+
+def _has_codes_of_r(table: Table, column: Column) -> bool:
+    """Among patients, 1 and 2 usually mean alive and dead. Among machines, 1 is as often the failure."""
+    is_coded = set(map(status_key, column.sample)) == _CODES_OF_R.keys() and not legend_of(column)
+    return is_coded and table.is_of_people
 
 
 def _meanings(table: Table, role: str, keys: Mapping[Cell, str]) -> dict[Cell, Outcome]:

@@ -18,6 +18,7 @@ from .column import Column
 from .decoding import Decoded
 from .header import Header
 from .units import time_unit_in
+from .vocabulary import has_word
 
 Suits = Callable[[Column], object]
 
@@ -64,6 +65,11 @@ class Table:
         """The columns that have no role."""
         taken = {column.position for column in self.roles.values()}
         return [column for column in self.all_columns if column.position not in taken]
+
+    @property
+    def is_of_people(self) -> bool:
+        """Whether a header such as "Sex" shows that the rows are people."""
+        return any(has_word(name, "person") for name in self.header.names)
 
     def candidates(self, *meanings: str, suits: Suits | None = None) -> list[Column]:
         """The unread columns whose headers may have one of these meanings, the best first."""

@@ -65,6 +65,14 @@ def test_a_patients_age_is_not_the_time():
     assert lives(body.replace("Sex", "Site")) == [Life(61), Life(55, False)]
 
 
+def test_only_among_patients_is_a_2_taken_for_a_failure():
+    body = "time,status,sex\n14,2,M\n30,1,F\n"
+    assert lives(body) == [Life(14), Life(30, False)]
+    assert lives(body, **hint(notices(body)["assumed_status"], "If a 1")) == [Life(14, False), Life(30)]
+    with pytest.raises(Refusal, match="ambiguous"):
+        opened(body.replace("sex", "site"))
+
+
 def test_stoppages_are_not_lives_without_a_warning():
     days = ("01-01", "01-11", "01-31", "02-05", "02-06")
     body = "Start,End\n" + "".join(f"2024-{day} 08:00,2024-{day} 10:30\n" for day in days)
