@@ -1,10 +1,11 @@
 """Build one module's diagram by racing several orders of its variables.
 
 No estimate of an order's cost is as good as trying it. Each order first gets a small allowance of nodes.
-Those that came furthest then get four times as many, and so on up to the limit.
+Those that came furthest then get four times as many, and so on up to the limit. Progress early on can
+mislead, so if the favourite fails at the limit, the other orders race again before the module is refused.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import reduce
 from itertools import islice
 from operator import and_, or_
@@ -24,28 +25,50 @@ NODES_PER_INPUT = 4
 LAST_ENTRANTS = (5, 3, 1, 1)
 # With this many rounds left, an order is dropped if its diagram can be shown to be too wide.
 COSTLY_ROUNDS = 2
+# How many of the other orders may run to the limit once the favourite has failed.
+RUNNERS_UP = 2
 
 
 def race(gates: Gates, orders: Iterable[list[int]]) -> tuple[list[int], NodeTable]:
     """The first order to finish, and its diagram."""
-    most = most_nodes()
-    entrants: Iterable[_Builder] = (_Builder(gates, order) for order in orders)
-    allowances = growing(min(NODES_PER_INPUT * count_inputs(gates), most // GROWTH**3), most)
-    for rounds_left, allowance in zip(reversed(range(len(allowances))), allowances, strict=True):
-        tried = []
-        for builder in entrants:
-            depth = len(builder.order)
-            if (root := within(allowance, BDDManager, depth, builder.build)) is not None:
-                terminals = root.manager.false(), root.manager.true()
-                return builder.order, export(depth, terminals, [root])[0]
-            tried.append(builder)
-        tried.sort(key=lambda builder: -builder.steps)
-        kept: Iterable[_Builder] = tried
-        if rounds_left == COSTLY_ROUNDS:
-            kept = (builder for builder in tried if not too_wide(gates, builder.order, most))
-        places = LAST_ENTRANTS[-rounds_left] if rounds_left <= len(LAST_ENTRANTS) else None
-        entrants = list(islice(kept, places))
+    for builder, allowance in _attempts(gates, orders):
+        depth = len(builder.order)
+        if (root := within(allowance, BDDManager, depth, builder.build)) is not None:
+            terminals = root.manager.false(), root.manager.true()
+            return builder.order, export(depth, terminals, [root])[0]
     raise too_many_nodes()
+
+
+def _attempts(gates: Gates, orders: Iterable[list[int]]) -> Iterator[tuple["_Builder", int]]:
+    """Each order to try next, with its allowance, given that all attempts so far have failed."""
+    most = most_nodes()
+    first, *later = growing(min(NODES_PER_INPUT * count_inputs(gates), most // GROWTH**3), most)
+    everyone = []
+    for order in orders:
+        everyone.append(_Builder(gates, order))
+        yield everyone[-1], first
+
+    def may_fit(builder: _Builder) -> bool:
+        return not too_wide(gates, builder.order, most)
+
+    entrants = everyone
+    for rounds_left, allowance in zip(range(len(later), 0, -1), later, strict=True):
+        places = LAST_ENTRANTS[-rounds_left] if rounds_left <= len(LAST_ENTRANTS) else None
+        ranked = _furthest_first(entrants)
+        entrants = list(islice(filter(may_fit, ranked) if rounds_left == COSTLY_ROUNDS else ranked, places))
+        yield from ((builder, allowance) for builder in entrants)
+    if not entrants:
+        return
+    distinct = {tuple(builder.order): builder for builder in _furthest_first(everyone)}
+    others = [
+        builder for builder in distinct.values() if builder.order != entrants[0].order and may_fit(builder)
+    ]
+    yield from ((builder, most // GROWTH) for builder in others)
+    yield from ((builder, most) for builder in _furthest_first(others)[:RUNNERS_UP])
+
+
+def _furthest_first(builders: list["_Builder"]) -> list["_Builder"]:
+    return sorted(builders, key=lambda builder: -builder.steps)
 
 
 class _Builder:

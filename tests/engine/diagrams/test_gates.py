@@ -75,12 +75,12 @@ def test_hopeless_sets_are_refused_before_the_largest_allowance(monkeypatch):
     assert max(allowances) < race.most_nodes()
 
 
-def test_a_grid_just_past_the_limit_is_refused_from_a_forecast(monkeypatch):
+def test_a_grid_far_past_the_limit_is_refused_from_a_forecast(monkeypatch):
     layers, advance = [], Frontier.advance
     monkeypatch.setattr(Frontier, "advance", lambda *arguments: layers.append(None) or advance(*arguments))
     with pytest.raises(LimitExceeded, match="max_diagram_nodes"):
-        _ = build(grid(14)).diagram
-    assert len(layers) < 14 * 14 / 3
+        _ = build(grid(20)).diagram
+    assert len(layers) < 20 * 20 / 3
 
 
 @pytest.mark.parametrize(

@@ -204,6 +204,18 @@ def test_sets_whose_last_joins_take_most_of_the_limit():
     assert found == pytest.approx(reliability(build(description), 0.3), rel=1e-12)
 
 
+def test_another_order_is_tried_when_the_favourite_fails():
+    generator = random.Random(0)
+    sets = [
+        [start + member for member in generator.sample(range(21), 3)]
+        for start in (generator.randrange(129) for _ in range(200))
+    ]
+    description = {"type": "cut_sets", "sets": sets}
+    with work.running(work.Work(Limits(max_diagram_nodes=1_000_000))):
+        found = reliability(build(description), 0.9)
+    assert found == pytest.approx(reliability(build(description), 0.9), rel=1e-12)
+
+
 @pytest.mark.parametrize("needed", [1, 2])
 def test_a_sample_tells_a_wide_order_from_a_narrow_one(needed):
     # With the pairs apart, the middle has a node for nearly each of the 2^40 states of the first members.
