@@ -44,16 +44,18 @@ def by_overhaul(system: Json) -> Figures:
 
 
 def by_route(system: Json) -> Figures:
-    """The route gives no importances, but adds the hazard, the mean residual life and quantiles."""
+    """The route gives no importances, but much else that RePyability is not asked for."""
     answer = systems.answer("reliability", {"system": system, "times": TIMES.tolist()})
     return answer.reliability, answer.mttf
 
 
-def by_repyability(system: Json, names: tuple[str, ...], build: Build) -> Figures:
+def by_repyability(system: Json, names: tuple[str, ...], build: Build, ranks: bool = True) -> Figures:
     distribution = cache(lambda shape, scale: surpyval.Weibull.from_params([scale, shape]))
     model = build(
         system["structure"], {name: distribution(*_shape_and_scale(system, name)) for name in names}
     )
+    if not ranks:
+        return model.sf(TIMES), model.mean()
     importances = model.birnbaum_importance(IMPORTANCE_TIME)
     return model.sf(TIMES), model.mean(), [importances[name] for name in names]
 
@@ -135,11 +137,12 @@ def _rows() -> Iterator[list[str]]:
         for describe, target in zip((systems.identical, systems.non_identical), targets, strict=True):
             system = describe(structure)
             theirs = hushed(by_repyability, system, systems.names_in(structure), build)
-            yield _row(f"{name}, {_kind(system)}", "RePyability", cold(by_overhaul, system), theirs, target)
+            label = f"{name}, {_kind(system)}: R, mean life and importances"
+            yield _row(label, "RePyability", cold(by_overhaul, system), theirs, target)
     for describe in (systems.identical, systems.non_identical):
         system = describe(systems.bridges(10))
-        theirs = hushed(by_repyability, system, systems.names_in(system["structure"]), _as_bridges)
-        name = f"10 bridges in series, {_kind(system)}: all of `/v1/reliability`"
+        theirs = hushed(by_repyability, system, systems.names_in(system["structure"]), _as_bridges, False)
+        name = f"10 bridges in series, {_kind(system)}: all of `/v1/reliability`, against R and mean life"
         yield _row(name, "RePyability", cold(by_route, system), theirs, 8)
     system = systems.non_identical(systems.weighted(60, 100))
     theirs = hushed(by_relibmss, system, tuple(system["components"]))
@@ -160,4 +163,10 @@ def _next_grid() -> str:
 
 def tables() -> Iterator[str]:
     yield table("Structures", [*HEADER, "Answers differ by"], _rows())
-    yield _next_grid()
+    yield (
+        "Each side starts from the description, builds its model and gives R at 200 times. The "
+        "importances are Birnbaum's, at one time. `/v1/reliability` gives none, so RePyability is asked for "
+        "none in its rows. The route also gives the unreliability, density, hazard and mean residual life "
+        "at each time, the standard deviation and three quantiles, which RePyability is not asked for. "
+        + _next_grid()
+    )
