@@ -87,7 +87,7 @@ def _exact(situation: Situation, times: Floats | None, probabilities: Floats) ->
         moments = Moments(model, spread=True, tail=True)
     with work.stage(0.65, 0.75):
         wanted = probabilities if times is not None else np.append(probabilities, GRID_PROBABILITIES)
-        quantiles = model.time_at(-np.log1p(-wanted))
+        quantiles = moments.time_at(-np.log1p(-wanted))
     times = _grid(quantiles[-3:]) if times is None else times
     with work.stage(0.75, 0.95):
         reliability, unreliability, density, hazard = model.life(times)

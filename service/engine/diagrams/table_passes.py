@@ -21,6 +21,8 @@ from .steps import CACHED_NUMBERS, ImportancePass
 
 # Operations for one node and one column of a pass.
 OPERATIONS_PER_NODE = 3
+# Nodes times columns in one chunk. Larger arrays get fresh pages of memory, which cost more than the calls.
+CHUNK_NUMBERS = 6000
 # Stands for an infinite cumulative hazard, so that sums of it still compare.
 CERTAIN_FAILURE = 1e300
 
@@ -86,9 +88,7 @@ def far_tail(table: NodeTable, cumulative_hazard: Floats) -> tuple[Floats, Float
     return log_reliability, critical
 
 
-def _chunks(
-    table: NodeTable, chances: Numbers, passes: int, numbers: int = CACHED_NUMBERS
-) -> Iterator[slice]:
+def _chunks(table: NodeTable, chances: Numbers, passes: int, numbers: int = CHUNK_NUMBERS) -> Iterator[slice]:
     """Slices of the columns, each of about so many numbers over the nodes."""
     columns, size = chances.shape[-1], max(numbers // len(table), 1)
     check_table_bytes(4 * len(table) * chances.itemsize, "an exact answer")

@@ -15,6 +15,8 @@ from .base import BREAKPOINT_LEVELS, Lifetime
 
 # A float, or an array of floats.
 Parameter = Any
+# On more values than this, the arithmetic costs more than the calls into NumPy.
+MANY_VALUES = 1000
 
 
 @dataclass(frozen=True)
@@ -151,7 +153,11 @@ class Weibull(ShapeScaleFamily):
 
     def _at(self, elapsed: Floats) -> tuple[Floats, Floats]:
         scaled = elapsed / self.scale
-        return scaled**self.shape, self.shape / self.scale * scaled ** (self.shape - 1)
+        cumulative = scaled**self.shape
+        # A quotient is quicker than a second power, and as accurate unless H underflows or overflows.
+        if np.size(cumulative) > MANY_VALUES and cumulative.min() > 1e-290 and cumulative.max() < 1e290:
+            return cumulative, self.shape / self.scale * (cumulative / scaled)
+        return cumulative, self.shape / self.scale * scaled ** (self.shape - 1)
 
     def _cumulative(self, elapsed: Floats) -> Floats:
         cumulative: Floats = (elapsed / self.scale) ** self.shape

@@ -7,7 +7,9 @@ from numpy.polynomial import laguerre
 
 from .. import work
 from ..arrays import Floats, quiet
+from ..numerics.edges import DAWN
 from ..numerics.panels import NODES, WEIGHTS, Panels
+from ..numerics.roots import roots_near_zero
 from ..numerics.span import span_of
 from ..numerics.table import tabulate
 from .base import Lifetime
@@ -17,6 +19,8 @@ from .residual import Residual
 TAIL_SHARE = 1e-7
 # Past this cumulative hazard, a slowly changing hazard gives the mean residual life directly.
 VERY_LATE = 1e5
+# A quantile read between the nodes of the integral is seldom off by more than this share.
+GUESS_ERROR = 2e-3
 _LAGUERRE_RULES = [laguerre.laggauss(order) for order in (9, 16)]
 
 
@@ -70,6 +74,26 @@ class Moments:
         shift = (signed @ WEIGHTS).sum() + self._span.remainder(1)
         beyond = self._span.remainder(2) - centre * self._span.remainder(1)
         return math.sqrt(max(2 * (((signed * distance) @ WEIGHTS).sum() + beyond) - shift**2, 0.0))
+
+    @quiet
+    def time_at(self, levels: Floats) -> Floats:
+        """The distribution's `time_at`. The integral's nodes place most roots closely enough for one pass."""
+        times = np.full(levels.size, np.nan)
+        if self.mean < math.inf and not self._distribution.noise and levels.size:
+            panels = self._table.panels
+            offsets, slopes = panels.points(NODES)
+            reached = np.fmax.accumulate(np.fmax(-np.log(self._table.values[0] / slopes).ravel(), DAWN))
+            nodes = (panels.origin[:, None] + offsets).ravel()
+            guesses = np.exp(np.interp(np.log(levels), np.log(reached), np.log(nodes)))
+
+            def excess(shifts: Floats) -> Floats:
+                found = self._distribution.cumulative_hazard((guesses[:, None] * np.exp(shifts)).ravel())
+                return np.log(found.reshape(levels.size, -1) / levels[:, None])
+
+            times = guesses * np.exp(roots_near_zero(excess, GUESS_ERROR, tolerance=1e-13))
+        if (missed := ~np.isfinite(times)).any():
+            times[missed] = self._distribution.time_at(levels[missed])
+        return times
 
     @quiet
     def residual_means(self, times: Floats, survival: Floats) -> Floats:

@@ -40,13 +40,22 @@ class Distributions:
         if len(self) == 1:
             cumulative, hazard = self.distinct[0].at(times, origin)
             return cumulative[None], hazard[None]
+        if len(self._batches) == 1 and len(self.distinct) == len(self):
+            return self._batches[0][1].at(times, origin)
         cumulative, hazard = np.empty((2, len(self.distinct), times.size))
         for rows, distribution in self._batches:
             cumulative[rows], hazard[rows] = distribution.at(times, origin)
         return cumulative[self._place], hazard[self._place]
 
     def breakpoints(self) -> Breakpoints:
-        return [piece for distribution in self.distinct for piece in distribution.breakpoints()]
+        pieces: Breakpoints = []
+        for rows, distribution in self._batches:
+            if len(rows) == 1:
+                pieces += distribution.breakpoints()
+            else:
+                ((origins, offsets),) = distribution.breakpoints()
+                pieces += zip(np.broadcast_to(origins, (len(rows), 1))[:, 0].tolist(), offsets, strict=True)
+        return pieces
 
 
 def stacked(distributions: list[Lifetime]) -> Lifetime:
@@ -58,4 +67,6 @@ def stacked(distributions: list[Lifetime]) -> Lifetime:
         field.name: np.array([[getattr(distribution, field.name)] for distribution in distributions])
         for field in fields(first)
     }
+    if not columns["location"].any():
+        del columns["location"]
     return type(first)(**columns)

@@ -28,7 +28,7 @@ def edges_from(breakpoints: Breakpoints) -> Edges:
     """Edges at least as fine as each distribution's breakpoints, and not much more numerous."""
     by_origin: dict[float, list[Floats]] = {0.0: []}
     for origin, offsets in breakpoints:
-        by_origin.setdefault(origin, []).append(offsets[(offsets > DAWN) & (offsets <= HORIZON)])
+        by_origin.setdefault(origin, []).append(offsets)
     origins = np.array(sorted(by_origin))
     if origins.size == 1:
         offset = np.concatenate([[0.0], _merged(by_origin[0.0])])
@@ -44,11 +44,11 @@ def edges_from(breakpoints: Breakpoints) -> Edges:
 
 def _merged(pieces: list[Floats]) -> Floats:
     """Snap each offset to the coarsest dyadic grid in log time that suits it, so that edges are shared."""
-    if len(pieces) < 2:
-        return pieces[0] if pieces else np.empty(0)
-    logs = np.log2(np.concatenate(pieces))
-    if not logs.size:
-        return logs
+    offsets = np.concatenate(pieces) if pieces else np.empty(0)
+    offsets = offsets[(offsets > DAWN) & (offsets <= HORIZON)]
+    if len(pieces) < 2 or not offsets.size:
+        return offsets
+    logs = np.log2(offsets)
     gaps = np.diff(logs, prepend=-np.inf, append=np.inf)
     gaps[gaps <= 0] = np.inf
     grain = np.exp2(np.floor(np.log2(np.minimum(np.minimum(gaps[:-1], gaps[1:]), 4.0))))

@@ -8,6 +8,9 @@ import numpy as np
 from ..arrays import Floats, Integers, quiet
 
 MOST_STEPS = 200
+# Where a function is read around a good guess. The points are uneven, so that no error cancels by symmetry.
+_AROUND = np.array([-1.0, 0.9, -0.55, 0.45, -0.15, 0.1])
+_DIAGONAL = np.eye(_AROUND.size, dtype=bool)
 
 
 def newton_rising(function: Callable[[float], tuple[float, float]], low: float, high: float) -> float:
@@ -33,6 +36,23 @@ def newton_rising(function: Callable[[float], tuple[float, float]], low: float, 
             if high - low < 1e-14:
                 break
     return point
+
+
+@quiet
+def roots_near_zero(function: Callable[[Floats], Floats], reach: float, tolerance: float) -> Floats:
+    """Where each of several rising functions crosses 0 within ±`reach`, by inverse interpolation.
+
+    `function` is called once, and gives functions × points. A root is NaN unless it is bracketed, and the
+    polynomial through all the points agrees with that through all but the last.
+    """
+    points = reach * _AROUND
+    values = function(points)
+    # factors[f, i, j] is the j-th factor of Lagrange's i-th polynomial, at 0.
+    factors = np.where(_DIAGONAL, 1.0, values[:, None] / (values[:, None] - values[..., None]))
+    roots, rougher = factors.prod(axis=2) @ points, factors[:, :-1, :-1].prod(axis=2) @ points[:-1]
+    return np.where(
+        (values[:, 0] < 0) & (values[:, 1] > 0) & (abs(roots - rougher) < tolerance), roots, np.nan
+    )
 
 
 @quiet
