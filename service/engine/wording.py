@@ -66,3 +66,14 @@ def ordinal(count: int) -> str:
 def singular(unit: str) -> str:
     """'days' becomes 'day', while symbols such as 'ms' stay."""
     return unit.removesuffix("s") if len(unit) > 3 else unit
+
+
+def counted(count: float, noun: str) -> str:
+    """A count, or an expected one to three figures, with its noun."""
+    shown = in_full(rounded(count, 3))
+    return f"{shown} {noun}{'' if shown == '1' else 's'}"
+
+
+def listed(items: list[str]) -> str:
+    """As in "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from ..lifetimes.families import Family
 from ..notices import Notice
-from ..wording import number, percent
+from ..wording import counted, number, percent
 from .candidates import Candidate, Estimate, ranked
 from .checks import Finding
 from .events import Lives
@@ -149,14 +149,14 @@ def event_cautions(lives: Lives, trend: Finding | None) -> Iterator[Notice]:
     if lives.open_assets:
         yield Notice(
             "open_lives",
-            f"The history of {_counted(lives.open_assets, 'asset')} has no end, so the running time since"
+            f"The history of {counted(lives.open_assets, 'asset')} has no end, so the running time since"
             " the last event is left out, which makes lives look shorter. Add an `end` event for each asset;"
             " for a file of dates, set `as_of=YYYY-MM-DD`.",
         )
     if lives.merged_failures:
         yield Notice(
             "events_merged",
-            f"Left out {_counted(lives.merged_failures, 'failure')} with the same time as another failure"
+            f"Left out {counted(lives.merged_failures, 'failure')} with the same time as another failure"
             " or the start of the same asset, since such events count once.",
         )
     if trend and trend.clear:
@@ -224,7 +224,7 @@ def _why_untested(population: Population) -> str:
 def _doubts_on_intervals(population: Population) -> Iterator[Notice]:
     fits, failures = ranked(population.candidates), population.failures
     if failures < FEW_FAILURES:
-        message = f"With only {_counted(failures, 'failure')}, the fit is uncertain."
+        message = f"With only {counted(failures, 'failure')}, the fit is uncertain."
         if any(len(each.estimates) > 1 for each in fits):
             coverage = next(share for most, share in COVERAGE if failures <= most)
             message += (
@@ -280,7 +280,7 @@ def _fit_sentence(population: Population, best: Candidate, unit: str) -> str:
     if not population.failures:
         return f"With no failure, the one-sided 95% bound on the life is {fit}"
     lead = "The best fit" if len(population.candidates) > 1 else "The fit"
-    return f"{lead} to {_counted(population.failures, 'failure')} is {fit}"
+    return f"{lead} to {counted(population.failures, 'failure')} is {fit}"
 
 
 def _parameters(candidate: Candidate, unit: str = "") -> str:
@@ -336,7 +336,3 @@ def _beside_one(shape: float, missing: str) -> str:
 
 def _p(finding: Finding) -> str:
     return "p < 0.0001" if finding.p_value < 1e-4 else f"p = {finding.p_value:.2g}"
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

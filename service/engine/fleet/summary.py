@@ -7,18 +7,12 @@ from datetime import date
 import numpy as np
 
 from ..arrays import Floats
-from ..wording import in_full, number, percent, rounded, rounded_down, singular
+from ..wording import counted, in_full, listed, number, percent, rounded, rounded_down, singular
 from .forecast import Forecast, SparesWanted, UnderBudget
 from .spares import Stock
 
 # A mean backlog under this is not worth a mention.
 NO_BACKLOG = 0.05
-
-
-def counted(count: float, noun: str) -> str:
-    """A count, or an expected one to three figures, with its noun."""
-    shown = in_full(rounded(count, 3))
-    return f"{shown} {noun}{'' if shown == '1' else 's'}"
 
 
 def fleet_summary(statuses: list[str], first: list[tuple[str, float, date | None]], unit: str | None) -> str:
@@ -34,7 +28,7 @@ def fleet_summary(statuses: list[str], first: list[tuple[str, float, date | None
     parts = [
         f"{counts[state]:,} {words[counts[state] > 1]}" for state, words in phrases.items() if counts[state]
     ]
-    sentence = f"Of {counted(len(statuses), 'asset')}, {_listed(parts)}."
+    sentence = f"Of {counted(len(statuses), 'asset')}, {listed(parts)}."
     if not first:
         return sentence
     if now := [name for name, wait, _ in first if not wait]:
@@ -47,10 +41,6 @@ def fleet_summary(statuses: list[str], first: list[tuple[str, float, date | None
 def _duration(length: float, unit: str | None) -> str:
     unit = unit or "time units"
     return f"{in_full(length)} {singular(unit) if length == 1 else unit}"
-
-
-def _listed(parts: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
 
 
 def forecast_summary(

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..arrays import Floats
-from ..wording import in_full, percent, singular
+from ..wording import in_full, listed, percent, singular
 from .plant import Plant
 from .policies import Inspection
 from .results import LongRun, OverHorizon, Solution
@@ -109,7 +109,7 @@ def _cost(figures: LongRun, words: _Words) -> list[str]:
     if np.count_nonzero(shares) == 1:
         split = f"all of it for {_COST_WORDS[kinds[0]]}"
     else:
-        split = "of which " + _listed(
+        split = "of which " + listed(
             [f"{words.share(shares[kind])} is for {_COST_WORDS[kind]}" for kind in kinds]
         )
     return [f"It costs {words.about}{words.figure(total)} {words.per_unit}{yearly}, {split}"]
@@ -131,7 +131,7 @@ def _causes(plant: Plant, solution: Solution, words: _Words) -> list[str]:
             named = [f"'{names[part]}' ({words.share(stops[part])})" for part in leaders]
             tied = int(np.count_nonzero(stops >= stops[leaders[-1]] * (1 - TIED))) - len(leaders)
             named += [f"{tied:,} more with as large a share"] * (tied > 0)
-            sentences.append(f"The stops by failure are most often set off by {_listed(named)}")
+            sentences.append(f"The stops by failure are most often set off by {listed(named)}")
     if downtime is not None and np.isfinite(downtime).all() and np.ptp(downtime) > TIED * downtime.max():
         part = _leading(downtime)[0]
         tied = int(np.count_nonzero(downtime >= downtime[part] * (1 - TIED))) - 1
@@ -151,10 +151,6 @@ def _leading(shares: Floats) -> list[int]:
     return [place for place in order.tolist() if shares[place] >= least]
 
 
-def _listed(items: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
-
-
 def _from_new(mean: OverHorizon, horizon: float, words: _Words) -> str:
     stops = words.figure(mean.failures)
     expected = [
@@ -162,4 +158,4 @@ def _from_new(mean: OverHorizon, horizon: float, words: _Words) -> str:
         f"{stops} stop{'s' * (stops != '1')} by failure",
         *[f"a cost of {words.figure(mean.cost)}"] * bool(mean.cost),
     ]
-    return f"Over the first {in_full(horizon)} {words.unit} from new, expect {_listed(expected)}"
+    return f"Over the first {in_full(horizon)} {words.unit} from new, expect {listed(expected)}"

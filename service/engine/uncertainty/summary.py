@@ -4,7 +4,7 @@ import math
 
 from ..renewal.planner import Plan
 from ..renewal.summary import availability_in_words, per_time
-from ..wording import chance, in_full, percent, rounded
+from ..wording import chance, in_full, listed, percent, rounded
 from .plans import PlanUncertainty, Spread
 
 OPENING = "Allowing for the uncertainty of the fit"
@@ -26,8 +26,7 @@ def uncertainty_summary(plan: Plan, uncertainty: PlanUncertainty, time_unit: str
         ranges.append(f"up to {percent(uncertainty.failure_probability.high)} of cycles end in failure")
     if not rule.monitored or "age" in advice.policy.parameters:
         ranges.append(_best_age(uncertainty.best_age, f" {time_unit}" if time_unit else ""))
-    listed = ranges[0] if len(ranges) == 1 else f"{', '.join(ranges[:-1])} and {ranges[-1]}"
-    sentence = f"{OPENING}, with 95% confidence {listed}"
+    sentence = f"{OPENING}, with 95% confidence {listed(ranges)}"
     if advice is plan.baseline:
         return f"{sentence}."
     saving = chance(uncertainty.probability_of_saving)
