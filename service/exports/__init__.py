@@ -39,6 +39,6 @@ def render(route: str, export: str, result: Result) -> bytes:
         document: bytes = module.svg(result)
         return document
     # Loading matplotlib takes half a second, so only a process that draws does it.
-    from .drawing import draw_svg
+    from .plotting import draw_svg
 
     return draw_svg(module.chart, result)

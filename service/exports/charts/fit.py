@@ -8,7 +8,7 @@ from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, NullLocator
 from ...engine.arrays import Floats, quiet
 from ...schemas.lifetimes import LIFETIMES
 from ..answer import Result
-from ..drawing import (
+from ..plotting import (
     GREY,
     WIDTH,
     drawable,

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure, FigureBase
 
 from ...engine.arrays import Floats
 from ..answer import Result
-from ..drawing import (
+from ..plotting import (
     BLUE,
     RED,
     WIDTH,

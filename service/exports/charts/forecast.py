@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from ...engine.arrays import Floats
 from ...engine.wording import singular
 from ..answer import Result
-from ..drawing import BLUE, GREY, ORANGE, RED, WIDTH, drawable, label_axes, number, unit_of, whole_ticks
+from ..plotting import BLUE, GREY, ORANGE, RED, WIDTH, drawable, label_axes, number, unit_of, whole_ticks
 
 # With more periods than this, the bars touch and the ranges become a band.
 MOST_APART = 60

@@ -8,7 +8,7 @@ from ...engine.arrays import Floats
 from ...engine.uncertainty.summary import OPENING
 from ...engine.wording import chance
 from ..answer import Result
-from ..drawing import (
+from ..plotting import (
     BLUE,
     GREEN,
     GREY,

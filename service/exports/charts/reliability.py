@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..answer import Result
-from ..drawing import (
+from ..plotting import (
     BLUE,
     RED,
     WIDTH,

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..answer import Result
-from ..drawing import (
+from ..plotting import (
     BLUE,
     GREY,
     SKY,

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from ...engine.arrays import Floats
 from ...schemas.labels import label_of
 from ..answer import Result
-from ..drawing import (
+from ..plotting import (
     WIDTH,
     drawable,
     label_axes,
