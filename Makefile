@@ -10,7 +10,9 @@ PIP_INSTALL := -m pip install --quiet --disable-pip-version-check -c constraints
 run: install
 	@exec $(BIN)/overhaul serve $(ARGS)
 
+# The tests start many processes. Compiling first spares each that work where Python may not write bytecode.
 test: develop
+	@$(BIN)/python -m compileall -q service
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -rfEs $(ARGS)
 
 # The peers get an environment of their own. Suites go in ARGS, as in: make bench ARGS="units serving"

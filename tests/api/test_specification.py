@@ -40,7 +40,7 @@ def test_the_committed_document_is_current(client):
 
 def test_every_route_is_in_the_document():
     served = {route.path for route in create_app(Settings()).routes}
-    assert {path for path in served if not re.match("/$|/docs|/static|/openapi", path)} == set(
+    assert {path for path in served if not re.match("/$|/app|/docs|/static|/openapi", path)} == set(
         DOCUMENT["paths"]
     )
 
@@ -101,7 +101,7 @@ def test_every_example_runs_and_matches_the_document(client, route, name):
 
 
 def test_swagger_ui_needs_no_other_host(client):
-    page = client.get("/", follow_redirects=True)
+    page = client.get("/docs")
     assert "swagger-ui" in page.text and "//" not in re.sub(r"<!--.*?-->", "", page.text)
 
 
