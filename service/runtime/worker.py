@@ -139,7 +139,8 @@ class JobWorker(Worker):
         global _run
         record = self._runs.claim(job.args[0], job.id)
         queue.intermediate_queue.remove(job.id)
-        job.delete(remove_from_queue=False)
+        # RQ's own `delete` raises if a cancellation has removed the ticket meanwhile.
+        self.connection.delete(job.key)
         if record is not None:
             _run = _Run(self._settings, record, ctypes.c_double.from_buffer(mmap.mmap(-1, 8)))
             try:

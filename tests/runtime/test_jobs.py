@@ -11,6 +11,7 @@ import pytest
 from overhaul.runtime import keys
 from overhaul.runtime.embedded import StartupError
 from overhaul.runtime.health import check_worker
+from overhaul.runtime.worker import JobWorker
 from overhaul.settings import Settings
 from tests.support.live import Service, alive, eventually
 from tests.support.samples import ASYNC, ENDLESS, MODERATE, directly, plan, problem, simulation
@@ -34,6 +35,18 @@ def test_a_job_has_the_answer_that_a_200_would_have_had(shared):
     assert moments == sorted(moments)
     assert 86_000 < shared.redis.ttl(keys.job(job["id"])) <= 86_400
     assert shared.http.delete(path).json() == job
+
+
+def test_a_job_cancelled_just_as_a_worker_takes_it_does_the_worker_no_harm(tmp_path):
+    with Service(tmp_path, "system", workers=0) as service:
+        service.start(ready=False)
+        path = service.submit("reliability", simulation(MODERATE))
+        worker = JobWorker(Settings(redis_url=service.redis_server.url))
+        ticket, queue = worker.dequeue_job_and_maintain_ttl(1)
+        assert service.http.delete(path).json()["status"] == "cancelled"
+        worker.execute_job(ticket, queue)
+        assert service.http.get(path).json()["status"] == "cancelled"
+        assert not service.redis.exists(ticket.key)
 
 
 def test_an_integer_past_64_bits_stays_exact(server):

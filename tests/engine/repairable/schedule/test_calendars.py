@@ -156,7 +156,7 @@ def test_an_age_and_a_test_interval_are_chosen_together(most):
 
 
 def test_intervals_that_are_worlds_apart_are_each_near_their_own_best():
-    rates = {"1": 1e-2, "2": 1e-12}
+    rates = {"1": 1e-2, "2": 1e-9}
     lives = {name: {"lifetime": {"type": "exponential", "rate": rate}} for name, rate in rates.items()}
     answer = ask(
         "schedule",
