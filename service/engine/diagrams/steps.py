@@ -17,6 +17,8 @@ CACHED_NUMBERS, LAYER_NUMBERS = 32_768, 4_000_000
 KEPT_NUMBERS = 24_000_000
 # Shorter rows than this waste most of NumPy's time on starting loops.
 SHORTEST_ROW = 16
+# Making these anew for each narrow layer would take a fifth of a pass.
+_STARTS, _ONES = np.arange(CACHED_NUMBERS + 1, dtype=np.int32), np.ones(CACHED_NUMBERS)
 
 
 class ImportancePass(NamedTuple):
@@ -39,7 +41,10 @@ def scatter(layer: Layer, branches: Numbers, total: Numbers | None = None) -> Nu
     rows = branches.reshape(*layer.children.shape, -1)
     if total is None:
         total = np.zeros((layer.below, *branches.shape[2:]), branches.dtype)
-    starts, ones = np.arange(count + 1, dtype=np.int32), np.ones(count, branches.dtype)
+    if count <= _ONES.size and branches.dtype == _ONES.dtype:
+        starts, ones = _STARTS[: count + 1], _ONES[:count]
+    else:
+        starts, ones = np.arange(count + 1, dtype=np.int32), np.ones(count, branches.dtype)
     matrix = Matrix(count, layer.below, starts, layer.children.ravel(), ones)
     KERNELS.add_product(matrix, True, rows.shape[2], rows.ravel(), total.ravel())
     return total
