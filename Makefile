@@ -13,7 +13,7 @@ run: install
 # The tests start many processes. Compiling first spares each that work where Python may not write bytecode.
 test: develop
 	@$(BIN)/python -m compileall -q service
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -rfEs $(ARGS)
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -rfEs $(ARGS)
 
 # The peers get an environment of their own. Suites go in ARGS, as in: make bench ARGS="units serving"
 bench: .venv-bench/installed

@@ -1,5 +1,7 @@
 """Real servers for the tests, on the embedded Redis and on the system's."""
 
+import os
+
 import httpx
 import pytest
 
@@ -32,3 +34,9 @@ def shared(request):
 def on_system_redis(tmp_path_factory):
     with Service(tmp_path_factory.mktemp("shared"), "system", workers=1) as service:
         yield service.start()
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since the tests of the server spend much of their time waiting."""
+    return (os.cpu_count() or 1) + 1
