@@ -20,6 +20,7 @@ from ..engine.renewal.next_maintenance import next_maintenance, present_situatio
 from ..engine.renewal.planner import make_plan
 from ..engine.renewal.solver import Solver
 from ..engine.system.situation import situation_of
+from ..schemas.base import Schema
 from ..schemas.fleet import FleetAsset, FleetDefaults
 from ..schemas.lifetimes import FamilyLifetime
 from ..schemas.plan import Costs, Durations, PlanRequest
@@ -93,16 +94,24 @@ def _aged(age: float) -> GivenSchema:
     return GivenSchema.model_validate({"age": age})
 
 
+class JsonTexts:
+    """Parts of a request as JSON, to group by. A shared default may be large, so each is written once."""
+
+    def __init__(self) -> None:
+        self._by_identity: dict[int, str] = {}
+
+    def of(self, part: Schema) -> str:
+        if id(part) not in self._by_identity:
+            self._by_identity[id(part)] = part.model_dump_json()
+        return self._by_identity[id(part)]
+
+
 def by_model(assets: Mapping[int, Asset]) -> list[dict[int, Asset]]:
     """Group the assets that have equal systems, costs and durations."""
-    # The default system may be large, so it is written out only once.
-    texts: dict[int, str] = {}
+    texts = JsonTexts()
     groups: dict[tuple[str, ...], dict[int, Asset]] = {}
     for index, asset in assets.items():
-        parts = (asset.system, asset.costs, asset.durations)
-        key = tuple(
-            texts.get(id(part)) or texts.setdefault(id(part), part.model_dump_json()) for part in parts
-        )
+        key = tuple(map(texts.of, (asset.system, asset.costs, asset.durations)))
         groups.setdefault(key, {})[index] = asset
     return list(groups.values())
 

@@ -18,6 +18,7 @@ from ..schemas.forecast import (
 )
 from .fleet_assets import FleetAssets
 from .fleet_columns import NO_UNIT
+from .fleet_models import JsonTexts
 
 # The most spreads of an asset's life, or renewals at its best age, that the periods may hold.
 MOST_SPREADS, MOST_CYCLES = 20_000, 1e9
@@ -63,14 +64,13 @@ class ForecastAssets:
         """Assets share spares by their `group`, or else by their system. Groups are numbered in order."""
         columns, parsed, kept = self.assets.solved.columns, self.assets.solved.parsed, self.kept
         units = distinct([columns.family[kept], *np.nan_to_num(columns.parameters[:, kept])])[1].tolist()
-        texts: dict[int, str] = {}
+        texts = JsonTexts()
         numbers: dict[Any, int] = {}
         groups = []
         for index, unit in zip(kept.tolist(), units, strict=True):
             key: Any = ("group", columns.groups[index]) if columns.groups[index] else unit
             if not columns.groups[index] and columns.family[index] == NO_UNIT:
-                system = parsed[index].system
-                key = texts.get(id(system)) or texts.setdefault(id(system), system.model_dump_json())
+                key = texts.of(parsed[index].system)
             groups.append(numbers.setdefault(key, len(numbers)))
         return np.array(groups)
 

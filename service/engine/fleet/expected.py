@@ -53,9 +53,8 @@ def expected(fleet: Fleet, period: float, periods: int) -> tuple[Expected, float
     states.check_work((1 + REFINEMENT) * steps, CURE, "periods")
     totals, doubts = np.zeros((2, 5, periods))
     allowed = work.limits().max_forecast_steps / float(steps.sum()) / states.counts.size * steps.size
-    done = 0
+    solver, done = _Solver(fleet, states, period, periods), 0
     for count, places in batches(REFINEMENT * steps):
-        solver = _Solver(fleet, states, period, periods)
         figures, doubt = solver.refined(states.classes[places], count, allowed * count / REFINEMENT)
         totals, doubts, done = totals + figures, doubts + doubt, done + places.size
         work.report(done / steps.size)
